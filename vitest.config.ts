@@ -1,0 +1,20 @@
+import { defineConfig } from 'vitest/config';
+
+// The project's own tests. The shadow suite in tests/system runs through `npm test`.
+export default defineConfig({
+  test: {
+    projects: [
+      { test: { name: 'unit', include: ['tests/unit/**/*.test.ts'], isolate: false } },
+      {
+        test: {
+          name: 'harness',
+          include: ['tests/harness/**/*.test.ts'],
+          exclude: ['tests/harness/suites/**'],
+          globalSetup: ['tests/harness/support/global-setup.ts'],
+          testTimeout: 600_000,
+          hookTimeout: 600_000,
+        },
+      },
+    ],
+  },
+});
