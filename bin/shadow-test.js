@@ -1,0 +1,15 @@
+#!/usr/bin/env node
+import { existsSync } from 'node:fs';
+
+const here = (/** @type {string} */ path) => new URL(path, import.meta.url);
+
+// An installed package ships dist/ alone; a checkout compiles what was edited.
+if (existsSync(here('../framework'))) {
+  if (!existsSync(here('../node_modules/typescript'))) {
+    console.error('The npm packages are not installed. Run "npm run setup" first.');
+    process.exit(2);
+  }
+  const { compile } = await import('../scripts/compile.js');
+  compile();
+}
+await import(here('../dist/framework/cli/main.js').href);

@@ -1,0 +1,78 @@
+import type { Importance, Tier } from '../reports/record.ts';
+
+/** Which tests to run. Values of one field are ORed, fields are ANDed, and an empty field selects all. */
+export interface Selection {
+  /** Tickets such as `gh#835`. */
+  readonly tickets: readonly string[];
+  /** Tiers. */
+  readonly tiers: readonly Tier[];
+  /** Importances. */
+  readonly importances: readonly Importance[];
+  /** Topologies to run. */
+  readonly topologies: readonly string[];
+  /** Topologies to leave out; this wins over `topologies`. */
+  readonly notTopologies: readonly string[];
+}
+
+/** Everything that decides how a run goes. It is plain data, since workers get a copy. Paths are absolute. */
+export interface RunSettings {
+  /** The project's folder. */
+  readonly root: string;
+  /** The values of `--distro`, such as `debian:12` or `./DIR`. */
+  readonly distros: readonly string[];
+  /** Which tests to run. */
+  readonly selection: Selection;
+  /** Link templates by tracker name; `{id}` stands for the ticket's ID. */
+  readonly trackers: Readonly<Record<string, string>>;
+  /** Restore between tests, or a new container for each. */
+  readonly isolation: 'restore' | 'container';
+  /** When to keep a test's artifacts. */
+  readonly artifacts: 'never' | 'on-failure' | 'always';
+  /** Where artifacts and results go. */
+  readonly artifactsDir: string;
+  /** Whether a known bug that no longer shows fails its test. */
+  readonly strictKnownBugs: boolean;
+  /** The shadow tree to build and test, or `null` for the distro's packages. */
+  readonly source: string | null;
+  /** Flags for `configure` that follow the distro's defaults. */
+  readonly configureFlags: readonly string[];
+  /** Whether to build `source` with line coverage. */
+  readonly gcov: boolean;
+  /** An `mhc.yaml` that lists existing hosts, or `null` for containers. */
+  readonly hostsFile: string | null;
+  /** Whether containers get the extra privileges that some tests require. */
+  readonly privileged: boolean;
+  /** Whether to open a shell on the host of a failed test, before restore. */
+  readonly debugOnFailure: boolean;
+  /** Whether to stream commands as they run. */
+  readonly verbose: boolean;
+}
+
+/** The trackers that need no configuration. */
+export const BUILT_IN_TRACKERS: Readonly<Record<string, string>> = {
+  gh: 'https://github.com/shadow-maint/shadow/issues/{id}',
+  bz: 'https://bugzilla.redhat.com/show_bug.cgi?id={id}',
+  jira: 'https://issues.redhat.com/browse/{id}',
+  debian: 'https://bugs.debian.org/{id}',
+};
+
+/** The settings of a run with no flags. */
+export function defaultSettings(root: string): RunSettings {
+  return {
+    root,
+    distros: ['debian'],
+    selection: { tickets: [], tiers: [], importances: [], topologies: [], notTopologies: [] },
+    trackers: BUILT_IN_TRACKERS,
+    isolation: 'restore',
+    artifacts: 'on-failure',
+    artifactsDir: `${root}/artifacts`,
+    strictKnownBugs: false,
+    source: null,
+    configureFlags: [],
+    gcov: false,
+    hostsFile: null,
+    privileged: false,
+    debugOnFailure: false,
+    verbose: false,
+  };
+}
