@@ -1,0 +1,63 @@
+import { randomUUID } from 'node:crypto';
+import { UsageError } from '../transport/errors.ts';
+import { loadScript } from '../transport/script.ts';
+import type { Host } from './host.ts';
+
+/** One line of the host's log. */
+export interface SyslogLine {
+  /** The sender's tag, such as `useradd`; empty when the line has none. */
+  readonly program: string;
+  /** The sender's process ID, when it gave one. */
+  readonly pid: number | null;
+  /** What it said. */
+  readonly message: string;
+  /** The whole line. */
+  readonly text: string;
+}
+
+const MARKER_TAG = 'shadow-test-marker';
+// Time and host; busybox then adds facility.level.
+const HEADER = /^(?:\w{3} [ \d]\d [\d:]{8}|\d{4}-\S+) \S+ (?:[a-z\d]+\.[a-z]+ )?/;
+
+/** What the host has logged since the test began. The test requires `syslog`. */
+export class Syslog {
+  readonly #host: Host;
+
+  constructor(host: Host) {
+    this.#host = host;
+    if (host.facts.syslogFile === null) return;
+    host.addArtifact('syslog.log', async () => (await this.lines()).map(({ text }) => `${text}\n`).join(''));
+  }
+
+  /** Every line, with all that was sent before this call. */
+  async lines(): Promise<SyslogLine[]> {
+    const file = this.#host.facts.syslogFile;
+    if (file === null) {
+      throw new UsageError(
+        `The harness keeps no log on ${this.#host.name}. Give the test requires: 'syslog'.`,
+      );
+    }
+    const script = loadScript(import.meta.url, 'read-syslog.sh');
+    const { stdout } = await this.#host.query(script, [file, MARKER_TAG, randomUUID()]);
+    return stdout
+      .split('\n')
+      .filter((text) => text !== '')
+      .map(parseSyslogLine)
+      .filter(({ program }) => program !== MARKER_TAG);
+  }
+
+  /** The messages of one program, or of all, in order. */
+  async messages(program?: string): Promise<string[]> {
+    const lines = await this.lines();
+    return lines
+      .filter((line) => program === undefined || line.program === program)
+      .map(({ message }) => message);
+  }
+}
+
+/** Reads a line of rsyslog or of busybox's syslogd. */
+export function parseSyslogLine(text: string): SyslogLine {
+  const body = text.replace(HEADER, '');
+  const [tag = '', program = '', pid] = /^([^\s:[]+)(?:\[(\d+)\])?: ?/.exec(body) ?? [];
+  return { program, pid: pid === undefined ? null : Number(pid), message: body.slice(tag.length), text };
+}
