@@ -1,0 +1,22 @@
+#!/bin/sh
+# Turns a Debian image into the strict stand-in. Its login.defs and useradd defaults wait in /tmp.
+set -eu
+
+install -m 644 /tmp/login.defs /etc/login.defs
+install -m 644 /tmp/useradd /etc/default/useradd
+rm -rf /tmp/* /etc/os-release /etc/debian_version
+printf '%s\n' 'ID=strict-stand-in' 'NAME="strict stand-in"' 'PRETTY_NAME="strict stand-in"' > /etc/os-release
+
+# The link points the other way on Debian.
+rm -rf /var/mail /var/spool/mail
+install -d -m 775 -g mail /var/spool/mail
+ln -s spool/mail /var/mail
+
+update-cracklib
+usermod -p '*' root
+useradd -u 1000 resident
+
+# With mode 0000, only a setuid root helper can check a user's own password.
+chown root:root /etc/shadow /etc/shadow- /etc/gshadow /etc/gshadow- /usr/sbin/unix_chkpwd /usr/bin/chage /usr/bin/expiry
+chmod 0000 /etc/shadow /etc/shadow- /etc/gshadow /etc/gshadow-
+chmod 4755 /usr/sbin/unix_chkpwd /usr/bin/chage /usr/bin/expiry
