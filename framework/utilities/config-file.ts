@@ -58,7 +58,7 @@ export class ConfigFile {
   }
 
   async #read(): Promise<string> {
-    const [text] = await readFiles(this.#host, [this.path], `read ${this.path}`);
+    const [text] = await readFiles(this.#host, [this.path]);
     return text ?? '';
   }
 

@@ -10,7 +10,7 @@ const BOUNDARY = `boundary-${randomUUID()}`;
 export async function readFiles(
   host: Host,
   paths: readonly string[],
-  label: string,
+  label?: string,
 ): Promise<(string | null)[]> {
   const script = loadScript(import.meta.url, 'read-files.sh');
   const { stdout } = await host.query(script, [host.facts.stateDir, BOUNDARY, ...paths], { label });

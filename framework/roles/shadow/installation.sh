@@ -1,0 +1,37 @@
+#!/bin/sh
+# Prints "version V", a "program PATH" for each file that shadow installed, and a "keeps FILE" for each
+# optional account file. The package databases are read directly, as their tools are slow to start.
+for file in gshadow subuid subgid; do
+  [ ! -f "/etc/$file" ] || echo "keeps $file"
+done
+
+overrides=/etc/shadow-test
+if [ -f $overrides/shadow-version ]; then
+  read -r version <$overrides/shadow-version
+  echo "stated-version $version"
+fi
+if [ -f $overrides/shadow-programs ]; then
+  while read -r name || [ -n "$name" ]; do echo "stated-program $name"; done <$overrides/shadow-programs
+fi
+
+if [ -s /var/lib/dpkg/status ]; then
+  exec awk -v RS= '/\nSource: shadow[ \n]/ && /\nStatus: [a-z]+ ok installed/ {
+    for (i = 1; i < NF; i++) if ($i == "Version:") print "version", $(i + 1)
+    lists[++count] = "/var/lib/dpkg/info/" $2 ".list"
+  }
+  END {
+    RS = "\n"
+    for (i = 1; i <= count; i++) while ((getline path <lists[i]) > 0) if (path ~ /bin\//) print "program", path
+  }' /var/lib/dpkg/status
+elif [ -s /lib/apk/db/installed ]; then
+  exec awk '{ value = substr($0, 3) }
+    /^P:/ { ours = 0 }
+    /^V:/ { version = value }
+    /^o:shadow$/ { ours = 1; print "version", version }
+    /^F:/ { folder = value }
+    /^R:/ && ours && folder ~ /bin$/ { print "program", "/" folder "/" value }' /lib/apk/db/installed
+elif command -v rpm >/dev/null; then
+  # The status counts the names that are not installed.
+  rpm -q --qf 'version %{VERSION}-%{RELEASE}\n[program %{FILENAMES}\n]' shadow-utils shadow-utils-subid shadow
+fi
+exit 0

@@ -1,0 +1,18 @@
+import { FILE_NAMES } from '../../accounts/account-files.ts';
+import { Accounts } from '../../accounts/accounts.ts';
+import type { Host } from '../../utilities/host.ts';
+import { below } from '../../utilities/paths.ts';
+import { readFiles } from '../../utilities/read-files.ts';
+
+/** Chooses whose account files to look at. */
+export interface TreeOptions {
+  /** The folder that was given to `--prefix` or `--root`. The default is the host's own files. */
+  readonly root?: string;
+}
+
+/** Reads all account files and their configuration in one round trip. */
+export async function readAccounts(host: Host, { root = '/' }: TreeOptions): Promise<Accounts> {
+  const paths = Object.values(FILE_NAMES).map((name) => below(root, `/etc/${name}`));
+  const texts = await readFiles(host, paths);
+  return new Accounts(Object.fromEntries(Object.keys(FILE_NAMES).map((key, index) => [key, texts[index]])));
+}

@@ -1,0 +1,82 @@
+import { HASH_METHODS, type HashMethod, parsePassword } from '../../accounts/password.ts';
+import type { Host } from '../../utilities/host.ts';
+import { crypt, NO_CRYPT, SAMPLE_SETTINGS } from './crypt.ts';
+import { installationOf } from './installation.ts';
+import { PROGRAM_NAMES } from './programs.ts';
+
+/** Gives `null` when the host meets the requirement, and otherwise the reason. */
+type Check = (role: { readonly host: Host }) => Promise<string | null>;
+
+const QUALITY_MODULE = "grep -Eqs '^[^#]*pam_(pwquality|passwdqc|cracklib)' /etc/pam.d/* /usr/lib/pam.d/*";
+const CALLS_PAM = 'grep -q pam_start "$(command -v "$1")"';
+const ORIGIN = `path=$(command -v "$1") || exit 0
+  for origin in util-linux BusyBox; do ! grep -q "$origin" "$path" || { printf %s "$origin"; exit; }; done
+  printf 'another package'`;
+
+async function succeeds(host: Host, script: string, ...args: string[]): Promise<boolean> {
+  return (await host.query(script, args, { reject: false })).exitCode === 0;
+}
+
+function holds(script: string, reason: string, ...args: string[]): Check {
+  return async ({ host }) => ((await succeeds(host, script, ...args)) ? null : reason);
+}
+
+function ownProgram(name: string): Check {
+  return async ({ host }) => {
+    const { programs } = await installationOf(host);
+    if (programs?.has(name) && (await succeeds(host, 'command -v "$1"', name))) return null;
+    const { stdout: origin } = await host.query(ORIGIN, [name]);
+    if (origin === '') return `${name} is not installed`;
+    if (programs === null && origin === 'another package') return null;
+    return `${name} comes from ${origin}, not from shadow`;
+  };
+}
+
+function usesPam(name: string, wanted: boolean): Check {
+  return async (role) => {
+    const missing = await ownProgram(name)(role);
+    if (missing !== null) return missing;
+    const uses = await succeeds(role.host, CALLS_PAM, name);
+    return uses === wanted ? null : `${name} is built ${uses ? 'with' : 'without'} PAM`;
+  };
+}
+
+function hashMethod(method: HashMethod): Check {
+  return async ({ host }) => {
+    const offered = await succeeds(host, 'chgpasswd --help 2>&1 | grep -qw "$1"', method.toUpperCase());
+    if (!offered) return `shadow is built without ${method}`;
+    const hash = await crypt(host, 'password', SAMPLE_SETTINGS[method]);
+    if (hash === null) return NO_CRYPT;
+    return parsePassword(hash).method === method ? null : `the host's crypt(3) lacks ${method}`;
+  };
+}
+
+function getentDatabase(database: string): Check {
+  const script = 'getent "$1" root; [ $? -ne 1 ]';
+  return holds(script, `getent has no ${database} database`, database);
+}
+
+/** What a test can ask of a shadow host with `requires`, besides what every role offers. */
+export const SHADOW_REQUIREMENTS: Record<string, Check> = {
+  gshadow: holds('[ -f /etc/gshadow ]', 'the host keeps no /etc/gshadow'),
+  subids: holds(
+    '[ -f /etc/subuid ] && [ -f /etc/subgid ] && usermod --help 2>&1 | grep -q add-subuids',
+    'the host keeps no subordinate IDs',
+  ),
+  pam: usesPam('passwd', true),
+  'no-pam': usesPam('passwd', false),
+  pwquality: holds(QUALITY_MODULE, 'PAM has no password quality module'),
+  'no-pwquality': holds(`! ${QUALITY_MODULE}`, 'PAM has a password quality module'),
+  ...Object.fromEntries([
+    ...PROGRAM_NAMES.flatMap((name): [string, Check][] => [
+      [name, ownProgram(name)],
+      [`pam:${name}`, usesPam(name, true)],
+      [`no-pam:${name}`, usesPam(name, false)],
+    ]),
+    ...HASH_METHODS.map((method): [string, Check] => [`hash:${method}`, hashMethod(method)]),
+    ...['shadow', 'gshadow', 'initgroups'].map((name): [string, Check] => [
+      `getent:${name}`,
+      getentDatabase(name),
+    ]),
+  ]),
+};
