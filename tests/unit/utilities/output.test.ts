@@ -1,0 +1,28 @@
+import { expect, test } from 'vitest';
+import { parseSyslogLine } from '../../../framework/utilities/syslog.ts';
+import { parseId } from '../../../framework/utilities/tools.ts';
+
+test('id: groups without a name, odd names and an SELinux context', () => {
+  expect(parseId('uid=7(a b) gid=9 groups=9,10(x(y),z),11(w) context=u:r:t:s0\n')).toEqual({
+    uid: 7,
+    user: 'a b',
+    gid: 9,
+    group: null,
+    groups: [
+      { gid: 9, name: null },
+      { gid: 10, name: 'x(y),z' },
+      { gid: 11, name: 'w' },
+    ],
+  });
+  expect(parseId('')).toBeNull();
+});
+
+test.for([
+  ['Dec  1 05:59:16 client useradd[12]: new user: name=a', 'useradd', 12, 'new user: name=a'],
+  ['Dec 21 05:59:16 client authpriv.info useradd[12]: new user: name=a', 'useradd', 12, 'new user: name=a'],
+  ['2026-12-21T05:59:16.1+00:00 client su: (to a) root on none', 'su', null, '(to a) root on none'],
+  ['Dec 21 05:59:16 client mkfs.ext: done', 'mkfs.ext', null, 'done'],
+  ['a line of no known form', '', null, 'a line of no known form'],
+] as const)('syslog: %s', ([text, program, pid, message]) => {
+  expect(parseSyslogLine(text)).toEqual({ program, pid, message, text });
+});
