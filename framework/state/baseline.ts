@@ -1,0 +1,80 @@
+import { setTimeout as delay } from 'node:timers/promises';
+
+import { decode } from '../transport/bytes.ts';
+import type { Remote } from '../transport/remote.ts';
+import { FileBaseline, type FileChanges } from './file-baseline.ts';
+import { LIST_PROCESSES, parseProcesses, type ProcessInfo } from './processes.ts';
+import { UnrestorableError } from './repair.ts';
+import type { Scope } from './scope.ts';
+import { runSections } from './sections.ts';
+
+const KILL_LIMIT_MS = 5000;
+const LIST_MOUNTS = 'cat /proc/self/mounts';
+
+/** What a test left behind. */
+export interface Leftovers extends FileChanges {
+  /** Why the host cannot be restored, when the scan already shows it. */
+  readonly damage: string | null;
+}
+
+/** A host's files, processes and mounts as every test must find them. */
+export class Baseline {
+  /** The part that concerns files. */
+  readonly files: FileBaseline;
+  readonly #remote: Remote;
+  readonly #mounts: string;
+  readonly #processes: Map<string, ProcessInfo>;
+
+  private constructor(remote: Remote, files: FileBaseline, mounts: string, processes: readonly ProcessInfo[]) {
+    this.#remote = remote;
+    this.files = files;
+    this.#mounts = mounts;
+    this.#processes = new Map(processes.map((process) => [process.key, process]));
+  }
+
+  /** Records and backs up the host as it is now. */
+  static async take(remote: Remote, scope: Scope, stateDir: string): Promise<Baseline> {
+    const output = await runSections(remote, 'list processes', { processes: LIST_PROCESSES, mounts: LIST_MOUNTS });
+    const mounts = decode(output.mounts);
+    const mountPoints = new Set(mounts.split('\n').map((line) => line.split(' ')[1] ?? ''));
+    const files = await FileBaseline.take(remote, scope, stateDir, mountPoints);
+    return new Baseline(remote, files, mounts, await foreignProcesses(remote, output.processes));
+  }
+
+  /** Kills the processes that a test left, and then finds what it changed. */
+  async scan(): Promise<Leftovers> {
+    const deadline = Date.now() + KILL_LIMIT_MS;
+    for (;;) {
+      const output = await runSections(this.#remote, 'scan the host', {
+        processes: LIST_PROCESSES,
+        mounts: LIST_MOUNTS,
+        ...this.files.scanScripts(),
+      });
+      const running = await foreignProcesses(this.#remote, output.processes);
+      const strays = running.filter(({ key }) => !this.#processes.has(key));
+      if (strays.length === 0) return { ...this.files.compare(output), damage: this.#damage(running, output.mounts) };
+
+      if (Date.now() > deadline) throw new UnrestorableError(`the process ${strays[0]?.name} cannot be killed`);
+      // They may have written during the scan, so it is repeated.
+      await this.#remote.service.request(`kill -KILL ${strays.map(({ pid }) => pid).join(' ')}`, KILL_LIMIT_MS);
+      await delay(1);
+    }
+  }
+
+  /** Puts the host back and confirms it, or throws. `alongside` is a script to run in the same round trip. */
+  async restore({ changes, damage }: Leftovers, alongside: string): Promise<void> {
+    if (damage) throw new UnrestorableError(damage);
+    await this.files.restore(changes, alongside);
+  }
+
+  #damage(running: readonly ProcessInfo[], mounts: Buffer): string | null {
+    const alive = new Set(running.map(({ key }) => key));
+    const dead = [...this.#processes.values()].find(({ key }) => !alive.has(key));
+    if (dead) return `the process ${dead.name}, which ran before the test, has ended`;
+    return decode(mounts) === this.#mounts ? null : 'the mounts have changed';
+  }
+}
+
+async function foreignProcesses(remote: Remote, listing: Buffer): Promise<ProcessInfo[]> {
+  return parseProcesses(decode(listing), (await remote.service.current()).parentPid);
+}

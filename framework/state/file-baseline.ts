@@ -1,0 +1,204 @@
+import { decode } from '../transport/bytes.ts';
+import { quote, quoteAll } from '../transport/quote.ts';
+import type { Remote } from '../transport/remote.ts';
+import { loadScript } from '../transport/script.ts';
+import { type Attributes, DUMP_ATTRIBUTES, parseAttributes, repairAttributes } from './attributes.ts';
+import { Backup, treesWithout } from './backup.ts';
+import { type Entry, inBatches, Lister, parseRecord } from './listing.ts';
+import { confirmRepair, repairScript } from './repair.ts';
+import { isWithin, parentOf, type Scope, topmost } from './scope.ts';
+import { runSections } from './sections.ts';
+import { type Change, Snapshot } from './snapshot.ts';
+
+/** What a scan found. */
+export interface FileChanges {
+  /** Every path that differs from the baseline, in content or in metadata. */
+  readonly changes: readonly Change[];
+  /** Those files of `compareContent` that were touched but hold what they held. */
+  readonly sameContent: ReadonlySet<string>;
+}
+
+/** A host's files as every test must find them, and the way back there. */
+export class FileBaseline {
+  /** The copies on the host. */
+  readonly backup: Backup;
+  /** Writes this host's listing commands. */
+  lister: Lister = new Lister(false);
+  readonly #remote: Remote;
+  readonly #scope: Scope;
+  readonly #stateDir: string;
+  #scanned = new Snapshot();
+  #deferred = new Snapshot();
+  #checksums = new Map<string, string>();
+  #attributes: Map<string, ReadonlyMap<string, string>> | null = null;
+  #mounts: ReadonlySet<string> = new Set();
+  // Trees outside the scan that the running test said it would change.
+  #announced: string[] = [];
+
+  private constructor(remote: Remote, scope: Scope, stateDir: string) {
+    this.#remote = remote;
+    this.#scope = scope;
+    this.#stateDir = stateDir;
+    this.backup = new Backup(`${stateDir}/backup`);
+  }
+
+  /** Lists the host's files and backs them up. `mounts` are restored in place. */
+  static async take(remote: Remote, scope: Scope, stateDir: string, mounts: ReadonlySet<string>): Promise<FileBaseline> {
+    const baseline = new FileBaseline(remote, scope, stateDir);
+    baseline.#mounts = mounts;
+    const tools = await runSections(remote, 'probe the host', {
+      gnuFind: 'find / -prune -printf yes 2>/dev/null || :',
+      getfattr: `! ${DUMP_ATTRIBUTES} / >/dev/null 2>&1 || echo yes`,
+    });
+    const lister = (baseline.lister = new Lister(tools.gnuFind.length > 0));
+    const listed = await runSections(remote, "list the host's files", {
+      ...baseline.scanScripts(),
+      all: scope.deferred.length > 0 ? lister.trees(scope.roots, scope.ignored) : '',
+    });
+    const scanned = lister.records(listed.files);
+    const known = new Set(scanned);
+    baseline.#scanned = new Snapshot(scanned);
+    baseline.#deferred = new Snapshot(lister.records(listed.all).filter((record) => !known.has(record)));
+    baseline.#checksums = parseChecksums(listed.checksums);
+    if (tools.getfattr.length > 0) baseline.#attributes = new Map();
+
+    const entries = baseline.#scanned.entries();
+    await baseline.#save(treesWithout(entries, [...scope.unsaved, ...scope.ignored]), entries);
+    await baseline.#awaitClockTick();
+    return baseline;
+  }
+
+  /** The scripts whose output `compare` takes. */
+  scanScripts(): Record<'files' | 'checksums', string> {
+    const { roots, ignored, deferred, compareContent } = this.#scope;
+    const announced = [this.lister.trees(this.#announced), this.lister.paths(this.#announced.map(parentOf))];
+    // A test may have put a pipe or an endless device in a file's place.
+    const readable = `set --; for file in ${quoteAll(compareContent)}; do [ ! -f "$file" ] || set -- "$@" "$file"; done`;
+    return {
+      files: [this.lister.trees(roots, ignored, deferred), ...announced].join('\n'),
+      checksums: `${readable}; [ $# = 0 ] || cksum "$@"`,
+    };
+  }
+
+  /** How the host differs, given what `scanScripts` printed. */
+  compare(output: Record<'files' | 'checksums', Buffer>): FileChanges {
+    const changes = this.#expected().compare(this.lister.records(output.files));
+    const checksums = parseChecksums(output.checksums);
+    const sameContent = new Set<string>();
+    for (const [path, checksum] of this.#checksums) {
+      const before = this.#scanned.get(path) ?? null;
+      if (checksums.get(path) === checksum) sameContent.add(path);
+      else if (before && !changes.some((change) => change.path === path)) changes.push({ path, before, after: before });
+    }
+    return { changes, sameContent };
+  }
+
+  /** Brings paths into the next scan and into the backup, wherever they are. */
+  async track(paths: readonly string[]): Promise<void> {
+    const script = loadScript(import.meta.url, 'resolve.sh');
+    const resolved = decode(await this.#remote.demand('resolve a path', script, paths)).split('\0').slice(0, -1);
+    const outside = topmost(resolved).filter(
+      (path) => this.#scope.unsaved.some((tree) => isWithin(path, tree)) && !this.#isIgnored(path),
+    );
+    if (outside.length === 0) return;
+    this.#announced = topmost([...this.#announced, ...outside]);
+
+    const unsaved = outside.filter((path) => !this.backup.has(path) && !isWithin(path, '/dev'));
+    const records = this.lister.records(await this.#remote.demand('list a path', this.lister.trees(unsaved)));
+    const entries = records.map(parseRecord);
+    // A copy of what the test has already changed would be no baseline.
+    const touched = entries.filter(({ path, record }) => this.#entry(path)?.record !== record);
+    const clean = unsaved.filter((tree) => this.#entry(tree) && !touched.some(({ path }) => isWithin(path, tree)));
+    if (clean.length > 0) await this.#save(clean, entries);
+  }
+
+  /** Undoes `changes` and confirms it, or throws. `alongside` is a script to run in the same round trip. */
+  async restore(changes: readonly Change[], alongside: string): Promise<void> {
+    const kept = changes.filter(({ before }) => before).map(({ path }) => path);
+    const checked = [...kept, ...topmost(changes.filter(({ before }) => !before).map(({ path }) => path))];
+    const confirm = (repair: string): Promise<Record<'attributes' | 'files', Buffer>> =>
+      runSections(this.#remote, 'restore the host', {
+        repair: `${repair}\n${this.#stamp('before')}\n${alongside}`,
+        attributes: this.#dumpAttributes(kept),
+        files: `${this.#stamp('after')}\n${this.lister.paths([...checked, ...this.#stamps()])}`,
+      });
+    let output = await confirm(repairScript(changes, this.backup, this.#mounts));
+    const fixes = repairAttributes(kept, this.#attributes ?? new Map(), parseAttributes(output.attributes));
+    if (fixes.length > 0) output = await confirm(fixes.join('\n'));
+
+    const found = this.#index(output.files);
+    confirmRepair(changes, found);
+    for (const entry of found.values()) {
+      for (const snapshot of [this.#scanned, this.#deferred]) if (snapshot.get(entry.path)) snapshot.set(entry);
+    }
+    this.#announced = [];
+    if (kept.length > 0 && !this.#clockTicked(found)) await this.#awaitClockTick();
+  }
+
+  /** The changes in the parts that `scanScripts` leaves out. */
+  async scanDeferred(): Promise<Change[]> {
+    const { roots, ignored, deferred } = this.#scope;
+    if (deferred.length === 0) return [];
+    const output = await this.#remote.demand("list the host's files", this.lister.trees(roots, ignored));
+    return this.#deferred.compare(this.lister.records(output)).filter(({ path }) => !this.#scanned.get(path));
+  }
+
+  #expected(): Snapshot {
+    if (this.#announced.length === 0) return this.#scanned;
+    const listed = ({ path }: Entry): boolean =>
+      this.#announced.some((tree) => isWithin(path, tree) || path === parentOf(tree));
+    const entries = [...this.#scanned.entries(), ...this.#deferred.entries().filter(listed)];
+    return new Snapshot(entries.map(({ record }) => record));
+  }
+
+  #entry(path: string): Entry | undefined {
+    return this.#scanned.get(path) ?? this.#deferred.get(path);
+  }
+
+  #isIgnored(path: string): boolean {
+    return this.#scope.ignored.some((tree) => isWithin(path, tree));
+  }
+
+  async #save(trees: readonly string[], entries: readonly Entry[]): Promise<void> {
+    const output = await runSections(this.#remote, "back up the host's files", {
+      copy: this.backup.save(trees),
+      attributes: this.#dumpAttributes(entries.map(({ path }) => path)),
+    });
+    this.backup.add(trees);
+    const attributes: Attributes = parseAttributes(output.attributes);
+    for (const [path, values] of attributes) this.#attributes?.set(path, values);
+  }
+
+  #dumpAttributes(paths: readonly string[]): string {
+    return this.#attributes ? inBatches(paths, (words) => `${DUMP_ATTRIBUTES} ${words} 2>/dev/null || :`) : '';
+  }
+
+  #index(listing: Buffer): Map<string, Entry> {
+    return new Map(this.lister.records(listing).map(parseRecord).map((entry) => [entry.path, entry]));
+  }
+
+  // File times tick every few milliseconds. A write in the tick of our own last one would leave the ctime
+  // as it is, so no test starts until the clock has moved on.
+  async #awaitClockTick(): Promise<void> {
+    const look = `${this.#stamp('after')}\n${this.lister.paths(this.#stamps())}`;
+    let script = `${this.#stamp('before')}\n${look}`;
+    while (!this.#clockTicked(this.#index(await this.#remote.demand('read the clock', script)))) script = look;
+  }
+
+  #clockTicked(found: ReadonlyMap<string, Entry>): boolean {
+    const [before, after] = this.#stamps().map((path) => found.get(path)?.ctime);
+    return before === undefined || before !== after;
+  }
+
+  #stamps(): string[] {
+    return [`${this.#stateDir}/before`, `${this.#stateDir}/after`];
+  }
+
+  #stamp(name: 'before' | 'after'): string {
+    return `echo >${quote(`${this.#stateDir}/${name}`)}`;
+  }
+}
+
+function parseChecksums(output: Buffer): Map<string, string> {
+  return new Map([...decode(output).matchAll(/^(\d+ \d+) (.*)$/gm)].map(([, sum = '', path = '']) => [path, sum]));
+}

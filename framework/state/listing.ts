@@ -1,0 +1,88 @@
+import { decode } from '../transport/bytes.ts';
+import { quote, quoteAll } from '../transport/quote.ts';
+
+/** One path's metadata. Its ctime is part of `record`, and no change can leave that alone. */
+export interface Entry {
+  /** The listing's whole text for the path: equal text means an untouched file. */
+  readonly record: string;
+  /** The absolute path. */
+  readonly path: string;
+  /** The first letter of `ls -l`: `-`, `d`, `l`, `p`, `s`, `c` or `b`. */
+  readonly type: string;
+  /** The permission bits, in octal. */
+  readonly mode: string;
+  /** `UID:GID`. */
+  readonly owner: string;
+  /** The size in bytes. */
+  readonly size: number;
+  /** The number of hard links. */
+  readonly links: number;
+  /** Seconds since the epoch. */
+  readonly mtime: string;
+  /** The ctime, in whatever form the host prints it. */
+  readonly ctime: string;
+}
+
+// No path holds "//", so it can start a record whatever else the names hold.
+const SEPARATOR = '\n//';
+const GNU_ACTION = String.raw`-printf '\n//%M|%m|%U:%G|%s|%n|%T@|%C@|%i|%p'`;
+const STAT_ACTION = `-exec stat -c '//%A|%a|%u:%g|%s|%h|%Y|%z|%i|%n' {} +`;
+const FIELDS_BEFORE_PATH = 8;
+const ARGUMENTS_PER_COMMAND = 500;
+
+/** Writes the shell commands that list files on one host. */
+export class Lister {
+  readonly #gnuFind: boolean;
+
+  constructor(gnuFind: boolean) {
+    this.#gnuFind = gnuFind;
+  }
+
+  /** Lists whole trees, leaving out the `ignored` folders and the contents of the `shallow` ones. */
+  trees(roots: readonly string[], ignored: readonly string[] = [], shallow: readonly string[] = []): string {
+    const among = (patterns: readonly string[]): string =>
+      String.raw`-type d \( ${patterns.map((pattern) => `-path ${quote(pattern)}`).join(' -o ')} \) -prune`;
+    const skip = ignored.length > 0 ? `${among(ignored.map(escapePattern))} -o ` : '';
+    const stop = shallow.length > 0 ? String.raw`\( ${among(shallow)} -o -path '*' \) ` : '';
+    return this.#find(roots, `${skip}${stop}`);
+  }
+
+  /** Lists these paths alone. */
+  paths(paths: readonly string[]): string {
+    return this.#find(paths, '-prune ');
+  }
+
+  /** Splits what those commands printed into records. */
+  records(output: Buffer): string[] {
+    const text = decode(output);
+    return (this.#gnuFind ? text : `\n${text.slice(0, -1)}`).split(SEPARATOR).slice(1);
+  }
+
+  // A path that is gone is simply not listed, so find's status says nothing.
+  #find(roots: readonly string[], expression: string): string {
+    const action = this.#gnuFind ? GNU_ACTION : STAT_ACTION;
+    return inBatches(roots, (words) => `TZ=UTC0 find ${words} ${expression}${action} 2>/dev/null || [ $? = 1 ]`);
+  }
+}
+
+/** Reads one record. */
+export function parseRecord(record: string): Entry {
+  const fields = record.split('|');
+  const [permissions = '', mode = '', owner = '', size, links, mtime = '', ctime = ''] = fields;
+  const path = fields.slice(FIELDS_BEFORE_PATH).join('|');
+  const type = permissions.charAt(0);
+  return { record, path, type, mode, owner, size: Number(size), links: Number(links), mtime, ctime };
+}
+
+/** One command for every few hundred paths, so that none outgrows the kernel's limit. */
+export function inBatches(paths: readonly string[], command: (words: string) => string): string {
+  const lines: string[] = [];
+  for (let at = 0; at < paths.length; at += ARGUMENTS_PER_COMMAND) {
+    lines.push(command(quoteAll(paths.slice(at, at + ARGUMENTS_PER_COMMAND))));
+  }
+  return lines.join('\n');
+}
+
+function escapePattern(path: string): string {
+  return path.replace(/[*?[\\]/g, String.raw`\$&`);
+}

@@ -1,0 +1,32 @@
+/** A process on a host. */
+export interface ProcessInfo {
+  /** Its process ID. */
+  readonly pid: number;
+  /** The program's name. */
+  readonly name: string;
+  /** Its parent's process ID. */
+  readonly parentPid: number;
+  /** Its session's ID. */
+  readonly session: number;
+  /** Its ID and start time, which together never come twice. */
+  readonly key: string;
+}
+
+/** Prints what `parseProcesses` reads. */
+export const LIST_PROCESSES: string = 'cat /proc/[0-9]*/stat 2>/dev/null || :';
+
+// The name is in brackets and may hold anything, so the fields that follow it anchor the match.
+const STAT_LINE = /^(\d+) \((.{0,64}?)\) \S (\d+) -?\d+ (-?\d+)(?: -?\d+){15} (\d+) /gms;
+
+/** The processes that are not the harness's own: those lie in sessions that its sshd started and still has. */
+export function parseProcesses(text: string, sshdPid: number): ProcessInfo[] {
+  const all = [...text.matchAll(STAT_LINE)].map(([, pid, name = '', parentPid, session, started]) => ({
+    pid: Number(pid),
+    name,
+    parentPid: Number(parentPid),
+    session: Number(session),
+    key: `${pid}@${started}`,
+  }));
+  const channels = new Set(all.filter(({ parentPid }) => parentPid === sshdPid).map(({ pid }) => pid));
+  return all.filter(({ pid, session }) => !channels.has(pid) && !channels.has(session));
+}

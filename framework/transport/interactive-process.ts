@@ -1,0 +1,135 @@
+import { constants } from 'node:os';
+
+import { encode, StreamDecoder } from './bytes.ts';
+import type { CommandOptions, CommandResult, RemoteProcess } from './command.ts';
+import { describeEnding, tail, UsageError } from './errors.ts';
+import { DEFAULT_TIMEOUT_MS } from './output.ts';
+import type { RunningProcess } from './running-process.ts';
+
+const WAIT_FOR_TIMEOUT_MS = 10_000;
+
+/** The output that `waitFor` awaited did not come. */
+export class WaitError extends Error {
+  override name: string = 'WaitError';
+}
+
+/** How an interactive process belongs to its test. */
+export interface InteractiveContext {
+  /** Names it in messages, as in "Command #3 (passwd)". */
+  readonly title: string;
+  /** Whether it runs on a pty. */
+  readonly onTerminal: boolean;
+  /** Throws once the test has ended. */
+  assertOpen(): void;
+  /** Its result once it has ended; a failure throws unless `reject` is false. */
+  result(reject: boolean | undefined): Promise<CommandResult>;
+}
+
+type OutputListener = (text: string, stream: 'stdout' | 'stderr') => void;
+
+/** A background process or a terminal, as a test holds it. */
+export class InteractiveProcess implements RemoteProcess {
+  readonly pid: number;
+  output: string = '';
+  readonly #process: RunningProcess;
+  readonly #context: InteractiveContext;
+  readonly #listeners = new Set<OutputListener>();
+  #consumed = 0;
+
+  constructor(process: RunningProcess, context: InteractiveContext) {
+    this.pid = process.shell.pid;
+    this.#process = process;
+    this.#context = context;
+    const decoders = { stdout: new StreamDecoder(), stderr: new StreamDecoder() };
+    process.onChunk = (chunk, stream) => {
+      const text = decoders[stream].write(chunk);
+      this.output += text;
+      for (const listener of this.#listeners) listener(text, stream);
+    };
+    for (const stream of ['stdout', 'stderr'] as const) process.onChunk(process.printed(stream), stream);
+  }
+
+  onOutput(listener: OutputListener): void {
+    this.#listeners.add(listener);
+  }
+
+  async waitFor(expected: string | RegExp, options: { readonly timeout?: number } = {}): Promise<string> {
+    this.#context.assertOpen();
+    const { timeout = WAIT_FOR_TIMEOUT_MS } = options;
+    let timer: NodeJS.Timeout | undefined;
+    let check = (): void => {};
+    try {
+      return await new Promise<string>((resolve, reject) => {
+        const fail = (what: string): void => {
+          const awaited = typeof expected === 'string' ? JSON.stringify(expected) : String(expected);
+          const screen = tail(this.output).replaceAll('\r\n', '\n') || '(nothing)';
+          reject(new WaitError(`${this.#context.title} ${what} ${awaited}. It showed:\n${screen}`));
+        };
+        check = () => {
+          const text = this.#consume(expected);
+          if (text === null) return;
+          this.#listeners.delete(check);
+          resolve(text);
+        };
+        this.#listeners.add(check);
+        check();
+        if (timeout > 0) timer = setTimeout(() => fail(`did not within ${timeout} ms show`), timeout);
+        this.#process.outcome.then((outcome) => fail(`${describeEnding(outcome)} without showing`), reject);
+      });
+    } finally {
+      clearTimeout(timer);
+      this.#listeners.delete(check);
+    }
+  }
+
+  send(data: string | Uint8Array): void {
+    this.#context.assertOpen();
+    this.#process.shell.channel.stdin.write(encode(data));
+  }
+
+  sendLine(text: string): void {
+    this.send(`${text}\n`);
+  }
+
+  end(): void {
+    this.#context.assertOpen();
+    if (this.#context.onTerminal) this.send('\u0004');
+    else this.#process.shell.channel.stdin.end();
+  }
+
+  async kill(signal: string = 'SIGTERM'): Promise<void> {
+    this.#context.assertOpen();
+    const name = signal.startsWith('SIG') ? signal : `SIG${signal}`;
+    if (!Object.hasOwn(constants.signals, name)) {
+      throw new UsageError(`${JSON.stringify(signal)} is no signal. Give a name such as "SIGTERM".`);
+    }
+    await this.#process.signal(name);
+  }
+
+  async wait(options: Pick<CommandOptions, 'reject' | 'timeout'> = {}): Promise<CommandResult> {
+    this.#context.assertOpen();
+    const { timeout = DEFAULT_TIMEOUT_MS } = options;
+    const timer = timeout > 0 ? setTimeout(() => void this.#process.stop('timeout'), timeout) : undefined;
+    try {
+      return await this.#context.result(options.reject);
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  #consume(expected: string | RegExp): string | null {
+    const unread = this.output.slice(this.#consumed);
+    let end: number;
+    if (typeof expected === 'string') {
+      if (!unread.includes(expected)) return null;
+      end = unread.indexOf(expected) + expected.length;
+    } else {
+      // A copy, since a global pattern remembers where it last matched.
+      const match = new RegExp(expected).exec(unread);
+      if (!match) return null;
+      end = match.index + match[0].length;
+    }
+    this.#consumed += end;
+    return unread.slice(0, end);
+  }
+}

@@ -1,0 +1,99 @@
+import { decode, encode } from './bytes.ts';
+import { asUser, checkCommand, withEnvironment } from './command-line.ts';
+import type { Argument, CommandOptions } from './command.ts';
+import type { Connection, TerminalSize } from './connection.ts';
+import { InfrastructureError, tail } from './errors.ts';
+import { Launcher } from './launcher.ts';
+import { DEFAULT_MAX_BUFFER, DEFAULT_TIMEOUT_MS, type Outcome } from './output.ts';
+import { printfFormat, quote, quoteAll } from './quote.ts';
+import { RunningProcess } from './running-process.ts';
+import { ServiceShell } from './service-shell.ts';
+
+// Input to a query is spelt out as a printf format, which suits only small amounts.
+const INLINE_INPUT_BYTES = 64 * 1024;
+const HARNESS_TIMEOUT_MS = 120_000;
+// Wide, so that no program wraps a message that a test awaits.
+const TERMINAL: TerminalSize = { rows: 50, columns: 200 };
+
+/** How a command is attached: `command` gets all its input at once, and the others keep stdin open. */
+export type Attachment = 'command' | 'background' | 'terminal';
+
+/** Everything that can be done on a host over one connection. It knows nothing of tests. */
+export class Remote {
+  /** The link itself. */
+  readonly connection: Connection;
+  /** The long-lived shell. */
+  readonly service: ServiceShell;
+  /** The supply of channels. */
+  readonly launcher: Launcher;
+  #hasSetpriv: boolean | undefined;
+
+  constructor(connection: Connection) {
+    this.connection = connection;
+    this.service = new ServiceShell(connection);
+    this.launcher = new Launcher(connection);
+  }
+
+  /** Starts a program on a channel of its own. */
+  async start(argv: readonly Argument[], options: CommandOptions, kind: Attachment): Promise<RunningProcess> {
+    checkCommand(argv, options);
+    const startedAt = performance.now();
+    const input = encode(options.input ?? '');
+    const fullArgv =
+      options.user === undefined ? withEnvironment(argv, options.env) : await this.#asUser(argv, options);
+    const shell = await this.launcher.start({
+      commandLine: quoteAll(fullArgv),
+      cwd: options.cwd ?? '/',
+      input: kind === 'command' ? input : null,
+      pty: kind === 'terminal' ? TERMINAL : undefined,
+    });
+    if (kind !== 'command' && input.length > 0) shell.channel.stdin.write(input);
+    return new RunningProcess(shell, {
+      command: quoteAll(argv),
+      startedAt,
+      timeoutMs: options.timeout ?? (kind === 'command' ? DEFAULT_TIMEOUT_MS : 0),
+      maxBuffer: options.maxBuffer ?? DEFAULT_MAX_BUFFER,
+      signal: (pid, signal) => this.#builtin(`kill -${signal.replace(/^SIG/, '')} -${pid}`),
+      ping: () => this.#builtin(':'),
+    });
+  }
+
+  /** Runs a script in a subshell of the long-lived shell. */
+  async query(
+    script: string,
+    args: readonly Argument[] = [],
+    options: Pick<CommandOptions, 'input' | 'timeout'> = {},
+  ): Promise<Outcome> {
+    const { timeout = DEFAULT_TIMEOUT_MS } = options;
+    const input = encode(options.input ?? '');
+    if (input.length > INLINE_INPUT_BYTES) {
+      return (await this.start(['/bin/sh', '-c', script, 'sh', ...args], { input, timeout }, 'command')).outcome;
+    }
+    // Under eval, a syntax error ends the subshell alone.
+    const subshell = `(set -- ${quoteAll(args)}; eval ${quote(script)})`;
+    const command = input.length > 0 ? `printf ${printfFormat(input)} | ${subshell}` : `${subshell} </dev/null`;
+    return this.service.request(command, timeout);
+  }
+
+  /** Runs a query of the harness's own, and gives its output. `purpose` completes "Could not …". */
+  async demand(purpose: string, script: string, args: readonly Argument[] = []): Promise<Buffer> {
+    const outcome = await this.query(script, args, { timeout: HARNESS_TIMEOUT_MS });
+    if (outcome.exitCode === 0) return outcome.stdout;
+    const cause = outcome.timedOut ? 'it timed out' : tail(decode(outcome.stderr)).trim();
+    throw new InfrastructureError(`Could not ${purpose}: ${cause || `status ${outcome.exitCode}`}`);
+  }
+
+  // Needs no fork, so it works when a test has used up the host's processes.
+  async #builtin(command: string): Promise<void> {
+    const { timedOut } = await this.service.request(command, DEFAULT_TIMEOUT_MS);
+    if (timedOut) throw new InfrastructureError('The host no longer answers.');
+  }
+
+  async #asUser(argv: readonly Argument[], options: CommandOptions): Promise<readonly Argument[]> {
+    // busybox has a setpriv that cannot change IDs.
+    this.#hasSetpriv ??= (await this.query('setpriv --reuid 0 --regid 0 --keep-groups true')).exitCode === 0;
+    const lookup = await this.query('getent passwd -- "$1" || getent passwd "$1"', [options.user ?? '']);
+    const entry = lookup.exitCode === 0 ? (decode(lookup.stdout).split('\n')[0] ?? null) : null;
+    return asUser(argv, options, entry, this.#hasSetpriv);
+  }
+}

@@ -1,0 +1,127 @@
+import { setTimeout as delay } from 'node:timers/promises';
+
+import ssh2, { type ClientChannel, type ConnectConfig } from 'ssh2';
+
+import type { Channel, Connection, Ending, TerminalSize } from './connection.ts';
+import { ConnectionLostError, InfrastructureError } from './errors.ts';
+
+// A frozen host is noticed after about ten seconds.
+const KEEPALIVE = { keepaliveInterval: 2000, keepaliveCountMax: 4 };
+const BUSY_RETRY_MS = 20;
+const BUSY_LIMIT_MS = 30_000;
+
+/** Finds out why a link broke, when the provider can know more than SSH does. */
+export type Diagnose = () => Promise<string | null>;
+
+/** A connection to a real sshd. */
+export class SshConnection implements Connection {
+  /** The ssh2 client, for what only SSH can do, such as forwarding to a further host. */
+  readonly client: ssh2.Client = new ssh2.Client();
+  readonly #name: string;
+  readonly #diagnose: Diagnose;
+  readonly #waiting = new Set<(error: Error) => void>();
+  #loss: Promise<ConnectionLostError> | null = null;
+
+  private constructor(name: string, diagnose: Diagnose) {
+    this.#name = name;
+    this.#diagnose = diagnose;
+  }
+
+  /** Logs in. A refusal rejects with ssh2's own error, for the caller to explain. */
+  static async connect(
+    name: string,
+    config: ConnectConfig,
+    diagnose: Diagnose = async () => null,
+  ): Promise<SshConnection> {
+    const connection = new SshConnection(name, diagnose);
+    const { client } = connection;
+    await new Promise<void>((resolve, reject) => {
+      client.once('ready', resolve).on('error', reject);
+      client.once('close', () => reject(new Error('the server closed the connection')));
+      client.connect({ ...KEEPALIVE, ...config });
+    });
+    client.setNoDelay(true);
+    client.on('error', (error) => void connection.#lose(error.message));
+    client.on('close', () => void connection.#lose('sshd closed it'));
+    return connection;
+  }
+
+  async open(commandLine: string, pty?: TerminalSize): Promise<Channel> {
+    const deadline = Date.now() + BUSY_LIMIT_MS;
+    for (;;) {
+      const opened = await this.#request(commandLine, pty);
+      if (!(opened instanceof Error)) return opened;
+      // A server at its MaxSessions refuses until another channel has closed.
+      if (!('reason' in opened) || Date.now() > deadline) {
+        throw new InfrastructureError(`sshd on ${this.#name} could not start a command: ${opened.message}`);
+      }
+      await delay(BUSY_RETRY_MS);
+    }
+  }
+
+  close(): void {
+    this.#loss ??= Promise.resolve(new ConnectionLostError(`The connection to ${this.#name} was closed.`));
+    void this.#lose('');
+  }
+
+  #request(commandLine: string, size?: TerminalSize): Promise<Channel | Error> {
+    const options = size ? { pty: { rows: size.rows, cols: size.columns, term: 'xterm' } } : {};
+    return this.#untilLost((resolve) => {
+      try {
+        this.client.exec(commandLine, options, (error, stream) => {
+          // ssh2 fails pending requests when the socket closes, and the loss is the better explanation.
+          if (error) setImmediate(() => this.#loss ?? resolve(error));
+          else resolve(this.#toChannel(stream));
+        });
+      } catch {
+        void this.#lose('it is no longer open');
+      }
+    });
+  }
+
+  #toChannel(stream: ClientChannel): Channel {
+    let abandon = (): void => {};
+    const ended = this.#untilLost<Ending>((resolve) => {
+      let ending: Ending | null = null;
+      let openStreams = 2;
+      const finish = (): void => {
+        if (--openStreams > 0) return;
+        if (ending) resolve(ending);
+        else void this.#lose('a command ended without a status');
+      };
+      abandon = () => {
+        resolve((ending ??= { exitCode: null, signal: 'SIGHUP' }));
+        stream.close();
+      };
+      stream.on('exit', (exitCode: number | null, signal?: string) => {
+        ending = { exitCode, signal: signal ?? null };
+      });
+      stream.on('close', finish).on('error', () => {});
+      stream.stderr.on('end', finish);
+    });
+    ended.catch(() => {});
+    return { stdin: stream, stdout: stream, stderr: stream.stderr, ended, close: () => abandon() };
+  }
+
+  // Racing each wait against one long-lived promise would keep every result alive with the connection.
+  #untilLost<T>(start: (resolve: (value: T) => void) => void): Promise<T> {
+    return new Promise((resolve, reject) => {
+      if (this.#loss) return void this.#loss.then(reject);
+      this.#waiting.add(reject);
+      start((value) => {
+        this.#waiting.delete(reject);
+        resolve(value);
+      });
+    });
+  }
+
+  async #lose(symptom: string): Promise<void> {
+    this.#loss ??= this.#diagnose().then(
+      (cause) => new ConnectionLostError(`The connection to ${this.#name} was lost: ${cause ?? symptom}.`),
+    );
+    this.client.destroy();
+    const error = await this.#loss;
+    for (const reject of this.#waiting) reject(error);
+    this.#waiting.clear();
+  }
+}
