@@ -1,0 +1,99 @@
+import { InfrastructureError, messageOf, UsageError } from '../transport/errors.ts';
+import { bootstrapDebian, bootstrapFor } from './bootstrap.ts';
+import { withBuildLock } from './build-lock.ts';
+import { clientFor, engineMessage, statusOf, within } from './client.ts';
+import type { EngineInfo } from './engine.ts';
+import { followProgress, OutputLog } from './progress.ts';
+import type { Progress } from './progress.ts';
+import { closingSignal } from './run-folder.ts';
+
+/** An image that the engine holds. */
+export interface LocalImage {
+  /** Its name. */
+  image: string;
+  /** The hash of its content. */
+  id: string;
+}
+
+const PULL_SILENCE_MS = 90_000;
+
+/** When base images are pulled, from `SHADOW_TEST_PULL`. */
+export function pullPolicy(): 'missing' | 'never' | 'always' {
+  const value = process.env['SHADOW_TEST_PULL']?.trim().toLowerCase() || 'missing';
+  if (value === 'missing' || value === 'never' || value === 'always') return value;
+  throw new UsageError(`SHADOW_TEST_PULL is "${value}". Use missing (the default), never or always.`);
+}
+
+/** Looks an image up in the engine. */
+export async function findImage(engine: EngineInfo, image: string): Promise<LocalImage | null> {
+  const docker = await clientFor(engine.endpoint);
+  try {
+    return { image, id: (await within(60_000, docker.getImage(image).inspect())).Id };
+  } catch (error) {
+    if (statusOf(error) === 404) return null;
+    const failure = `${engine.description} could not look up the image ${image}: ${engineMessage(error)}`;
+    throw new InfrastructureError(failure, { cause: error });
+  }
+}
+
+/** A base image, or the bootstrapped one that stands in for it, if the engine holds either. */
+export async function findBase(engine: EngineInfo, image: string): Promise<LocalImage | null> {
+  const standIn = bootstrapFor(image);
+  return (await findImage(engine, image)) ?? (standIn && findImage(engine, standIn.image));
+}
+
+/** Gets a base image: from the engine, else from its registry, else, for Debian, from mmdebstrap. */
+export async function obtainBase(engine: EngineInfo, image: string, progress: Progress): Promise<LocalImage> {
+  const policy = pullPolicy();
+  const isLocal = image.startsWith('localhost/');
+  const mustPull = policy === 'always' && !isLocal;
+  const present = mustPull ? null : await findBase(engine, image);
+  if (present) return present;
+
+  const reasons: string[] = [];
+  const attempt = (work: Promise<void>): Promise<unknown> =>
+    work.catch((error: unknown) => reasons.push(messageOf(error)));
+  if (isLocal) reasons.push('an image under localhost/ cannot be pulled.');
+  else if (policy === 'never') reasons.push('SHADOW_TEST_PULL=never forbids pulling it.');
+  else await attempt(pull(engine, image, progress));
+
+  const standIn = bootstrapFor(image);
+  if (reasons.length > 0 && standIn && !mustPull) {
+    await withBuildLock(engine, standIn.image, progress, async () => {
+      if (!(await findImage(engine, standIn.image)))
+        await attempt(bootstrapDebian(engine, standIn, progress));
+    });
+  }
+  const obtained = mustPull && reasons.length > 0 ? null : await findBase(engine, image);
+  if (obtained) return obtained;
+  throw new InfrastructureError(
+    `The base image ${image} is not available to ${engine.description}:` +
+      reasons.map((reason) => `\n  - ${reason.replaceAll('\n', '\n    ')}`).join('') +
+      `\nCheck its name and release, or get it with "${engine.kind} pull" or "${engine.kind} load".`,
+  );
+}
+
+async function pull(engine: EngineInfo, image: string, progress: Progress): Promise<void> {
+  progress(`Pulling ${image}`, false);
+  const docker = await clientFor(engine.endpoint);
+  const stop = new AbortController();
+  const abort = (): void => stop.abort();
+  const closing = closingSignal(engine.runDir);
+  closing.throwIfAborted();
+  closing.addEventListener('abort', abort);
+  const silence = setTimeout(abort, PULL_SILENCE_MS);
+  try {
+    // With no tag, an engine would pull every tag.
+    const tagged = /[:@][^/]*$/.test(image) ? image : `${image}:latest`;
+    const response = await docker.pull(tagged, { abortSignal: stop.signal });
+    response.on('data', () => silence.refresh());
+    await followProgress(response, new OutputLog(progress), stop.signal);
+  } catch (error) {
+    closing.throwIfAborted();
+    const cause = stop.signal.aborted ? `no progress for ${PULL_SILENCE_MS / 1000} s` : engineMessage(error);
+    throw new Error(`pulling it failed: ${cause}`, { cause: error });
+  } finally {
+    clearTimeout(silence);
+    closing.removeEventListener('abort', abort);
+  }
+}

@@ -1,0 +1,79 @@
+import { createReadStream, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { clientFor, engineMessage } from './client.ts';
+import type { EngineInfo } from './engine.ts';
+import { labelFilter, PROJECT_LABELS } from './labels.ts';
+import { findProgram, identify } from './processes.ts';
+import { followProgress, OutputLog } from './progress.ts';
+import type { Progress } from './progress.ts';
+import { closingSignal, note } from './run-folder.ts';
+
+/** How the names of bootstrapped base images begin. */
+export const BOOTSTRAP_REPOSITORY = 'localhost/shadow-test-base/debian';
+
+const SUITES = new Map([
+  ['11', 'bullseye'],
+  ['12', 'bookworm'],
+  ['13', 'trixie'],
+  ['14', 'forky'],
+]);
+
+/** A Debian system that mmdebstrap can make. */
+export interface Bootstrap {
+  /** Debian's name for the release. */
+  suite: string;
+  /** The name of the image. */
+  image: string;
+}
+
+/** What can stand in for an official Debian image. Null for any other image. */
+export function bootstrapFor(image: string): Bootstrap | null {
+  const tag = /^(?:docker\.io\/)?(?:library\/)?debian:(\w+)(?:-slim)?$/.exec(image)?.[1] ?? '';
+  const known = [...SUITES].find((names) => names.includes(tag));
+  if (known) return { suite: known[1], image: `${BOOTSTRAP_REPOSITORY}:${known[0]}` };
+  const rolling = ['oldstable', 'stable', 'testing', 'unstable', 'sid'].includes(tag);
+  return rolling ? { suite: tag, image: `${BOOTSTRAP_REPOSITORY}:${tag}` } : null;
+}
+
+/** Installs a minimal Debian from mmdebstrap's default mirror, and imports it as an image. */
+export async function bootstrapDebian(
+  engine: EngineInfo,
+  { suite, image }: Bootstrap,
+  progress: Progress,
+): Promise<void> {
+  const program = findProgram('mmdebstrap');
+  if (program === null)
+    throw new Error('mmdebstrap, which could make it, is not installed ("npm run setup" does that).');
+  const { execa } = await import('execa');
+  const signal = closingSignal(engine.runDir);
+  signal.throwIfAborted();
+
+  progress(`Bootstrapping Debian ${suite} with mmdebstrap (once, about a minute)`, false);
+  const log = new OutputLog(progress);
+  const archive = join(engine.runDir, `${suite}.tar`);
+  try {
+    // Cleaning up the run signals its group, and it then unmounts and removes its own temporary tree.
+    const child = execa(program, ['--variant=apt', suite, archive], {
+      detached: true,
+      stdin: 'ignore',
+      all: true,
+      buffer: false,
+    });
+    if (child.pid !== undefined) note(engine.runDir, 'helper', identify(child.pid));
+    child.all.on('data', (chunk: Buffer) => log.write(chunk.toString()));
+    await child;
+
+    const docker = await clientFor(engine.endpoint);
+    const [repo, tag] = image.split(':');
+    const changes = `LABEL ${labelFilter(PROJECT_LABELS).label.join(' ')}`;
+    await followProgress(
+      await docker.importImage(createReadStream(archive), { repo, tag, changes, abortSignal: signal }),
+      log,
+      signal,
+    );
+  } catch (error) {
+    throw new Error(`bootstrapping it failed: ${engineMessage(error)}${log.ending()}`, { cause: error });
+  } finally {
+    rmSync(archive, { force: true });
+  }
+}

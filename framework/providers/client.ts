@@ -1,0 +1,57 @@
+import type Dockerode from 'dockerode';
+import { messageOf } from '../transport/errors.ts';
+import { connectionOptions, usesTls } from './endpoint.ts';
+import type { Endpoint } from './endpoint.ts';
+
+/** A dockerode client for an endpoint. The library is loaded on first use. */
+export async function clientFor(endpoint: Endpoint): Promise<Dockerode> {
+  const { default: Docker } = await import('dockerode');
+  const options = {
+    // Spelled out, because dockerode fills whatever is left open from the environment.
+    host: undefined,
+    port: undefined,
+    ca: undefined,
+    cert: undefined,
+    key: undefined,
+    timeout: undefined,
+    protocol: usesTls(endpoint) ? 'https' : 'http',
+    ...connectionOptions(endpoint),
+  } as const;
+
+  // Its constructor also throws on a DOCKER_HOST that it cannot parse, or on a missing certificate.
+  const { DOCKER_HOST: address } = process.env;
+  delete process.env['DOCKER_HOST'];
+  try {
+    return new Docker(options);
+  } finally {
+    if (address !== undefined) process.env['DOCKER_HOST'] = address;
+  }
+}
+
+/** The HTTP status of an engine's refusal. Undefined when the engine was not reached. */
+export function statusOf(error: unknown): number | undefined {
+  return (error as { statusCode?: number } | null)?.statusCode;
+}
+
+/** An engine's own words, without dockerode's guess at what the status means. */
+export function engineMessage(error: unknown): string {
+  return messageOf(error)
+    .replace(/^\(HTTP code \d+\) .*? - /, '')
+    .trim();
+}
+
+/** Rejects when `work` takes too long, so that a frozen engine cannot hold the run. */
+export async function within<Result>(timeoutMs: number, work: Promise<Result>): Promise<Result> {
+  let timer: NodeJS.Timeout | undefined;
+  const late = new Promise<never>((_, reject) => {
+    timer = setTimeout(
+      () => reject(new Error(`the engine did not answer within ${timeoutMs / 1000} s`)),
+      timeoutMs,
+    );
+  });
+  try {
+    return await Promise.race([work, late]);
+  } finally {
+    clearTimeout(timer);
+  }
+}

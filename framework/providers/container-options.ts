@@ -1,0 +1,66 @@
+import type { ContainerCreateOptions } from 'dockerode';
+import type { ContainerSpec } from './container.ts';
+import { ownerLabels, uniqueName } from './labels.ts';
+import { MEMORY_LIMIT, PROCESS_LIMIT } from './limits.ts';
+import type { Ulimit } from './limits.ts';
+
+/** A tmpfs in every container, for the harness's own files. Only root can enter it. */
+export const STATE_DIR = '/run/shadow-test';
+
+const CAPABILITIES = [
+  // Managing other users' files and processes.
+  'CHOWN',
+  'DAC_OVERRIDE',
+  'FOWNER',
+  'FSETID',
+  'KILL',
+  'SETGID',
+  'SETUID',
+  // sshd's privilege separation and login records, and shadow's --root.
+  'SYS_CHROOT',
+  'AUDIT_WRITE',
+  // Restoring file capabilities, and newuidmap.
+  'SETFCAP',
+  // userdel and usermod see that a user is busy only if they may follow /proc/PID/root.
+  'SYS_PTRACE',
+  // Servers, such as slapd.
+  'NET_BIND_SERVICE',
+];
+
+// The subshell waits for the owner's stdin to close, and is started again if a test kills it.
+// Meanwhile PID 1 waits for children, and so reaps orphans.
+const INIT = 'until (while read -r _; do :; done); do :; done';
+
+/** The request that creates a test container. */
+export function containerOptions(
+  spec: ContainerSpec,
+  ulimits: Ulimit[],
+  cgroupLimits: boolean,
+): ContainerCreateOptions {
+  return {
+    name: uniqueName(spec.runId),
+    Image: spec.image,
+    Hostname: spec.hostname,
+    User: '0:0',
+    Entrypoint: ['/bin/sh', '-c'],
+    Cmd: [INIT],
+    Labels: ownerLabels(spec.runId),
+    AttachStdin: true,
+    OpenStdin: true,
+    StdinOnce: true,
+    StopSignal: 'SIGKILL',
+    StopTimeout: 0,
+    Healthcheck: { Test: ['NONE'] },
+    HostConfig: {
+      AutoRemove: true,
+      NetworkMode: spec.network?.name ?? 'none',
+      Tmpfs: { ...spec.tmpfs, [STATE_DIR]: 'rw,exec,mode=0700' },
+      Ulimits: ulimits,
+      LogConfig: { Type: 'none', Config: {} },
+      ...(cgroupLimits && { Memory: MEMORY_LIMIT, PidsLimit: PROCESS_LIMIT }),
+      ...(spec.privileged
+        ? { Privileged: true }
+        : { CapDrop: ['ALL'], CapAdd: [...new Set([...CAPABILITIES, ...(spec.capabilities ?? [])])] }),
+    },
+  };
+}

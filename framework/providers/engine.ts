@@ -1,0 +1,70 @@
+import { InfrastructureError, messageOf } from '../transport/errors.ts';
+import { explainFailure, listCandidates } from './candidates.ts';
+import type { Candidate } from './candidates.ts';
+import { formatEndpoint } from './endpoint.ts';
+import type { Endpoint } from './endpoint.ts';
+import { ping } from './ping.ts';
+import type { EngineProduct } from './ping.ts';
+import { startPodmanService } from './podman-service.ts';
+import { closingSignal, note } from './run-folder.ts';
+import type { RunScope } from './run-scope.ts';
+
+/** An engine that answers. Plain JSON, so that it can be sent to workers. */
+export interface EngineInfo extends EngineProduct {
+  /** As in `Podman 4.3.1 (private service)`. */
+  description: string;
+  /** Where it listens. */
+  endpoint: Endpoint;
+  /** Whether it is a Podman service that was started for this run. */
+  isPrivate: boolean;
+  /** The folder of the run that found it. */
+  runDir: string;
+}
+
+// Generous, because systemd may have to start the engine behind a socket first.
+const PING_TIMEOUT_MS = 15_000;
+
+/** Finds the engine to use, and starts a private Podman service when none answers. */
+export async function findEngine(scope: RunScope): Promise<EngineInfo> {
+  const engine = await firstEngine(listCandidates(process.env), scope);
+  closingSignal(scope.dir).throwIfAborted();
+  note(scope.dir, 'engine', engine);
+  return engine;
+}
+
+/** The first candidate that answers, else a private service unless the user chose a candidate. */
+export async function firstEngine(candidates: readonly Candidate[], scope: RunScope): Promise<EngineInfo> {
+  const failures: string[] = [];
+  for (const candidate of candidates) {
+    try {
+      return describe(await contact(candidate), false, scope);
+    } catch (error) {
+      failures.push(`${candidate.source}: ${messageOf(error)}`);
+      if (candidate.explicit) throw new InfrastructureError(`No container engine at ${failures.at(-1)}`);
+    }
+  }
+  try {
+    return describe(await startPodmanService(scope.dir), true, scope);
+  } catch (error) {
+    failures.push(`A private Podman service: ${messageOf(error)}`);
+  }
+  const list = failures.map((failure) => `\n  - ${failure.replaceAll('\n', '\n    ')}`).join('');
+  throw new InfrastructureError(`No container engine is usable. Any one of these would do:${list}`);
+}
+
+type Found = EngineProduct & { endpoint: Endpoint };
+
+async function contact(candidate: Candidate): Promise<Found> {
+  const endpoint = candidate.endpoint();
+  try {
+    return { ...(await ping(endpoint, PING_TIMEOUT_MS)), endpoint };
+  } catch (error) {
+    throw new Error(explainFailure(candidate, error), { cause: error });
+  }
+}
+
+function describe(found: Found, isPrivate: boolean, scope: RunScope): EngineInfo {
+  const product = `${found.kind === 'podman' ? 'Podman' : 'Docker'} ${found.version}`.trim();
+  const place = isPrivate ? 'private service' : formatEndpoint(found.endpoint);
+  return { ...found, description: `${product} (${place})`, isPrivate, runDir: scope.dir };
+}

@@ -1,0 +1,146 @@
+import { Readable } from 'node:stream';
+import { InfrastructureError, UsageError } from '../transport/errors.ts';
+import { findBase, findImage, obtainBase } from './base-image.ts';
+import type { LocalImage } from './base-image.ts';
+import { hashContext, packContext, readContext } from './build-context.ts';
+import type { BuildContext } from './build-context.ts';
+import { withBuildLock } from './build-lock.ts';
+import { clientFor, engineMessage } from './client.ts';
+import { baseReferences, replaceBases } from './containerfile.ts';
+import type { EngineInfo } from './engine.ts';
+import { PROJECT_LABELS } from './labels.ts';
+import { refusesUlimits, runtimeAdvice, ulimitsFor } from './limits.ts';
+import { followProgress, OutputLog } from './progress.ts';
+import type { Progress } from './progress.ts';
+import { closingSignal, note } from './run-folder.ts';
+
+export type { Progress } from './progress.ts';
+
+/** How the names of built images begin. */
+export const IMAGE_PREFIX = 'localhost/shadow-test/';
+
+/** An image to build. A `Distro` is one. */
+export interface ImageSpec {
+  /** Holds the Containerfile and what it copies. */
+  folder: string;
+  /** Goes into the image's name. */
+  name: string;
+  /** Passed as the argument `RELEASE`. */
+  release?: string | null;
+  /** An image to layer on, passed as the argument `BASE`. */
+  base?: string;
+  /** More build arguments. */
+  buildArgs?: Record<string, string>;
+}
+
+interface Recipe {
+  tag: string;
+  context: BuildContext;
+  buildArgs: Record<string, string>;
+  bases: string[];
+}
+
+/** The tag of an image, built first unless the engine holds one made from the same files, arguments and base. */
+export async function ensureImage(engine: EngineInfo, spec: ImageSpec, progress: Progress): Promise<string> {
+  const recipe = await recipeFor(spec, (image) => obtainBase(engine, image, progress));
+  const { tag } = recipe;
+  closingSignal(engine.runDir).throwIfAborted();
+  for (const image of [tag, ...recipe.bases]) note(engine.runDir, 'image', image);
+  if (await findImage(engine, tag)) return tag;
+
+  await withBuildLock(engine, tag, progress, async () => {
+    if (await findImage(engine, tag)) return;
+    progress(`Building ${tag}`, false);
+    await build(engine, recipe, progress, false);
+  });
+  return tag;
+}
+
+/** The tag that `ensureImage` would return without pulling or building; null if it would have to. */
+export async function builtImage(engine: EngineInfo, spec: ImageSpec): Promise<string | null> {
+  // An absent base gives a tag that no image has.
+  const { tag } = await recipeFor(
+    spec,
+    async (image) => (await findBase(engine, image)) ?? { image, id: '' },
+  );
+  return (await findImage(engine, tag)) && tag;
+}
+
+async function recipeFor(spec: ImageSpec, resolve: (image: string) => Promise<LocalImage>): Promise<Recipe> {
+  const context = readContext(spec.folder);
+  const buildArgs = {
+    ...spec.buildArgs,
+    ...(spec.release && { RELEASE: spec.release }),
+    ...(spec.base && { BASE: spec.base }),
+  };
+  if (!/^\s*from\s/im.test(context.containerfile)) {
+    throw new UsageError(`The Containerfile in ${spec.folder} has no FROM line.`);
+  }
+
+  const bases = [];
+  for (const reference of baseReferences(context.containerfile, buildArgs)) {
+    if (!/^[a-z\d][\w.:/@-]*(?<![:/@])$/i.test(reference.image)) {
+      const written = context.containerfile.slice(reference.start, reference.end);
+      throw new UsageError(
+        `The Containerfile in ${spec.folder} builds on "${written}", which gives "${reference.image}": ` +
+          'that names no image. Give each ARG that it uses a default, above the first FROM.',
+      );
+    }
+    bases.push({ ...reference, ...(await resolve(reference.image)) });
+  }
+
+  // With the bases spelled out, the engine builds on the images that were hashed and pulls nothing.
+  const pinned = { ...context, containerfile: replaceBases(context.containerfile, bases) };
+  const sortedArgs = Object.entries(buildArgs).sort(([left], [right]) => (left < right ? -1 : 1));
+  const hash = hashContext(pinned, [sortedArgs, bases.map(({ id }) => id)]);
+  const name = (
+    `${spec.name} ${spec.release ?? ''}`.toLowerCase().match(/[a-z\d]{1,30}/g) ?? ['image']
+  ).slice(0, 5);
+  const tag = `${IMAGE_PREFIX}${name.join('-')}:${hash}`;
+  return { tag, context: pinned, buildArgs, bases: bases.map(({ image }) => image) };
+}
+
+async function build(
+  engine: EngineInfo,
+  recipe: Recipe,
+  progress: Progress,
+  ulimitsRefused: boolean,
+): Promise<void> {
+  const docker = await clientFor(engine.endpoint);
+  const signal = closingSignal(engine.runDir);
+  const log = new OutputLog(progress);
+  const ulimits = ulimitsFor(engine, ulimitsRefused).map(({ Name, Soft, Hard }) => `${Name}=${Soft}:${Hard}`);
+  const options = {
+    t: recipe.tag,
+    dockerfile: 'Containerfile',
+    buildargs: recipe.buildArgs,
+    labels: PROJECT_LABELS,
+    // The machine's own network reaches package mirrors where a bridge has no route or name server.
+    networkmode: 'host',
+    forcerm: true,
+    abortSignal: signal,
+    ...(engine.kind === 'podman' && { layers: true, ulimits: JSON.stringify(ulimits) }),
+  };
+  const mark = (running: boolean): void => {
+    signal.throwIfAborted();
+    note(engine.runDir, 'build', { running, time: Math.floor(Date.now() / 1000) });
+  };
+
+  try {
+    const archive = Readable.from([await packContext(recipe.context)]);
+    mark(true);
+    await docker
+      .buildImage(archive, options)
+      .then((response) => followProgress(response, log, signal))
+      .finally(() => mark(false));
+    if (!(await findImage(engine, recipe.tag)))
+      throw new Error('the engine ended the build without an image');
+  } catch (error) {
+    const message = signal.aborted ? 'it was interrupted' : engineMessage(error) + log.ending();
+    if (!ulimitsRefused && engine.kind === 'podman' && refusesUlimits(message)) {
+      return build(engine, recipe, progress, true);
+    }
+    const advice = runtimeAdvice(/hybrid mode|insufficient UIDs/i.exec(message)?.[0] ?? '');
+    throw new InfrastructureError(`Building ${recipe.tag} failed: ${message}${advice}`, { cause: error });
+  }
+}

@@ -1,0 +1,7 @@
+// Started by the shell that openRunScope leaves behind, once a run has died without cleaning up.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { cleanUpRun } from './clean-up.ts';
+
+// The run's workers outlive it by a moment, and the engine may be creating a container for one.
+await sleep(500);
+for (const dir of process.argv.slice(2)) await cleanUpRun(dir);

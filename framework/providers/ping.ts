@@ -1,0 +1,44 @@
+import type { IncomingMessage } from 'node:http';
+import { connectionOptions, usesTls } from './endpoint.ts';
+import type { Endpoint } from './endpoint.ts';
+
+/** What an engine says about itself. */
+export interface EngineProduct {
+  /** Which of the two engines it is. */
+  kind: 'docker' | 'podman';
+  /** Its version, or empty when it does not say. */
+  version: string;
+}
+
+/**
+ * Asks who listens at an endpoint. The headers of `/_ping` tell at once, while `/version` makes
+ * Podman query the package manager. dockerode does not hand out headers.
+ */
+export async function ping(endpoint: Endpoint, timeoutMs: number): Promise<EngineProduct> {
+  const { get } = usesTls(endpoint) ? await import('node:https') : await import('node:http');
+  const signal = AbortSignal.timeout(timeoutMs);
+  const response = await new Promise<IncomingMessage>((resolve, reject) => {
+    get({ ...connectionOptions(endpoint), path: '/_ping', agent: false, signal }, resolve).on(
+      'error',
+      reject,
+    );
+  });
+  response.destroy();
+
+  const { server = '', 'libpod-api-version': podman, 'api-version': api } = response.headers;
+  if (response.statusCode !== 200 || api === undefined) {
+    throw new Error(
+      `it answers with HTTP ${response.statusCode}, but not as a working Docker or Podman does`,
+    );
+  }
+  if (podman !== undefined) return { kind: 'podman', version: String(podman) };
+  return { kind: 'docker', version: /^Docker\/(\S+)/.exec(String(server))?.[1] ?? '' };
+}
+
+/** Whether an engine answers there. */
+export function answers(endpoint: Endpoint, timeoutMs: number): Promise<boolean> {
+  return ping(endpoint, timeoutMs).then(
+    () => true,
+    () => false,
+  );
+}

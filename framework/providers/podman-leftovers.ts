@@ -1,0 +1,55 @@
+import { basename } from 'node:path';
+import { clientFor, within } from './client.ts';
+import type { Endpoint } from './endpoint.ts';
+import { namePrefix } from './labels.ts';
+import { descendantsOf, identify, isRunning, listProcesses, signal, waitUntil } from './processes.ts';
+import { readNotes } from './run-folder.ts';
+
+const BUILD_END_TIMEOUT_MS = 10_000;
+
+/**
+ * Ends the builds of a run's private service. Podman lets a RUN step go on after its client has left,
+ * and forgets the working container if the service stops first. Once the step is killed, it cleans up itself.
+ */
+export async function endBuilds(endpoint: Endpoint, runDir: string): Promise<void> {
+  const notes = readNotes(runDir, 'build');
+  const begun = notes.filter(({ running }) => running);
+  if (begun[0] === undefined || begun.length * 2 === notes.length) return;
+
+  const since = begun[0].time;
+  const services = readNotes(runDir, 'service').filter(isRunning);
+  await waitUntil(
+    async () => {
+      const all = listProcesses();
+      const steps = services
+        .flatMap(({ pid }) => descendantsOf(pid, all))
+        .filter(({ argv }) => argv[0]?.endsWith('-oci-runtime'))
+        .flatMap(({ pid }) => descendantsOf(pid, all));
+      for (const { pid } of steps) signal(pid, 'SIGKILL');
+      return steps.length === 0 && !(await hasWorkingContainers(endpoint, since));
+    },
+    BUILD_END_TIMEOUT_MS,
+    100,
+  );
+}
+
+async function hasWorkingContainers(endpoint: Endpoint, since: number): Promise<boolean> {
+  const { modem } = await clientFor(endpoint);
+  const path = '/v4.0.0/libpod/containers/json?';
+  const request = { path, method: 'GET', options: { all: true, external: true }, statusCodes: { 200: true } };
+  const listed = new Promise<{ State: string; Created: string }[]>((resolve, reject) => {
+    modem.dial(request, (error, result) => (error ? reject(error) : resolve(result as [])));
+  });
+  const containers = await within(BUILD_END_TIMEOUT_MS, listed);
+  return containers.some(({ State, Created }) => State === 'storage' && Date.parse(Created) / 1000 >= since);
+}
+
+/** Ends the conmon processes that Podman keeps for five minutes after each exec in the run's containers. */
+export async function endExecMonitors(runId: string): Promise<void> {
+  const monitors = listProcesses()
+    .filter(({ argv }) => basename(argv[0] ?? '') === 'conmon' && argv.includes('--exit-delay'))
+    .filter(({ argv }) => argv.some((argument) => argument.startsWith(namePrefix(runId))))
+    .map(({ pid }) => identify(pid));
+  for (const { pid } of monitors) signal(pid, 'SIGKILL');
+  await waitUntil(() => !monitors.some(isRunning), 200);
+}

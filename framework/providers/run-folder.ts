@@ -1,0 +1,77 @@
+import { appendFileSync, lstatSync, mkdtempSync, readdirSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import type { EngineInfo } from './engine.ts';
+import type { Labels } from './labels.ts';
+import { readIfPresent } from './processes.ts';
+import type { ProcessIdentity } from './processes.ts';
+
+/** What a run writes down as it goes, so that another process can clean up after it. */
+export interface Notes {
+  /** The labels that name the run and its main process. */
+  owner: Labels;
+  /** An engine that may hold containers and networks of the run. */
+  engine: EngineInfo;
+  /** A private Podman service. */
+  service: ProcessIdentity;
+  /** Any other program that was started in a process group of its own. */
+  helper: ProcessIdentity;
+  /** An image that the run uses. */
+  image: string;
+  /** A build began (true) or ended (false) at this time, in seconds. */
+  build: { running: boolean; time: number };
+}
+
+const PREFIX = 'shadow-test-run-';
+// A socket's path holds about 100 bytes, and sockets go into this folder.
+const LONGEST_PARENT = 55;
+
+function parentFolder(): string {
+  const usual = resolve(tmpdir());
+  return Buffer.byteLength(usual) > LONGEST_PARENT ? '/tmp' : usual;
+}
+
+/** Makes a folder that only this user can enter. */
+export function createRunFolder(): string {
+  return mkdtempSync(join(parentFolder(), PREFIX));
+}
+
+/** The folders of this user's runs, live or dead. */
+export function listRunFolders(): string[] {
+  return readdirSync(parentFolder())
+    .filter((name) => name.startsWith(PREFIX))
+    .map((name) => join(parentFolder(), name))
+    .filter((path) => {
+      const status = lstatSync(path, { throwIfNoEntry: false });
+      return status?.isDirectory() === true && status.uid === process.getuid?.();
+    });
+}
+
+/** Adds a note. Throws once the run has been closed, since nobody would act on it. */
+export function note<Kind extends keyof Notes>(dir: string, kind: Kind, value: Notes[Kind]): void {
+  appendFileSync(join(dir, `${kind}.jsonl`), `${JSON.stringify(value)}\n`);
+}
+
+/** The notes of one kind, oldest first. A line that was cut short is left out. */
+export function readNotes<Kind extends keyof Notes>(dir: string, kind: Kind): Notes[Kind][] {
+  const lines = readIfPresent(join(dir, `${kind}.jsonl`)).split('\n');
+  return lines.slice(0, -1).map((line) => JSON.parse(line) as Notes[Kind]);
+}
+
+const closed = new Map<string, AbortController>();
+
+function controllerOf(dir: string): AbortController {
+  const controller = closed.get(dir) ?? new AbortController();
+  closed.set(dir, controller);
+  return controller;
+}
+
+/** Fires when this process begins to close the run. Long work, such as a build, stops on it. */
+export function closingSignal(dir: string): AbortSignal {
+  return controllerOf(dir).signal;
+}
+
+/** Stops the work that this process does for the run. */
+export function beginClosing(dir: string): void {
+  controllerOf(dir).abort(new Error('the run is ending'));
+}

@@ -1,0 +1,57 @@
+import { spawn } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import type { Socket } from 'node:net';
+import { fileURLToPath } from 'node:url';
+import { InfrastructureError, messageOf } from '../transport/errors.ts';
+import { ownerLabels } from './labels.ts';
+import { beginClosing, createRunFolder, note } from './run-folder.ts';
+
+/** What one run owns. */
+export interface RunScope {
+  /** Labels the run's containers and networks. */
+  id: string;
+  /** A temporary folder that only this user can enter. */
+  dir: string;
+  /** Removes the run's containers, networks, private Podman service and folder. Safe at any moment. */
+  close(): Promise<void>;
+}
+
+// Costs one sleeping shell. A line dismisses it; the end of its input means that the run died.
+const JANITOR = 'read -r _ || exec "$@"';
+
+/** Begins a run. If the process dies before `close` has finished, a janitor process cleans up instead. */
+export function openRunScope(): RunScope {
+  const id = randomBytes(6).toString('hex');
+  const dir = makeFolder();
+  const program = fileURLToPath(new URL('janitor.js', import.meta.url));
+  const janitor = spawn('/bin/sh', ['-c', JANITOR, 'shadow-test-janitor', process.execPath, program, dir], {
+    detached: true,
+    stdio: ['pipe', 'ignore', 'ignore'],
+  });
+  const ended = new Promise((resolve) => janitor.on('exit', resolve).on('error', resolve));
+  janitor.unref();
+  (janitor.stdin as Socket).on('error', () => {}).unref();
+  note(dir, 'owner', ownerLabels(id));
+
+  async function close(): Promise<void> {
+    beginClosing(dir);
+    const { cleanUpRun } = await import('./clean-up.ts');
+    await cleanUpRun(dir);
+    janitor.ref();
+    janitor.stdin.end('done\n');
+    await ended;
+  }
+
+  let closing: Promise<void> | undefined;
+  return { id, dir, close: () => (closing ??= close()) };
+}
+
+function makeFolder(): string {
+  try {
+    return createRunFolder();
+  } catch (error) {
+    throw new InfrastructureError(
+      `Cannot make a temporary folder (${messageOf(error)}). Point TMPDIR at a folder that you can write to.`,
+    );
+  }
+}
