@@ -1,11 +1,9 @@
 import { HASH_METHODS, type HashMethod, parsePassword } from '../../accounts/password.ts';
 import type { Host } from '../../utilities/host.ts';
+import type { Requirement } from '../role.ts';
 import { crypt, NO_CRYPT, SAMPLE_SETTINGS } from './crypt.ts';
 import { installationOf } from './installation.ts';
 import { PROGRAM_NAMES } from './programs.ts';
-
-/** Gives `null` when the host meets the requirement, and otherwise the reason. */
-type Check = (role: { readonly host: Host }) => Promise<string | null>;
 
 const QUALITY_MODULE = "grep -Eqs '^[^#]*pam_(pwquality|passwdqc|cracklib)' /etc/pam.d/* /usr/lib/pam.d/*";
 const CALLS_PAM = 'grep -q pam_start "$(command -v "$1")"';
@@ -17,11 +15,11 @@ async function succeeds(host: Host, script: string, ...args: string[]): Promise<
   return (await host.query(script, args, { reject: false })).exitCode === 0;
 }
 
-function holds(script: string, reason: string, ...args: string[]): Check {
+function holds(script: string, reason: string, ...args: string[]): Requirement {
   return async ({ host }) => ((await succeeds(host, script, ...args)) ? null : reason);
 }
 
-function ownProgram(name: string): Check {
+function ownProgram(name: string): Requirement {
   return async ({ host }) => {
     const { programs } = await installationOf(host);
     if (programs?.has(name) && (await succeeds(host, 'command -v "$1"', name))) return null;
@@ -32,7 +30,7 @@ function ownProgram(name: string): Check {
   };
 }
 
-function usesPam(name: string, wanted: boolean): Check {
+function usesPam(name: string, wanted: boolean): Requirement {
   return async (role) => {
     const missing = await ownProgram(name)(role);
     if (missing !== null) return missing;
@@ -41,7 +39,7 @@ function usesPam(name: string, wanted: boolean): Check {
   };
 }
 
-function hashMethod(method: HashMethod): Check {
+function hashMethod(method: HashMethod): Requirement {
   return async ({ host }) => {
     const offered = await succeeds(host, 'chgpasswd --help 2>&1 | grep -qw "$1"', method.toUpperCase());
     if (!offered) return `shadow is built without ${method}`;
@@ -51,13 +49,13 @@ function hashMethod(method: HashMethod): Check {
   };
 }
 
-function getentDatabase(database: string): Check {
+function getentDatabase(database: string): Requirement {
   const script = 'getent "$1" root; [ $? -ne 1 ]';
   return holds(script, `getent has no ${database} database`, database);
 }
 
 /** What a test can ask of a shadow host with `requires`, besides what every role offers. */
-export const SHADOW_REQUIREMENTS: Record<string, Check> = {
+export const SHADOW_REQUIREMENTS: Record<string, Requirement> = {
   gshadow: holds('[ -f /etc/gshadow ]', 'the host keeps no /etc/gshadow'),
   subids: holds(
     '[ -f /etc/subuid ] && [ -f /etc/subgid ] && usermod --help 2>&1 | grep -q add-subuids',
@@ -68,13 +66,13 @@ export const SHADOW_REQUIREMENTS: Record<string, Check> = {
   pwquality: holds(QUALITY_MODULE, 'PAM has no password quality module'),
   'no-pwquality': holds(`! ${QUALITY_MODULE}`, 'PAM has a password quality module'),
   ...Object.fromEntries([
-    ...PROGRAM_NAMES.flatMap((name): [string, Check][] => [
+    ...PROGRAM_NAMES.flatMap((name): [string, Requirement][] => [
       [name, ownProgram(name)],
       [`pam:${name}`, usesPam(name, true)],
       [`no-pam:${name}`, usesPam(name, false)],
     ]),
-    ...HASH_METHODS.map((method): [string, Check] => [`hash:${method}`, hashMethod(method)]),
-    ...['shadow', 'gshadow', 'initgroups'].map((name): [string, Check] => [
+    ...HASH_METHODS.map((method): [string, Requirement] => [`hash:${method}`, hashMethod(method)]),
+    ...['shadow', 'gshadow', 'initgroups'].map((name): [string, Requirement] => [
       `getent:${name}`,
       getentDatabase(name),
     ]),

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Accounts } from '../../accounts/accounts.ts';
 import { DAY_MS } from '../../accounts/ageing.ts';
 import { type AccountChanges, diffAccounts } from '../../accounts/diff.ts';
+import { ACCOUNT_FILES } from '../../accounts/entries.ts';
 import { LOGIN_DEFS_SYNTAX, USERADD_DEFAULTS_SYNTAX } from '../../accounts/settings.ts';
 import type { Argument, CommandOptions, CommandResult } from '../../transport/command.ts';
 import { CommandError, UsageError } from '../../transport/errors.ts';
@@ -9,7 +10,7 @@ import { loadScript } from '../../transport/script.ts';
 import { ConfigFile } from '../../utilities/config-file.ts';
 import type { Host } from '../../utilities/host.ts';
 import { absolute } from '../../utilities/paths.ts';
-import { Role } from '../role.ts';
+import { type Requirement, type RestoreHints, Role, type Software } from '../role.ts';
 import { verifyPassword } from './crypt.ts';
 import { type Defaults, readDefaults } from './defaults.ts';
 import { converse } from './dialogue.ts';
@@ -32,7 +33,11 @@ export interface ShadowRole extends ProgramWrappers {}
 // oxlint-disable-next-line typescript/no-unsafe-declaration-merging
 export class ShadowRole extends Role {
   /** What a test can ask of this role with `requires`. */
-  static override requirements: typeof Role.requirements = { ...Role.requirements, ...SHADOW_REQUIREMENTS };
+  static override readonly requirements: Readonly<Record<string, Requirement>> = SHADOW_REQUIREMENTS;
+  /** The account files are always compared by content. */
+  static override readonly restore: RestoreHints = {
+    compareContent: ACCOUNT_FILES.map((file) => `/etc/${file}`),
+  };
 
   /** The editor for /etc/login.defs. */
   readonly loginDefs: ConfigFile;
@@ -136,7 +141,7 @@ export class ShadowRole extends Role {
   }
 
   /** The version of shadow that the host reports. */
-  override async software(): ReturnType<Role['software']> {
+  override async software(): Promise<Software | null> {
     const { version, packageVersion } = await installationOf(this.host);
     return version === null || packageVersion === null ? null : { name: 'shadow', version, packageVersion };
   }
