@@ -1,12 +1,13 @@
 import { rmSync } from 'node:fs';
+import { isDeepStrictEqual } from 'node:util';
 import type { EngineInfo } from './engine.ts';
-import { ownerIsDead, runOf } from './labels.ts';
+import { ownerIsDead, ownerLabels, runOf } from './labels.ts';
 import { removeLeftovers } from './leftovers.ts';
 import { answers } from './ping.ts';
 import { endBuilds, endExecMonitors } from './podman-leftovers.ts';
 import { startPodmanService } from './podman-service.ts';
 import { endGroup } from './processes.ts';
-import { listRunFolders, readNotes } from './run-folder.ts';
+import { listRunFolders, note, readNotes } from './run-folder.ts';
 
 // mmdebstrap needs a while to unmount and delete its tree.
 const HELPER_GRACE_MS = 30_000;
@@ -14,29 +15,41 @@ const SERVICE_GRACE_MS = 3000;
 
 /** Removes all that a run's folder tells of, and then the folder. Every step is tried. */
 export async function cleanUpRun(dir: string): Promise<void> {
-  const runId = runOf(readNotes(dir, 'owner')[0] ?? {});
+  const runId = runIdOf(dir);
   await Promise.allSettled([
     ...readNotes(dir, 'helper').map((helper) => endGroup(helper, HELPER_GRACE_MS)),
     ...readNotes(dir, 'engine').map((engine) => clearEngine(engine, runId)),
   ]);
   await Promise.all(readNotes(dir, 'service').map((service) => endGroup(service, SERVICE_GRACE_MS)));
-  if (runId !== undefined) await endExecMonitors(runId);
+  await endExecMonitors(runId);
   rmSync(dir, { recursive: true, force: true, maxRetries: 3 });
 }
 
-async function clearEngine(engine: EngineInfo, runId: string | undefined): Promise<void> {
+async function clearEngine(engine: EngineInfo, runId: string): Promise<void> {
   let { endpoint } = engine;
   if (engine.isPrivate) {
     // Podman's containers and networks outlive its service, so a new service can remove them.
     if (!(await answers(endpoint, 5000))) ({ endpoint } = await startPodmanService(engine.runDir));
     await endBuilds(endpoint, engine.runDir).catch(() => {});
   }
-  await removeLeftovers(endpoint, (labels) => runId !== undefined && runOf(labels) === runId);
+  // Sweeping for dead owners here costs no request of its own, and keeps it off a run's start.
+  await removeLeftovers(endpoint, (labels) => runOf(labels) === runId || ownerIsDead(labels));
 }
 
 /** Cleans up after runs that died together with their janitor, as when a CI job is killed. */
 export async function cleanUpDeadRuns(): Promise<void> {
-  for (const dir of listRunFolders()) {
-    if (readNotes(dir, 'owner').some(ownerIsDead)) await cleanUpRun(dir);
-  }
+  await Promise.allSettled(listRunFolders().map(async (dir) => adopt(dir) && cleanUpRun(dir)));
+}
+
+/** Becomes the owner of a dead run. Of two sweepers, the one whose note comes first wins. */
+function adopt(dir: string): boolean {
+  const owners = readNotes(dir, 'owner');
+  if (owners.length === 0 || !owners.every(ownerIsDead)) return false;
+  const claim = ownerLabels(runIdOf(dir));
+  note(dir, 'owner', claim);
+  return isDeepStrictEqual(readNotes(dir, 'owner')[owners.length], claim);
+}
+
+function runIdOf(dir: string): string {
+  return runOf(readNotes(dir, 'owner')[0] ?? {}) ?? 'unknown';
 }

@@ -20,9 +20,9 @@ function thisMachine(): string {
   return existsSync(namespace) ? `${hostname()}/${readlinkSync(namespace)}` : hostname();
 }
 
-/** The labels of something that the calling process owns on behalf of a run. */
-export function ownerLabels(runId: string): Labels {
-  const { pid, started } = identify(process.pid);
+/** The labels of something that a process, by default the calling one, owns on behalf of a run. */
+export function ownerLabels(runId: string, pid: number = process.pid): Labels {
+  const { started } = identify(pid);
   return {
     ...PROJECT_LABELS,
     [RUN]: runId,

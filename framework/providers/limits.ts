@@ -24,11 +24,16 @@ const OPEN_FILES: Ulimit = { Name: 'nofile', Soft: 1024, Hard: 4096 };
  * then refuses to start. A private service has this process's limits; for another, `refused` tells.
  */
 export function ulimitsFor(engine: EngineInfo, refused: boolean): Ulimit[] {
-  const own = /^Max processes +\S+ +(\d+)/m.exec(readIfPresent('/proc/self/limits'))?.[1];
-  const processes = refused ? 4096 : engine.isPrivate ? Number(own) : Number.NaN;
+  const processes = refused ? 4096 : engine.isPrivate ? serviceProcessLimit() : Number.NaN;
   return Number.isNaN(processes)
     ? [OPEN_FILES]
     : [OPEN_FILES, { Name: 'nproc', Soft: processes, Hard: processes }];
+}
+
+/** Podman inherits the hard limit and lowers it to the number of process IDs. NaN when unlimited. */
+function serviceProcessLimit(): number {
+  const inherited = /^Max processes +\S+ +(\d+)/m.exec(readIfPresent('/proc/self/limits'))?.[1];
+  return Math.min(Number(inherited), Number(readIfPresent('/proc/sys/kernel/pid_max')) || Infinity);
 }
 
 /** Whether an engine's message says that it could not set a ulimit. */

@@ -27,5 +27,5 @@ export async function createNetwork(engine: EngineInfo, runId: string): Promise<
     const failure = `${engine.description} could not create a network: ${message}`;
     throw new InfrastructureError(failure + runtimeAdvice(message), { cause: error });
   }
-  return { name, remove: async () => void (await removeNetwork(docker, name)) };
+  return { name, remove: () => removeNetwork(docker, name).then(() => {}) };
 }

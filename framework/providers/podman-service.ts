@@ -45,6 +45,9 @@ export async function startPodmanService(runDir: string): Promise<EngineProduct 
   service.unref();
   if (service.pid !== undefined) note(runDir, 'service', identify(service.pid));
 
+  // Whoever wants the service needs this library next, and it loads in the time that Podman takes to start.
+  await import('dockerode');
+
   let ending: string | undefined;
   void service.then(({ shortMessage }) => (ending = shortMessage ?? 'It exited.'));
   let product: EngineProduct | undefined;

@@ -8,7 +8,7 @@ import type { ProcessIdentity } from './processes.ts';
 
 /** What a run writes down as it goes, so that another process can clean up after it. */
 export interface Notes {
-  /** The labels that name the run and its main process. */
+  /** The labels of a process that answers for the run: its main process, its janitor, or a later sweeper. */
   owner: Labels;
   /** An engine that may hold containers and networks of the run. */
   engine: EngineInfo;

@@ -32,11 +32,12 @@ export function openRunScope(): RunScope {
   janitor.unref();
   (janitor.stdin as Socket).on('error', () => {}).unref();
   note(dir, 'owner', ownerLabels(id));
+  note(dir, 'owner', ownerLabels(id, janitor.pid));
 
   async function close(): Promise<void> {
     beginClosing(dir);
-    const { cleanUpRun } = await import('./clean-up.ts');
-    await cleanUpRun(dir);
+    const { cleanUpDeadRuns, cleanUpRun } = await import('./clean-up.ts');
+    await Promise.all([cleanUpRun(dir), cleanUpDeadRuns()]);
     janitor.ref();
     janitor.stdin.end('done\n');
     await ended;
