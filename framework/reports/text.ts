@@ -30,3 +30,13 @@ export function formatDuration(milliseconds: number): string {
 export function indent(text: string, prefix: string = '  '): string {
   return prefix + text.replaceAll('\n', `\n${prefix}`);
 }
+
+/** Keeps text from being read as XML or HTML. */
+export function escapeMarkup(text: string): string {
+  return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;').replaceAll('"', '&quot;');
+}
+
+/** A count with its noun, as in `1 test` and `2 tests`. */
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}

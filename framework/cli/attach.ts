@@ -1,0 +1,43 @@
+import type { Duplex } from 'node:stream';
+import { printable } from '../reports/text.ts';
+
+const END_OF_INPUT = '\x04';
+
+/** Opens a pty with root's shell on a host. */
+export type OpenShell = (size: { rows: number; columns: number }) => Promise<Duplex>;
+
+/** A failed test whose host has not been restored yet. */
+export interface DebugSession {
+  /** The test's name. */
+  readonly test: string;
+  /** The host's name in the topology. */
+  readonly host: string;
+  /** Opens the shell. */
+  readonly open: OpenShell;
+}
+
+/** Joins this terminal to a shell on a host until the shell ends. Keys, Ctrl-C included, go to the host. */
+export async function attach(open: OpenShell, interruption: AbortSignal): Promise<void> {
+  const { stdin, stdout } = process;
+  const shell = await open({ rows: stdout.rows || 24, columns: stdout.columns || 80 });
+  const sendEnd = (): void => void shell.write(END_OF_INPUT);
+  const hangUp = (): void => void shell.destroy();
+  if (stdin.isTTY) stdin.setRawMode(true);
+  stdin.once('end', sendEnd).pipe(shell, { end: false });
+  shell.pipe(stdout, { end: false });
+  interruption.addEventListener('abort', hangUp);
+  try {
+    if (interruption.aborted) return hangUp();
+    await new Promise<void>((resolve, reject) => shell.once('end', resolve).once('close', resolve).on('error', reject));
+  } finally {
+    interruption.removeEventListener('abort', hangUp);
+    stdin.off('end', sendEnd).unpipe(shell).pause();
+    if (stdin.isTTY) stdin.setRawMode(false);
+  }
+}
+
+/** The shell of `--debug-on-failure`. */
+export async function debugShell({ test, host, open }: DebugSession, interruption: AbortSignal): Promise<void> {
+  console.log(printable(`Failed: ${test}\nThis shell is on ${host}, as the test left it. The run goes on when you exit.`));
+  await attach(open, interruption);
+}

@@ -1,0 +1,97 @@
+import { readdirSync } from 'node:fs';
+import { chosenTests, fileOf, recordOf, resultsOfSuites } from '../reports/from-vitest.ts';
+import type { TestRecord } from '../reports/record.ts';
+import type { TestResult } from '../reports/result.ts';
+import { isSelected } from '../runner/selection.ts';
+import { defaultSettings, type Selection } from '../runner/settings.ts';
+import { UsageError } from '../transport/errors.ts';
+import { didYouMean } from '../transport/nearest.ts';
+import { findSpecifications, openVitest } from './open-vitest.ts';
+import type { Plan } from './plan.ts';
+
+/** A test that was found without running it. */
+export interface FoundTest extends TestRecord {
+  /** Its name with those of its `describe` blocks. */
+  readonly name: string;
+  /** Its file, relative to the project. */
+  readonly file: string;
+}
+
+/** What a pass over the test files found. */
+export interface Found {
+  /** The tests. */
+  readonly tests: FoundTest[];
+  /** The files that could not be loaded. */
+  readonly broken: TestResult[];
+}
+
+/** Loads the test files, with no engine, and applies the filters. A value that no test has is an error. */
+export async function collectSelected(plan: Plan): Promise<Found> {
+  const { selection } = plan.settings;
+  // Naming a topology also brings out the tests that prefer another.
+  const found = await collect(plan, selection.topologies);
+  if (found.broken.length === 0 && !plan.options.passWithNoTests && mistake(selection, found.known)) {
+    const others = selection.topologies.length > 0 ? (await collect(plan, [])).known : [];
+    const message = mistake(selection, [...found.known, ...others]);
+    if (message) throw new UsageError(message);
+  }
+  const tests = found.tests.filter((test) => isSelected(test, selection));
+  if (tests.length === 0 && found.broken.length === 0 && !plan.options.passWithNoTests) throw nothingSelected(plan);
+  return { tests, broken: found.broken };
+}
+
+/** The error for filters that leave no test. */
+export function nothingSelected({ settings: { selection }, options }: Plan): UsageError {
+  const filters = Object.entries({
+    '--ticket': selection.tickets,
+    '--tier': selection.tiers,
+    '--importance': selection.importances,
+    '--topology': selection.topologies,
+    '--not-topology': selection.notTopologies,
+    '-t': options.testNamePattern === undefined ? [] : [String(options.testNamePattern)],
+  }).flatMap(([flag, values]) => (values.length > 0 ? [`${flag}=${values.join(',')}`] : []));
+  return new UsageError(`No test matches ${filters.join(' ') || 'the arguments'}. "shadow-test list" shows the tests.`);
+}
+
+async function collect(plan: Plan, topologies: readonly string[]): Promise<Found & { known: TestRecord[] }> {
+  const selection = { ...defaultSettings(plan.settings.root).selection, topologies };
+  const vitest = await openVitest({ ...plan, settings: { ...plan.settings, selection } }, null, { reporters: [{}], maxWorkers: 1 });
+  try {
+    const specifications = await findSpecifications(vitest, plan);
+    // Every distro has the same tests.
+    const own = specifications.filter(({ project }) => project === specifications[0]?.project);
+    const { testModules, unhandledErrors } = await vitest.collectTests(own);
+    if (unhandledErrors.length > 0) throw new UsageError(`The test files cannot be loaded: ${(unhandledErrors[0] as Error).message}`);
+    const modules = testModules.toSorted((one, other) => (one.moduleId < other.moduleId ? -1 : 1));
+    // A file whose tests all belong to other topologies is not broken.
+    const broken = modules.flatMap(resultsOfSuites).filter(({ failures }) => !/^No test (suite )?found/.test(failures[0]?.message ?? ''));
+    for (const { file, failures } of broken) {
+      const misuse = failures.find(({ name }) => name === 'UsageError');
+      if (misuse) throw new UsageError(`${misuse.frames[0] ?? file}: ${misuse.message}`);
+    }
+    return {
+      broken,
+      known: modules.flatMap((module) => [...module.children.allTests()].map(recordOf)),
+      tests: modules.flatMap((module) =>
+        chosenTests(module).map((test) => ({ ...recordOf(test), name: test.fullName, file: fileOf(module) })),
+      ),
+    };
+  } finally {
+    await vitest.close();
+  }
+}
+
+function mistake(selection: Selection, known: readonly TestRecord[]): string | undefined {
+  const tickets = known.flatMap((test) => test.tickets);
+  const topologies = known.map((test) => test.topology);
+  const shipped = readdirSync(new URL('../../topologies', import.meta.url)).map((name) => name.replace(/\..*/, ''));
+  const check = (what: string, wanted: readonly string[], valid: readonly string[]): string | undefined => {
+    const unknown = wanted.find((value) => !valid.includes(value));
+    return unknown && `No test has the ${what} ${unknown}.${didYouMean(unknown, [...new Set(valid)])}`;
+  };
+  return (
+    check('ticket', selection.tickets, tickets) ??
+    check('topology', selection.topologies, topologies) ??
+    check('topology', selection.notTopologies, [...topologies, ...shipped])
+  );
+}

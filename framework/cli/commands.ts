@@ -1,0 +1,50 @@
+import { FLAG_NAMES, type Arguments, type FlagName } from './flags.ts';
+
+/** A subcommand. Its code is loaded only when it is used. */
+export interface Command {
+  /** Its arguments, for `--help`. */
+  readonly usage: string;
+  /** What it does. */
+  readonly help: string;
+  /** Those of our flags that it takes. */
+  readonly flags: readonly FlagName[];
+  /** What else it takes: FILE arguments with vitest's flags, plain words, or nothing. */
+  readonly takes: 'vitest' | 'words' | 'nothing';
+  /** Loads the function that does the work and returns the exit status. */
+  readonly load: () => Promise<(args: Arguments) => Promise<number>>;
+}
+
+/** The command when no other is named. */
+export const RUN: Command = {
+  usage: '[FILE...]',
+  help: 'run tests (the default); FILE is a file, a folder or part of a path',
+  flags: FLAG_NAMES.filter((name) => name !== 'json'),
+  takes: 'vitest',
+  load: async () => (await import('./run.ts')).run,
+};
+
+/** The subcommands by name. */
+export const COMMANDS: Readonly<Record<string, Command>> = {
+  run: RUN,
+  list: {
+    usage: '[FILE...] [--json]',
+    help: 'show the selected tests; needs no engine',
+    flags: FLAG_NAMES.filter((name) => name !== 'shard'),
+    takes: 'vitest',
+    load: async () => (await import('./list.ts')).list,
+  },
+  report: {
+    usage: '[DIR...]',
+    help: 'make one HTML page of the latest run, or merge the runs in DIRs',
+    flags: ['artifacts-dir'],
+    takes: 'words',
+    load: async () => (await import('./report.ts')).report,
+  },
+  shell: {
+    usage: '',
+    help: "open root's shell in a throwaway container",
+    flags: ['distro', 'source', 'configure-flags', 'privileged', 'verbose'],
+    takes: 'nothing',
+    load: async () => (await import('./shell.ts')).shell,
+  },
+};

@@ -1,0 +1,27 @@
+import { renderFailure } from '../reports/summary.ts';
+import { plural, printable } from '../reports/text.ts';
+import { collectSelected, type FoundTest } from './collect.ts';
+import { EXIT } from './exit-status.ts';
+import type { Arguments } from './flags.ts';
+import { makePlan } from './plan.ts';
+import { checkDistros, toSettings } from './settings.ts';
+
+/** Prints the tests that a run with the same arguments would select. It needs no engine. */
+export async function list(args: Arguments): Promise<number> {
+  const settings = toSettings(args);
+  checkDistros(settings);
+  const { tests, broken } = await collectSelected(makePlan(args, settings));
+  if (args.flags.has('json')) {
+    const entries = tests.map(({ name, file, topology, tier, importance, tickets }) => ({ name, file, topology, tier, importance, tickets }));
+    console.log(JSON.stringify(entries, null, 2));
+  } else {
+    console.log([...tests.map(describeTest), plural(tests.length, 'test')].join('\n'));
+  }
+  for (const file of broken) console.error(renderFailure(file));
+  return broken.length > 0 ? EXIT.failed : EXIT.passed;
+}
+
+function describeTest({ file, name, topology, tier, importance, tickets }: FoundTest): string {
+  const markers = [topology, ...(tier === null ? [] : [`tier ${tier}`]), importance, ...tickets];
+  return printable(`${file} > ${name}  [${markers.join(', ')}]`);
+}

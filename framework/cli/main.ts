@@ -1,0 +1,46 @@
+import { messageOf, UsageError } from '../transport/errors.ts';
+import { COMMANDS, RUN, type Command } from './commands.ts';
+import { EXIT, statusOf } from './exit-status.ts';
+import { splitArguments, type Arguments } from './flags.ts';
+import { helpText } from './help.ts';
+import { flagsKeptByNpm } from './npm-flags.ts';
+import { PACKAGE_ROOT, readPackage } from './project.ts';
+
+async function main(argv: readonly string[]): Promise<number> {
+  const kept = flagsKeptByNpm(process.env);
+  if (kept.length > 0) console.error(`Using ${kept.join(' ')}, which npm kept for itself. Next time put "--" first.`);
+  const args = splitArguments([...kept, ...argv]);
+  if (args.flags.has('help') || args.rest[0] === 'help') {
+    console.log(helpText());
+    return EXIT.passed;
+  }
+  if (args.flags.has('version')) {
+    console.log(readPackage(PACKAGE_ROOT)['version']);
+    return EXIT.passed;
+  }
+  const name = Object.hasOwn(COMMANDS, args.rest[0] ?? '') ? (args.rest.shift() ?? '') : 'run';
+  const command = COMMANDS[name] ?? RUN;
+  checkArguments(name, command, args);
+  return (await command.load())(args);
+}
+
+function checkArguments(name: string, { flags, takes }: Command, args: Arguments): void {
+  const isStray = (word: string): boolean =>
+    word !== '--no-color' && (takes === 'nothing' || (takes === 'words' && word.startsWith('-')));
+  const flag = [...args.flags.keys()].find((each) => !flags.includes(each));
+  const stray = flag ? `--${flag}` : args.rest.find(isStray);
+  if (stray !== undefined) throw new UsageError(`"${name}" does not take ${stray}. --help shows what it takes.`);
+}
+
+// A reader that has gone, such as `head`, must not stop the clean-up.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+
+const status = await main(process.argv.slice(2)).catch((error: unknown) => {
+  const known = statusOf(error);
+  console.error(known === null ? error : `shadow-test: ${messageOf(error)}`);
+  return known ?? EXIT.infrastructure;
+});
+
+// Exiting by hand ends whatever a test left open; a pipe must get its text first.
+await Promise.all([process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write('', done))));
+process.exit(status);

@@ -1,0 +1,34 @@
+import { distance } from 'fastest-levenshtein';
+import { UsageError } from '../transport/errors.ts';
+import { FLAG_NAMES, FLAGS, type Flag } from './flags.ts';
+
+// npm has settings of these names itself.
+const NPM_OWN = ['help', 'version', 'verbose'];
+const CANDIDATES = [...FLAG_NAMES.filter((name) => !NPM_OWN.includes(name)), 'outputFile'];
+
+/**
+ * The flags that npm kept for itself because the `--` was left out, as in `npm test --tier=0`.
+ * It hands them on only as `npm_config_*` variables.
+ */
+export function flagsKeptByNpm(env: NodeJS.ProcessEnv): string[] {
+  if (env['npm_lifecycle_event'] === undefined) return [];
+  return Object.entries(env).flatMap(([variable, text = '']) => {
+    const key = /^npm_config_(.+)/.exec(variable)?.[1]?.toLowerCase().replaceAll('_', '-');
+    if (key === undefined) return [];
+    const name = CANDIDATES.find((candidate) => candidate.toLowerCase() === key);
+    if (name === undefined) return refuseNearMiss(key);
+    const { value }: Partial<Flag> = (FLAGS as Record<string, Flag>)[name] ?? { value: 'FILE' };
+    if (value === undefined) return text === 'true' ? [`--${name}`] : [];
+    if (text === 'true') {
+      throw new UsageError(`npm took --${name} for itself. Put "--" first: npm test -- --${name}=${value}`);
+    }
+    return text.split('\n\n').map((each) => `--${name}=${each}`);
+  });
+}
+
+function refuseNearMiss(key: string): [] {
+  const letters = (text: string): string => text.split('').sort().join('');
+  const meant = CANDIDATES.find((name) => distance(name, key) === 1 || letters(name) === letters(key));
+  if (meant === undefined) return [];
+  throw new UsageError(`Unknown flag --${key}. Did you mean --${meant}? Put "--" first: npm test -- --${meant}`);
+}

@@ -1,0 +1,44 @@
+import { createVitest, type CliOptions, type TestSpecification, type Vitest } from 'vitest/node';
+import { vitestConfig } from '../runner/config.ts';
+import { messageOf, UsageError } from '../transport/errors.ts';
+import { didYouMean } from '../transport/nearest.ts';
+import type { Plan } from './plan.ts';
+import { withoutNewSignalHandlers } from './signals.ts';
+
+/** Creates vitest with a project for each distro. With no broker it can only collect. */
+export async function openVitest(plan: Plan, brokerSocket: string | null, extra: CliOptions): Promise<Vitest> {
+  const { dir, include } = plan.files;
+  const config = vitestConfig(plan.settings, { include, brokerSocket });
+  for (const project of config.test?.projects ?? []) {
+    if (typeof project === 'object' && 'test' in project) project.test = { ...project.test, dir };
+  }
+  // vitest's own command sets these.
+  Object.assign(process.env, { TEST: 'true', VITEST: 'true', NODE_ENV: process.env['NODE_ENV'] ?? 'test' });
+  try {
+    return await withoutNewSignalHandlers(() => createVitest('test', { ...plan.options, ...extra }, config));
+  } catch (error) {
+    throw error instanceof UsageError ? error : new UsageError(`vitest cannot start: ${messageOf(error)}`);
+  }
+}
+
+/** The files to run, once for each distro. A FILE argument that matches nothing is an error. */
+export async function findSpecifications(vitest: Vitest, plan: Plan): Promise<TestSpecification[]> {
+  const { filters, include, dir } = plan.files;
+  const find = (words: string[]): Promise<TestSpecification[]> =>
+    vitest.globTestSpecifications(words).catch((error: unknown) => {
+      throw new UsageError(messageOf(error));
+    });
+  if (!plan.options.passWithNoTests) {
+    for (const filter of filters) {
+      if ((await find([filter])).length > 0) continue;
+      const paths = (await find([])).map(({ moduleId }) => moduleId.slice(dir.length + 1));
+      const names = filter.includes('/') ? paths : paths.flatMap((path) => path.replace('.test.ts', '').split('/'));
+      const commands = filter.includes('/') ? [] : ['list', 'doctor', 'shell', 'report', 'clean'];
+      throw new UsageError(`No test file matches ${filter}.${didYouMean(filter, [...names, ...commands])}`);
+    }
+    if ((await find(filters)).length === 0) {
+      throw new UsageError(`No test file in ${dir} matches ${include.join(', ')}. --builtin runs the suite for shadow.`);
+    }
+  }
+  return vitest.getRelevantTestSpecifications(filters);
+}

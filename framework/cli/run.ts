@@ -1,0 +1,33 @@
+import { startBroker } from '../runner/broker.ts';
+import type { RunEvent } from '../reports/record.ts';
+import { UsageError } from '../transport/errors.ts';
+import type { Arguments } from './flags.ts';
+import type { RunHooks } from './run-tests.ts';
+import { checkDistros, toSettings } from './settings.ts';
+import { watchSignals } from './signals.ts';
+
+/** Runs tests. This part loads little, so that the engine can start while vitest is being imported. */
+export async function run(args: Arguments): Promise<number> {
+  const settings = toSettings(args);
+  checkDistros(settings);
+  if (settings.debugOnFailure && !(process.stdin.isTTY && process.stdout.isTTY)) {
+    throw new UsageError('--debug-on-failure opens a shell, so it needs a terminal.');
+  }
+  const interruption = watchSignals();
+  const early: RunEvent[] = [];
+  const hooks: RunHooks = { early, onEvent: (event) => early.push(event), onDebug: async () => {} };
+  const broker = await startBroker(settings, {
+    onEvent: (event) => hooks.onEvent(event),
+    onDebug: (session) => hooks.onDebug(session),
+  });
+  let closing: Promise<void> | undefined;
+  const close = (): Promise<void> => (closing ??= broker.close());
+  try {
+    const hasMarkerFilter = Object.values(settings.selection).some((values: unknown[]) => values.length > 0);
+    if (!hasMarkerFilter) broker.warmUp();
+    const { runTests } = await import('./run-tests.ts');
+    return await runTests(args, settings, { socket: broker.socket, close, hooks, interruption, hasMarkerFilter });
+  } finally {
+    await close();
+  }
+}

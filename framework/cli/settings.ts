@@ -1,0 +1,84 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { parseDistros } from '../providers/distro.ts';
+import { checkTicket, IMPORTANCES, ISOLATIONS, oneOf, TIERS } from '../runner/markers.ts';
+import { defaultSettings, type RunSettings, type Selection } from '../runner/settings.ts';
+import { UsageError } from '../transport/errors.ts';
+import { lastValue, listValues, type Arguments, type FlagName } from './flags.ts';
+import { PACKAGE_ROOT, projectRoot, readProjectSettings } from './project.ts';
+
+const ARTIFACT_MODES = ['never', 'on-failure', 'always'] as const;
+const NEEDS_SOURCE: readonly FlagName[] = ['gcov', 'configure-flags'];
+const NEEDS_CONTAINERS: readonly FlagName[] = ['distro', 'source'];
+
+/** The settings that the flags and the project's package.json give. Paths in flags start at the working folder. */
+export function toSettings(args: Arguments): RunSettings {
+  const defaults = defaultSettings(projectRoot(process.cwd()));
+  const { flags } = args;
+  checkCombinations(args);
+  const trackers = {
+    ...defaults.trackers,
+    ...(flags.has('builtin') && readProjectSettings(PACKAGE_ROOT).trackers),
+    ...readProjectSettings(defaults.root).trackers,
+  };
+  const distros = listValues(args, 'distro').map((value) =>
+    value.startsWith('.') && process.cwd() !== defaults.root ? resolve(value) : value,
+  );
+  return {
+    ...defaults,
+    distros: distros.length > 0 ? distros : defaults.distros,
+    selection: toSelection(args, trackers),
+    trackers,
+    isolation: oneOf('--isolation', lastValue(args, 'isolation') ?? defaults.isolation, ISOLATIONS),
+    artifacts: oneOf('--artifacts', lastValue(args, 'artifacts') ?? defaults.artifacts, ARTIFACT_MODES),
+    artifactsDir: resolve(lastValue(args, 'artifacts-dir') ?? defaults.artifactsDir),
+    strictKnownBugs: flags.has('strict-known-bugs'),
+    source: existingPath(args, 'source', 'folder'),
+    configureFlags: (flags.get('configure-flags') ?? []).flatMap(splitWords),
+    gcov: flags.has('gcov'),
+    hostsFile: existingPath(args, 'hosts', 'file'),
+    privileged: flags.has('privileged'),
+    debugOnFailure: flags.has('debug-on-failure'),
+    verbose: flags.has('verbose'),
+  };
+}
+
+/** Refuses an unknown distro before anything starts. */
+export function checkDistros(settings: RunSettings): void {
+  parseDistros(settings.distros, settings.root);
+}
+
+function toSelection(args: Arguments, trackers: RunSettings['trackers']): Selection {
+  const toTier = (text: string): unknown => (/^\d+$/.test(text) ? Number(text) : text);
+  return {
+    tickets: listValues(args, 'ticket').map((ticket) => checkTicket(ticket, trackers)),
+    tiers: listValues(args, 'tier').map((tier) => oneOf('--tier', toTier(tier), TIERS)),
+    importances: listValues(args, 'importance').map((level) => oneOf('--importance', level, IMPORTANCES)),
+    topologies: listValues(args, 'topology'),
+    notTopologies: listValues(args, 'not-topology'),
+  };
+}
+
+function checkCombinations(args: Arguments): void {
+  const { flags } = args;
+  const orphan = NEEDS_SOURCE.find((name) => flags.has(name) && !flags.has('source'));
+  if (orphan) throw new UsageError(`--${orphan} applies to a build, so it needs --source=DIR.`);
+  const clash = NEEDS_CONTAINERS.find((name) => flags.has(name) && flags.has('hosts'));
+  if (clash) throw new UsageError(`--${clash} applies to containers, and --hosts to existing hosts. Give one of them.`);
+}
+
+function existingPath(args: Arguments, name: FlagName, kind: 'file' | 'folder'): string | null {
+  const value = lastValue(args, name);
+  if (value === undefined) return null;
+  const stats = statSync(value, { throwIfNoEntry: false });
+  if (!stats) throw new UsageError(`--${name}: there is no ${kind} ${resolve(value)}.`);
+  if (stats.isDirectory() !== (kind === 'folder')) throw new UsageError(`--${name}: ${resolve(value)} is not a ${kind}.`);
+  return resolve(value);
+}
+
+// Quotes keep a value with spaces together, as in CFLAGS='-O0 -g'.
+function splitWords(text: string): string[] {
+  const word = /(?:[^\s'"]|'[^']*'|"[^"]*")+/g;
+  if (text.replace(word, '').trim() !== '') throw new UsageError(`--configure-flags has an unclosed quote: ${text}`);
+  return (text.match(word) ?? []).map((each) => each.replace(/'([^']*)'|"([^"]*)"/g, '$1$2'));
+}

@@ -1,0 +1,29 @@
+import { parseDistros } from '../providers/distro.ts';
+import { Progress } from '../reports/progress.ts';
+import type { RunEvent } from '../reports/record.ts';
+import { withThrowawayHost } from '../runner/shell.ts';
+import { UsageError } from '../transport/errors.ts';
+import { attach } from './attach.ts';
+import { EXIT } from './exit-status.ts';
+import type { Arguments } from './flags.ts';
+import { toSettings } from './settings.ts';
+import { onAbort, watchSignals } from './signals.ts';
+
+/** Opens root's shell in a container that is thrown away afterwards. */
+export async function shell(args: Arguments): Promise<number> {
+  const settings = toSettings(args);
+  if (parseDistros(settings.distros, settings.root).length > 1) throw new UsageError('shell opens one host, so name one distro.');
+  const progress = new Progress(process.stderr, settings);
+  const interruption = watchSignals();
+  let isOpen = false;
+  // Until the shell is open there is nothing to keep, and the janitor cleans up.
+  onAbort(interruption, () => isOpen || process.exit(EXIT.interrupted));
+  // A host that cannot start is also thrown, and printed then.
+  const onEvent = (event: RunEvent): void => void (event.type === 'unavailable' || progress.event(event));
+  await withThrowawayHost(settings, onEvent, async (open) => {
+    isOpen = true;
+    progress.print('This host is thrown away when you exit.');
+    await attach(open, interruption);
+  });
+  return interruption.aborted ? EXIT.interrupted : EXIT.passed;
+}

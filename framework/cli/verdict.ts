@@ -1,0 +1,98 @@
+import type { SerializedError } from 'vitest/node';
+import type { ResultListener } from '../reports/collector.ts';
+import { toFailure } from '../reports/from-vitest.ts';
+import type { Progress } from '../reports/progress.ts';
+import type { RunEvent } from '../reports/record.ts';
+import type { Recorder } from '../reports/recorder.ts';
+import { describeFailure, type TestResult } from '../reports/result.ts';
+import { renderFailure, renderSummary } from '../reports/summary.ts';
+import { printable } from '../reports/text.ts';
+import { EXIT, worstOf } from './exit-status.ts';
+
+/** Passes a run's news to the terminal and the result files, and works out its exit status. */
+export class Verdict implements ResultListener {
+  readonly #statuses = new Set<number>();
+  readonly #recorder: Recorder;
+  readonly #progress: Progress;
+  readonly #root: string;
+  readonly #showsTests: boolean;
+
+  constructor(recorder: Recorder, progress: Progress, options: { root: string; showsTests: boolean }) {
+    this.#recorder = recorder;
+    this.#progress = progress;
+    this.#root = options.root;
+    this.#showsTests = options.showsTests;
+  }
+
+  /** Whether any test or error has been heard of. */
+  get isEmpty(): boolean {
+    return this.#recorder.results.tests.length === 0 && this.#statuses.size === 0;
+  }
+
+  /** Whether no distro is left that could run a test. */
+  get isHopeless(): boolean {
+    const { distros, unavailable } = this.#recorder.results;
+    return distros.every((distro) => unavailable.some((entry) => entry.distro === distro));
+  }
+
+  /** Takes in what the broker reports. */
+  onEvent(event: RunEvent): void {
+    this.#progress.event(event);
+    if (event.type === 'ready') this.#recorder.add(event);
+    if (event.type === 'unavailable') {
+      this.#recorder.add(event);
+      this.#statuses.add(event.usage ? EXIT.usage : EXIT.infrastructure);
+    }
+    if (event.type === 'error') this.fail(`[${event.distro}] ${event.text}`, EXIT.infrastructure);
+  }
+
+  /** {@inheritDoc ResultListener.onTest} */
+  onTest(test: TestResult): void {
+    this.#recorder.addTest(test);
+    if (this.#showsTests) this.#progress.test(test);
+    if (test.outcome !== 'failed') return;
+    const names = test.failures.map(({ name }) => name);
+    const isInfrastructure = test.infrastructure || names.some((name) => /^(Infrastructure|ConnectionLost)Error$/.test(name));
+    // Outside a test it is a bad marker; inside, it fails that test like any other error.
+    const isMisuse = names.includes('UsageError') && test.topology === 'none';
+    this.#statuses.add(isMisuse ? EXIT.usage : isInfrastructure ? EXIT.infrastructure : EXIT.failed);
+  }
+
+  /** {@inheritDoc ResultListener.onFile} */
+  onFile(tests: readonly TestResult[]): void {
+    if (this.#showsTests) this.#progress.file(tests);
+  }
+
+  /** {@inheritDoc ResultListener.onLog} */
+  onLog(text: string): void {
+    if (this.#showsTests) this.#progress.print(text.replace(/\n$/, ''));
+  }
+
+  /** {@inheritDoc ResultListener.onUnhandled} */
+  onUnhandled(error: SerializedError): void {
+    const failure = toFailure(error, this.#root);
+    const isWorker = failure.message.includes('[vitest-pool');
+    this.fail(`Outside any test: ${describeFailure(failure)}`, isWorker ? EXIT.infrastructure : EXIT.failed);
+  }
+
+  /** Records an error that belongs to no test. */
+  fail(text: string, status: number): void {
+    this.#recorder.add({ type: 'error', text });
+    this.#statuses.add(status);
+  }
+
+  /** Finishes the files, prints failures and the summary, and returns the exit status. */
+  async conclude(): Promise<number> {
+    const { results } = this.#recorder;
+    if (results.tests.some((test) => test.infrastructure) && this.#statuses.size === 0) {
+      this.#statuses.add(EXIT.infrastructure);
+    }
+    await this.#recorder.flush();
+    if (this.#recorder.writeError) this.fail(printable(this.#recorder.writeError.message), EXIT.infrastructure);
+    const status = worstOf(this.#statuses);
+    this.#recorder.add({ type: 'end', status });
+    const failed = this.#showsTests ? results.tests.filter((test) => test.outcome === 'failed') : [];
+    this.#progress.print(['', ...failed.map(renderFailure), renderSummary(results)].join('\n'));
+    return status;
+  }
+}

@@ -1,0 +1,133 @@
+import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
+import { extname, join, resolve } from 'node:path';
+import { Status, type Label, type Link } from 'allure-js-commons';
+import type { RuntimeMessage } from 'allure-js-commons/sdk';
+import type { ReporterRuntime, Writer } from 'allure-js-commons/sdk/reporter';
+import AllureVitestReporter from 'allure-vitest/reporter';
+import type { RunnerTask } from 'vitest';
+import type { Vitest } from 'vitest/node';
+import type { LoggedCommand } from '../transport/command.ts';
+import { describeEnding } from '../transport/errors.ts';
+import { commandStreams, commandTitle } from './command-log.ts';
+import { ALLURE_FOLDER } from './prune.ts';
+import type { Importance } from './record.ts';
+import { describeFailure, ticketLink, type TestResult } from './result.ts';
+import type { StoredRun } from './run-file.ts';
+import { printable } from './text.ts';
+
+const SEVERITY: Record<Importance, string> = { low: 'minor', medium: 'normal', high: 'critical', critical: 'blocker' };
+const STATE = { passed: 'pass', failed: 'fail', skipped: 'skip', 'known-bug': 'skip' } as const;
+const ONE_SHORT_LINE = /^[^\n]{0,200}\n?$/;
+
+type Trackers = Readonly<Record<string, string>>;
+
+/**
+ * Returns a function that writes a test's Allure result. It drives allure-vitest's reporter from the main
+ * process, one test at a time: left to itself that reporter slows each worker and writes only when the run ends.
+ */
+export function allureWriter(run: StoredRun, root: string, trackers: Trackers): (test: TestResult) => void {
+  const resultsDir = join(run.artifactsDir, ALLURE_FOLDER);
+  mkdirSync(resultsDir, { recursive: true });
+  const reporter = new AllureVitestReporter({ resultsDir });
+  reporter.onInit({ projects: [] } as unknown as Vitest);
+  const runtime = reporter['allureReporterRuntime'] as ReporterRuntime;
+
+  return (test) => {
+    runtime.writer = fileWriter(resultsDir, run.header.id, test);
+    const allureRuntimeMessages = [
+      metadata(test, trackers),
+      ...(test.commands ?? []).flatMap(commandStep),
+      ...artifactAttachments(test, run.artifactsDir),
+    ];
+    const titles = test.titles.map(printable);
+    const task = {
+      type: 'test',
+      name: titles.at(-1),
+      suite: titles.slice(0, -1).reduce<object | undefined>((suite, name) => ({ name, suite }), undefined),
+      file: { filepath: resolve(root, test.file) },
+      meta: { allureRuntimeMessages },
+      result: { state: STATE[test.outcome], startTime: test.startedAt, duration: test.durationMs, errors: test.failures },
+    };
+    reporter.handleTask(task as unknown as RunnerTask);
+  };
+}
+
+function metadata(test: TestResult, trackers: Trackers): RuntimeMessage {
+  const tags = [test.topology, test.tier === null ? null : `tier ${test.tier}`, test.knownBug && 'known bug'];
+  const labels: Label[] = [
+    { name: 'severity', value: SEVERITY[test.importance] },
+    ...tags.flatMap((value) => (value ? [{ name: 'tag', value }] : [])),
+  ];
+  const links: Link[] = test.tickets.flatMap((name) => {
+    const url = ticketLink(name, trackers);
+    return url === null ? [] : [{ type: 'issue', name, url }];
+  });
+  const parameters = [
+    // A parameter is part of a result's identity, so a second distro does not count as a retry.
+    { name: 'distro', value: test.distro },
+    ...(test.notes ?? []).map((note, index) => ({ name: `note ${index + 1}`, value: printable(note), excluded: true })),
+  ];
+  return { type: 'metadata', data: { labels, links, parameters } };
+}
+
+function commandStep(command: LoggedCommand): RuntimeMessage[] {
+  const streams = commandStreams(command);
+  const short = streams.filter(([, text]) => ONE_SHORT_LINE.test(text));
+  const long = streams.filter((stream) => !short.includes(stream));
+  const parameters = [['result', printable(command.error ?? describeEnding(command))], ...short].map(
+    ([name = '', value = '']) => ({ name, value: value.trimEnd() }),
+  );
+  // A status other than 0 is often what the test wants, so only a command that gave none is marked.
+  const status = command.error !== undefined || command.timedOut ? Status.BROKEN : Status.PASSED;
+  return [
+    { type: 'step_start', data: { name: commandTitle(command), start: command.startedAt } },
+    { type: 'step_metadata', data: { parameters } },
+    ...long.map(
+      ([name, content]): RuntimeMessage => ({
+        type: 'attachment_content',
+        data: { name, content, encoding: 'utf8', contentType: 'text/plain', fileExtension: '.txt' },
+      }),
+    ),
+    { type: 'step_stop', data: { status, stop: command.startedAt + Math.round(command.durationMs) } },
+  ];
+}
+
+// What a host wrote is never given a type that the page would render.
+function artifactAttachments({ artifacts }: TestResult, artifactsDir: string): RuntimeMessage[] {
+  return (artifacts?.files ?? []).map((name) => {
+    const isArchive = ['.gz', '.tar', '.xz', '.zip'].includes(extname(name));
+    const path = resolve(artifactsDir, artifacts?.folder ?? '', name);
+    const contentType = isArchive ? 'application/octet-stream' : 'text/plain';
+    return { type: 'attachment_path', data: { name, path, contentType, fileExtension: isArchive ? '.bin' : '.txt' } };
+  });
+}
+
+function explanation(test: TestResult): { message: string; trace: string } | null {
+  const { knownBug, failures, reason } = test;
+  if (failures[0]) return { message: failures[0].message, trace: failures.map(describeFailure).join('\n\n') };
+  if (knownBug?.outcome === 'fixed') return { message: `Known bug ${knownBug.ticket} no longer shows.`, trace: '' };
+  return reason === null ? null : { message: reason, trace: knownBug?.failure ?? '' };
+}
+
+// Unlike Allure's own writer, this one names files after their run and does not wait for the disk.
+function fileWriter(folder: string, runId: string, test: TestResult): Writer {
+  const owned = (name: string): string => `${runId}-${name}`;
+  const unused = (): void => {};
+  return {
+    writeAttachment: (name, content) => writeFileSync(join(folder, owned(name)), content),
+    writeAttachmentFromPath: (name, from) => copyFileSync(from, join(folder, owned(name))),
+    writeResult(result) {
+      for (const { attachments } of [result, ...result.steps]) {
+        for (const attachment of attachments) attachment.source = owned(attachment.source);
+      }
+      const details = explanation(test);
+      if (details) result.statusDetails = { message: printable(details.message), trace: printable(details.trace) };
+      result.titlePath = [test.distro, test.file, ...test.titles.slice(0, -1).map(printable)];
+      writeFileSync(join(folder, owned(`${result.uuid}-result.json`)), JSON.stringify(result));
+    },
+    writeGroup: unused,
+    writeGlobals: unused,
+    writeEnvironmentInfo: unused,
+    writeCategoriesDefinitions: unused,
+  };
+}

@@ -1,0 +1,64 @@
+import { renderCommandLog } from './command-log.ts';
+import { countOutcomes, describeFailure, fullName, groupBy } from './result.ts';
+import type { RunResults, TestResult } from './result.ts';
+import { escapeMarkup, printable } from './text.ts';
+
+type Attributes = Record<string, string | number>;
+
+/** JUnit XML with a suite for each distro and file, in an order that does not depend on workers or shards. */
+export function renderJunit({ tests, errors, unavailable }: RunResults): string {
+  const suites = [...groupBy(tests, (test) => `${test.distro}: ${test.file}`)]
+    .sort(([one], [other]) => (one < other ? -1 : 1))
+    .map(([name, members]) => element('testsuite', { name, ...totals(members) }, members.map(testCase)));
+
+  // Without these, a run that broke down would look green to a reader of this file.
+  const problems = [...unavailable.map(({ distro, reason }) => `${distro} could not start: ${reason}`), ...errors];
+  if (problems.length > 0) {
+    const cases = problems.map((message, index) =>
+      element('testcase', { classname: 'shadow-test', name: `run error ${index + 1}` }, [element('error', { message })]),
+    );
+    suites.push(element('testsuite', { name: 'shadow-test', tests: cases.length, failures: 0, errors: cases.length }, cases));
+  }
+  const all = { name: 'shadow-test', ...totals(tests), tests: tests.length + problems.length, errors: problems.length };
+  return `<?xml version="1.0" encoding="UTF-8"?>\n${element('testsuites', all, suites)}\n`;
+}
+
+function totals(tests: readonly TestResult[]): Attributes {
+  const counts = countOutcomes(tests);
+  const time = seconds(tests.reduce((sum, test) => sum + test.durationMs, 0));
+  return { tests: tests.length, failures: counts.failed, errors: 0, skipped: counts.skipped + counts['known-bug'], time };
+}
+
+function testCase(test: TestResult): string {
+  const properties = [
+    ['topology', test.topology],
+    ['importance', test.importance],
+    ...(test.tier === null ? [] : [['tier', String(test.tier)]]),
+    ...test.tickets.map((ticket) => ['ticket', ticket]),
+  ].map(([name = '', value = '']) => element('property', { name, value }));
+  const children = [element('properties', {}, properties)];
+  const [failure] = test.failures;
+  if (test.outcome === 'failed') {
+    const attributes = { type: failure?.name ?? 'Error', message: failure?.message ?? '' };
+    children.push(element('failure', attributes, test.failures.map(describeFailure).join('\n\n')));
+    children.push(element('system-out', {}, renderCommandLog(test.commands ?? [])));
+  } else if (test.outcome !== 'passed') {
+    children.push(element('skipped', { message: test.reason ?? '' }));
+  }
+  const name = `${fullName(test)} [${test.distro}]`;
+  const classname = `${test.distro}: ${test.file}`;
+  return element('testcase', { classname, name, file: test.file, time: seconds(test.durationMs) }, children);
+}
+
+/** A string as content is text; a list holds elements. */
+function element(name: string, attributes: Attributes, content: string | readonly string[] = ''): string {
+  const pairs = Object.entries(attributes).map(
+    ([key, value]) => ` ${key}="${escapeMarkup(printable(String(value))).replaceAll('\n', '&#10;')}"`,
+  );
+  const inner = typeof content === 'string' ? escapeMarkup(printable(content)) : `\n${content.join('\n')}\n`;
+  return `<${name}${pairs.join('')}${inner === '' ? '/>' : `>${inner}</${name}>`}`;
+}
+
+function seconds(milliseconds: number): string {
+  return (milliseconds / 1000).toFixed(3);
+}

@@ -1,0 +1,77 @@
+import { join, relative } from 'node:path';
+import { cannotWrite } from './artifacts.ts';
+import { renderJunit } from './junit.ts';
+import { junitName, pruneEarlierRuns } from './prune.ts';
+import { replaceFile } from './replace-file.ts';
+import { emptyResults, type RunResults, type TestResult } from './result.ts';
+import { appendLine, applyLine, createRun, type RunHeader, type RunLine, type StoredRun } from './run-file.ts';
+
+/** What the recorder needs to know of a run. */
+export interface RecorderOptions extends Pick<RunHeader, 'distros' | 'shard'> {
+  /** The project's folder. */
+  readonly root: string;
+  /** Where the results go. */
+  readonly artifactsDir: string;
+  /** Link templates by tracker. */
+  readonly trackers: Readonly<Record<string, string>>;
+}
+
+/** Keeps a run's results, and writes each into the artifacts folder as it arrives. */
+export class Recorder {
+  /** Everything so far. Only failed tests keep their commands here; the files have them all. */
+  readonly results: RunResults;
+  /** The first failure to write. The run goes on, and must not end with status 0. */
+  writeError: Error | null = null;
+  readonly #run: StoredRun;
+  readonly #allure: Promise<(test: TestResult) => void>;
+
+  /** Throws when the artifacts folder cannot be written, before any test has run. */
+  constructor({ root, artifactsDir, trackers, distros, shard }: RecorderOptions) {
+    this.results = emptyResults(distros);
+    try {
+      this.#run = createRun(artifactsDir, { distros, shard });
+      pruneEarlierRuns(this.#run);
+    } catch (error) {
+      throw cannotWrite(artifactsDir, error);
+    }
+    // Allure loads while the first worker starts.
+    this.#allure = import('./allure.ts').then(({ allureWriter }) => allureWriter(this.#run, root, trackers));
+    this.#allure.catch((error: unknown) => this.#fail(error));
+  }
+
+  /** Records something that is not a test. */
+  add(line: Exclude<RunLine, { type: 'test' }>): void {
+    applyLine(this.results, line);
+    this.#attempt(() => appendLine(this.#run, line));
+  }
+
+  /** Records a test. In the files, its artifacts are relative to the artifacts folder, which may move. */
+  addTest(test: TestResult): void {
+    this.results.tests.push(test.outcome === 'failed' ? test : { ...test, commands: [] });
+    const { artifacts } = test;
+    const stored = artifacts
+      ? { ...test, artifacts: { ...artifacts, folder: relative(this.#run.artifactsDir, artifacts.folder) } }
+      : test;
+    this.#attempt(() => appendLine(this.#run, { type: 'test', ...stored }));
+    this.#allure.then((write) => write(stored)).catch((error: unknown) => this.#fail(error));
+  }
+
+  /** Waits for the Allure results, and writes the JUnit file. */
+  async flush(): Promise<void> {
+    await Promise.allSettled([this.#allure]);
+    const path = join(this.#run.artifactsDir, junitName(this.#run.header.shard));
+    this.#attempt(() => replaceFile(path, renderJunit(this.results)));
+  }
+
+  #attempt(write: () => void): void {
+    try {
+      write();
+    } catch (error) {
+      this.#fail(error);
+    }
+  }
+
+  #fail(error: unknown): void {
+    this.writeError ??= cannotWrite(this.#run.artifactsDir, error);
+  }
+}

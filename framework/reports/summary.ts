@@ -1,0 +1,77 @@
+import colors from 'picocolors';
+import { renderCommand } from './command-log.ts';
+import { countOutcomes, describeFailure, fullName, groupBy } from './result.ts';
+import type { RunResults, TestResult } from './result.ts';
+import { formatDuration, indent, plural, printable } from './text.ts';
+
+const SHOWN_COMMAND_LINES = 20;
+const HEADINGS = ['Distro', 'Version', 'Passed', 'Failed', 'Known bugs', 'Skipped', 'Time'];
+
+/** Distro, file and name on one line. */
+export function testTitle(test: TestResult): string {
+  return printable(`[${test.distro}] ${test.file} > ${fullName(test)}`);
+}
+
+/** Why a test failed, the last command that it ran, and where its artifacts are. */
+export function renderFailure(test: TestResult): string {
+  const parts = test.failures.map((failure) => printable(describeFailure(failure)));
+  const last = test.commands?.findLast((command) => command.kind !== 'query');
+  if (last && !test.failures.some(({ message }) => message.includes(`Command #${last.number} `))) {
+    const lines = renderCommand(last).split('\n');
+    if (lines.length > SHOWN_COMMAND_LINES) lines.splice(2, lines.length - SHOWN_COMMAND_LINES, '  …');
+    parts.push(`Last command: ${lines.join('\n')}`);
+  }
+  if (test.artifacts) parts.push(`Artifacts: ${test.artifacts.folder}`);
+  return `${colors.red(colors.bold('FAIL'))} ${testTitle(test)}\n${indent(parts.join('\n\n'))}\n`;
+}
+
+/** The headings, then a row for each distro. */
+export function distroTable({ distros, facts, unavailable, tests }: RunResults): string[][] {
+  const rows = distros.map((distro) => {
+    const own = tests.filter((test) => test.distro === distro);
+    const counts = countOutcomes(own);
+    const software = facts.find((known) => known.distro === distro)?.software ?? '-';
+    return [
+      distro,
+      unavailable.some((entry) => entry.distro === distro) ? 'could not start' : printable(software),
+      ...[counts.passed, counts.failed, counts['known-bug'], counts.skipped].map(String),
+      formatDuration(own.reduce((sum, test) => sum + test.durationMs, 0)),
+    ];
+  });
+  return [HEADINGS, ...rows];
+}
+
+/** What a reader should know besides failures: skips by reason, known bugs, and those that no longer show. */
+export function remarks({ tests }: RunResults): string[] {
+  const skipped = tests.filter((test) => test.outcome === 'skipped' && !test.infrastructure);
+  const seen = tests.filter((test) => test.outcome === 'known-bug');
+  const fixed = tests.filter((test) => test.outcome === 'passed' && test.knownBug?.outcome === 'fixed');
+  const tally = (members: readonly TestResult[], keyOf: (test: TestResult) => string): string[] =>
+    [...groupBy(members, keyOf)].map(([key, { length }]) => `${key} (${plural(length, 'test')})`);
+  return [
+    ...tally(skipped, (test) => `Skipped on ${test.distro}: ${test.reason ?? 'no reason given'}`),
+    ...tally(seen, (test) => `Known bug on ${test.distro}: ${test.knownBug?.ticket}`),
+    ...fixed.map((test) => `Known bug ${test.knownBug?.ticket} no longer shows: ${testTitle(test)}`),
+  ].map(printable);
+}
+
+/** The last line of a run. Known bugs count as skipped, as they do in JUnit and Allure. */
+export function totalsLine(tests: readonly TestResult[]): string {
+  const counts = countOutcomes(tests);
+  return `${counts.passed} passed, ${counts.failed} failed, ${counts.skipped + counts['known-bug']} skipped`;
+}
+
+/** The end of a run's output: remarks, errors, the table by distro and the totals. */
+export function renderSummary(results: RunResults): string {
+  const table = distroTable(results);
+  const widths = HEADINGS.map((_, column) => Math.max(...table.map((row) => row[column]?.length ?? 0)));
+  const lines = table.map((row) =>
+    row.map((cell, column) => cell[column < 2 ? 'padEnd' : 'padStart'](widths[column] ?? 0)).join('  '),
+  );
+  const errors = results.errors.map((text) => `${colors.red('Error:')} ${printable(text)}`);
+  const blocks = [remarks(results), errors, lines, [totalsLine(results.tests)]];
+  return blocks
+    .filter((block) => block.length > 0)
+    .map((block) => block.join('\n'))
+    .join('\n\n');
+}
