@@ -6,7 +6,7 @@ import type { Host } from '../../utilities/host.ts';
 const NO_TOOL = 127;
 
 /** Why a host cannot compute any hash. */
-export const NO_CRYPT: string = 'the host has none of perl, cryptpw and mkpasswd to reach its crypt(3)';
+export const NO_CRYPT: string = 'the host has neither perl nor mkpasswd to compute a hash with';
 
 /** The cheapest valid setting of each method. */
 export const SAMPLE_SETTINGS: Readonly<Record<HashMethod, string>> = {

@@ -45,7 +45,7 @@ function hashMethod(method: HashMethod): Requirement {
     if (!offered) return `shadow is built without ${method}`;
     const hash = await crypt(host, 'password', SAMPLE_SETTINGS[method]);
     if (hash === null) return NO_CRYPT;
-    return parsePassword(hash).method === method ? null : `the host's crypt(3) lacks ${method}`;
+    return parsePassword(hash).method === method ? null : `the host's crypt lacks ${method}`;
   };
 }
 

@@ -127,8 +127,8 @@ export class ShadowRole extends Role {
   /** Makes a tree for `--prefix` and `--root`, with copies of the account files and their configuration. */
   async createTree(path: string = '/srv/tree'): Promise<string> {
     const root = absolute(path);
-    // Announcing a change turns the guard off, and /srv is restored without it.
-    if (!root.startsWith('/srv/')) await this.host.willChange(root);
+    // Announcing a change turns the guard off, and a container's /srv is restored without it.
+    if (!this.host.facts.disposable || !root.startsWith('/srv/')) await this.host.willChange(root);
     await this.host.query(loadScript(import.meta.url, 'create-tree.sh'), [root], {
       label: `createTree ${root}`,
     });
