@@ -44,6 +44,7 @@ printf 'auth required %s\n' 'pam_unix.so nullok' pam_nologin.so pam_env.so > bas
 printf 'account required %s\n' pam_unix.so pam_nologin.so > base-account
 echo 'password required pam_unix.so nullok sha512 shadow' > base-password
 printf 'session required %s\n' pam_env.so pam_limits.so pam_unix.so > base-session
-for type in auth account password session; do echo "$type include base-$type"; done | tee login > other
+# Debian's PAM looks for included files only in /etc/pam.d, hence the full path.
+for type in auth account password session; do echo "$type include $PWD/base-$type"; done | tee login > other
 { echo 'auth sufficient pam_rootok.so' && cat other; } | tee su /etc/pam.d/chsh > /etc/pam.d/shadow-utils
 for service in chfn chpasswd groupmems newusers; do ln -s shadow-utils "/etc/pam.d/$service"; done

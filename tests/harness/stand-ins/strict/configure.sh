@@ -20,3 +20,6 @@ useradd -u 1000 resident
 chown root:root /etc/shadow /etc/shadow- /etc/gshadow /etc/gshadow- /usr/sbin/unix_chkpwd /usr/bin/chage /usr/bin/expiry
 chmod 0000 /etc/shadow /etc/shadow- /etc/gshadow /etc/gshadow-
 chmod 4755 /usr/sbin/unix_chkpwd /usr/bin/chage /usr/bin/expiry
+
+# Setting the login UID takes a capability that the containers do not have.
+sed -i -E 's/^(session\s+)required(\s+pam_loginuid)/\1optional\2/' /etc/pam.d/*
