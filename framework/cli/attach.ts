@@ -28,7 +28,9 @@ export async function attach(open: OpenShell, interruption: AbortSignal): Promis
   interruption.addEventListener('abort', hangUp);
   try {
     if (interruption.aborted) return hangUp();
-    await new Promise<void>((resolve, reject) => shell.once('end', resolve).once('close', resolve).on('error', reject));
+    await new Promise<void>((resolve, reject) =>
+      shell.once('end', resolve).once('close', resolve).on('error', reject),
+    );
   } finally {
     interruption.removeEventListener('abort', hangUp);
     stdin.off('end', sendEnd).unpipe(shell).pause();
@@ -37,7 +39,14 @@ export async function attach(open: OpenShell, interruption: AbortSignal): Promis
 }
 
 /** The shell of `--debug-on-failure`. */
-export async function debugShell({ test, host, open }: DebugSession, interruption: AbortSignal): Promise<void> {
-  console.log(printable(`Failed: ${test}\nThis shell is on ${host}, as the test left it. The run goes on when you exit.`));
+export async function debugShell(
+  { test, host, open }: DebugSession,
+  interruption: AbortSignal,
+): Promise<void> {
+  console.log(
+    printable(
+      `Failed: ${test}\nThis shell is on ${host}, as the test left it. The run goes on when you exit.`,
+    ),
+  );
   await attach(open, interruption);
 }

@@ -36,7 +36,8 @@ export async function collectSelected(plan: Plan): Promise<Found> {
     if (message) throw new UsageError(message);
   }
   const tests = found.tests.filter((test) => isSelected(test, selection));
-  if (tests.length === 0 && found.broken.length === 0 && !plan.options.passWithNoTests) throw nothingSelected(plan);
+  if (tests.length === 0 && found.broken.length === 0 && !plan.options.passWithNoTests)
+    throw nothingSelected(plan);
   return { tests, broken: found.broken };
 }
 
@@ -50,21 +51,29 @@ export function nothingSelected({ settings: { selection }, options }: Plan): Usa
     '--not-topology': selection.notTopologies,
     '-t': options.testNamePattern === undefined ? [] : [String(options.testNamePattern)],
   }).flatMap(([flag, values]) => (values.length > 0 ? [`${flag}=${values.join(',')}`] : []));
-  return new UsageError(`No test matches ${filters.join(' ') || 'the arguments'}. "shadow-test list" shows the tests.`);
+  return new UsageError(
+    `No test matches ${filters.join(' ') || 'the arguments'}. "shadow-test list" shows the tests.`,
+  );
 }
 
 async function collect(plan: Plan, topologies: readonly string[]): Promise<Found & { known: TestRecord[] }> {
   const selection = { ...defaultSettings(plan.settings.root).selection, topologies };
-  const vitest = await openVitest({ ...plan, settings: { ...plan.settings, selection } }, null, { reporters: [{}], maxWorkers: 1 });
+  const vitest = await openVitest({ ...plan, settings: { ...plan.settings, selection } }, null, {
+    reporters: [{}],
+    maxWorkers: 1,
+  });
   try {
     const specifications = await findSpecifications(vitest, plan);
     // Every distro has the same tests.
     const own = specifications.filter(({ project }) => project === specifications[0]?.project);
     const { testModules, unhandledErrors } = await vitest.collectTests(own);
-    if (unhandledErrors.length > 0) throw new UsageError(`The test files cannot be loaded: ${(unhandledErrors[0] as Error).message}`);
+    if (unhandledErrors.length > 0)
+      throw new UsageError(`The test files cannot be loaded: ${(unhandledErrors[0] as Error).message}`);
     const modules = testModules.toSorted((one, other) => (one.moduleId < other.moduleId ? -1 : 1));
     // A file whose tests all belong to other topologies is not broken.
-    const broken = modules.flatMap(resultsOfSuites).filter(({ failures }) => !/^No test (suite )?found/.test(failures[0]?.message ?? ''));
+    const broken = modules
+      .flatMap(resultsOfSuites)
+      .filter(({ failures }) => !/^No test (suite )?found/.test(failures[0]?.message ?? ''));
     for (const { file, failures } of broken) {
       const misuse = failures.find(({ name }) => name === 'UsageError');
       if (misuse) throw new UsageError(`${misuse.frames[0] ?? file}: ${misuse.message}`);
@@ -84,7 +93,9 @@ async function collect(plan: Plan, topologies: readonly string[]): Promise<Found
 function mistake(selection: Selection, known: readonly TestRecord[]): string | undefined {
   const tickets = known.flatMap((test) => test.tickets);
   const topologies = known.map((test) => test.topology);
-  const shipped = readdirSync(new URL('../../topologies', import.meta.url)).map((name) => name.replace(/\..*/, ''));
+  const shipped = readdirSync(new URL('../../topologies', import.meta.url)).map((name) =>
+    name.replace(/\..*/, ''),
+  );
   const check = (what: string, wanted: readonly string[], valid: readonly string[]): string | undefined => {
     const unknown = wanted.find((value) => !valid.includes(value));
     return unknown && `No test has the ${what} ${unknown}.${didYouMean(unknown, [...new Set(valid)])}`;

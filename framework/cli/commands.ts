@@ -47,4 +47,18 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     takes: 'nothing',
     load: async () => (await import('./shell.ts')).shell,
   },
+  doctor: {
+    usage: '',
+    help: 'check Node, the engine, the images and the ID ranges',
+    flags: ['distro'],
+    takes: 'nothing',
+    load: async () => (await import('./doctor.ts')).doctor,
+  },
+  clean: {
+    usage: '',
+    help: "remove this project's images and leftovers from the engine",
+    flags: [],
+    takes: 'nothing',
+    load: async () => (await import('./clean.ts')).clean,
+  },
 };

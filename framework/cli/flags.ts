@@ -74,7 +74,8 @@ export function splitArguments(argv: readonly string[]): Arguments {
       flags.set(name, []);
       continue;
     }
-    const takesNext = name === 'configure-flags' || name === 'testNamePattern' || !pending[0]?.startsWith('-');
+    const takesNext =
+      name === 'configure-flags' || name === 'testNamePattern' || !pending[0]?.startsWith('-');
     const given = inline ?? (takesNext ? pending.shift() : undefined);
     if (!given?.trim()) throw new UsageError(`--${name} needs a value: --${name}=${value}.`);
     flags.set(name, [...(flags.get(name) ?? []), given]);
@@ -90,13 +91,15 @@ export function lastValue({ flags }: Arguments, name: FlagName): string | undefi
 /** The values of a flag that may be repeated and may hold comma lists. */
 export function listValues({ flags }: Arguments, name: FlagName): string[] {
   const values = (flags.get(name) ?? []).flatMap((list) => list.split(',')).map((value) => value.trim());
-  if (values.length > 0 && values.every((value) => value === '')) throw new UsageError(`--${name} needs a value.`);
+  if (values.length > 0 && values.every((value) => value === ''))
+    throw new UsageError(`--${name} needs a value.`);
   return [...new Set(values.filter(Boolean))];
 }
 
 // As in vitest, --max-workers and --maxWorkers are the same flag.
 function ownFlag(typed: string): FlagName | undefined {
-  const kebab = (text: string): string => text.replace(/(?<=[a-z])[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+  const kebab = (text: string): string =>
+    text.replace(/(?<=[a-z])[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
   return FLAG_NAMES.find((name) => {
     const { short }: Flag = FLAGS[name];
     return kebab(typed) === `--${kebab(name)}` || (short !== undefined && typed === `-${short}`);

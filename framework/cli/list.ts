@@ -12,7 +12,14 @@ export async function list(args: Arguments): Promise<number> {
   checkDistros(settings);
   const { tests, broken } = await collectSelected(makePlan(args, settings));
   if (args.flags.has('json')) {
-    const entries = tests.map(({ name, file, topology, tier, importance, tickets }) => ({ name, file, topology, tier, importance, tickets }));
+    const entries = tests.map(({ name, file, topology, tier, importance, tickets }) => ({
+      name,
+      file,
+      topology,
+      tier,
+      importance,
+      tickets,
+    }));
     console.log(JSON.stringify(entries, null, 2));
   } else {
     console.log([...tests.map(describeTest), plural(tests.length, 'test')].join('\n'));

@@ -8,7 +8,8 @@ import { PACKAGE_ROOT, readPackage } from './project.ts';
 
 async function main(argv: readonly string[]): Promise<number> {
   const kept = flagsKeptByNpm(process.env);
-  if (kept.length > 0) console.error(`Using ${kept.join(' ')}, which npm kept for itself. Next time put "--" first.`);
+  if (kept.length > 0)
+    console.error(`Using ${kept.join(' ')}, which npm kept for itself. Next time put "--" first.`);
   const args = splitArguments([...kept, ...argv]);
   if (args.flags.has('help') || args.rest[0] === 'help') {
     console.log(helpText());
@@ -29,7 +30,8 @@ function checkArguments(name: string, { flags, takes }: Command, args: Arguments
     word !== '--no-color' && (takes === 'nothing' || (takes === 'words' && word.startsWith('-')));
   const flag = [...args.flags.keys()].find((each) => !flags.includes(each));
   const stray = flag ? `--${flag}` : args.rest.find(isStray);
-  if (stray !== undefined) throw new UsageError(`"${name}" does not take ${stray}. --help shows what it takes.`);
+  if (stray !== undefined)
+    throw new UsageError(`"${name}" does not take ${stray}. --help shows what it takes.`);
 }
 
 // A reader that has gone, such as `head`, must not stop the clean-up.
@@ -42,5 +44,7 @@ const status = await main(process.argv.slice(2)).catch((error: unknown) => {
 });
 
 // Exiting by hand ends whatever a test left open; a pipe must get its text first.
-await Promise.all([process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write('', done))));
+await Promise.all(
+  [process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write('', done))),
+);
 process.exit(status);

@@ -30,5 +30,7 @@ function refuseNearMiss(key: string): [] {
   const letters = (text: string): string => text.split('').sort().join('');
   const meant = CANDIDATES.find((name) => distance(name, key) === 1 || letters(name) === letters(key));
   if (meant === undefined) return [];
-  throw new UsageError(`Unknown flag --${key}. Did you mean --${meant}? Put "--" first: npm test -- --${meant}`);
+  throw new UsageError(
+    `Unknown flag --${key}. Did you mean --${meant}? Put "--" first: npm test -- --${meant}`,
+  );
 }

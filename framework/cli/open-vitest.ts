@@ -2,11 +2,16 @@ import { createVitest, type CliOptions, type TestSpecification, type Vitest } fr
 import { vitestConfig } from '../runner/config.ts';
 import { messageOf, UsageError } from '../transport/errors.ts';
 import { didYouMean } from '../transport/nearest.ts';
+import { COMMANDS } from './commands.ts';
 import type { Plan } from './plan.ts';
 import { withoutNewSignalHandlers } from './signals.ts';
 
 /** Creates vitest with a project for each distro. With no broker it can only collect. */
-export async function openVitest(plan: Plan, brokerSocket: string | null, extra: CliOptions): Promise<Vitest> {
+export async function openVitest(
+  plan: Plan,
+  brokerSocket: string | null,
+  extra: CliOptions,
+): Promise<Vitest> {
   const { dir, include } = plan.files;
   const config = vitestConfig(plan.settings, { include, brokerSocket });
   for (const project of config.test?.projects ?? []) {
@@ -32,12 +37,16 @@ export async function findSpecifications(vitest: Vitest, plan: Plan): Promise<Te
     for (const filter of filters) {
       if ((await find([filter])).length > 0) continue;
       const paths = (await find([])).map(({ moduleId }) => moduleId.slice(dir.length + 1));
-      const names = filter.includes('/') ? paths : paths.flatMap((path) => path.replace('.test.ts', '').split('/'));
-      const commands = filter.includes('/') ? [] : ['list', 'doctor', 'shell', 'report', 'clean'];
+      const names = filter.includes('/')
+        ? paths
+        : paths.flatMap((path) => path.replace('.test.ts', '').split('/'));
+      const commands = filter.includes('/') ? [] : Object.keys(COMMANDS);
       throw new UsageError(`No test file matches ${filter}.${didYouMean(filter, [...names, ...commands])}`);
     }
     if ((await find(filters)).length === 0) {
-      throw new UsageError(`No test file in ${dir} matches ${include.join(', ')}. --builtin runs the suite for shadow.`);
+      throw new UsageError(
+        `No test file in ${dir} matches ${include.join(', ')}. --builtin runs the suite for shadow.`,
+      );
     }
   }
   return vitest.getRelevantTestSpecifications(filters);

@@ -53,7 +53,9 @@ function toShard(text: string | undefined): Plan['shard'] {
   if (text === undefined) return null;
   const [index = 0, count = 0] = /^\d+\/\d+$/.test(text) ? text.split('/').map(Number) : [];
   if (index >= 1 && index <= count) return { index, count };
-  throw new UsageError(`--shard must be INDEX/COUNT with an index from 1 to the count, such as 1/2, not ${text}.`);
+  throw new UsageError(
+    `--shard must be INDEX/COUNT with an index from 1 to the count, such as 1/2, not ${text}.`,
+  );
 }
 
 function toWorkers(text: string | undefined): number | string {

@@ -30,7 +30,8 @@ export function readPackage(root: string): Record<string, unknown> {
   const file = join(root, 'package.json');
   if (!existsSync(file)) return {};
   const bytes = readFileSync(file);
-  if (bytes.includes(0)) throw new UsageError(`${file} is in UTF-16, which Node cannot read. Save it as UTF-8.`);
+  if (bytes.includes(0))
+    throw new UsageError(`${file} is in UTF-16, which Node cannot read. Save it as UTF-8.`);
   try {
     return { ...(JSON.parse(new TextDecoder().decode(bytes)) as object) };
   } catch (error) {
@@ -55,7 +56,8 @@ export function readProjectSettings(root: string): ProjectSettings {
   const trackers = settings['trackers'] ?? {};
   if (!isObject(trackers)) return refuse('.trackers must map names to link templates.');
   for (const [name, template] of Object.entries(trackers)) {
-    if (!/^[\w.-]+$/.test(name)) refuse(`.trackers: the name "${name}" may hold only letters, digits, ".", "_" and "-".`);
+    if (!/^[\w.-]+$/.test(name))
+      refuse(`.trackers: the name "${name}" may hold only letters, digits, ".", "_" and "-".`);
     if (typeof template !== 'string' || !template.includes('{id}')) {
       refuse(`.trackers.${name} must be a link with {id} in it, such as "https://example.org/bugs/{id}".`);
     }

@@ -41,5 +41,7 @@ function runsIn(folder: string): StoredRun[] {
   const own = latestRun(folder);
   const runs = own.length > 0 ? own : namesIn(folder).flatMap((name) => latestRun(join(folder, name)));
   if (runs.length > 0) return runs;
-  throw new UsageError(`There are no results in ${folder}. Run the tests first, or name their artifacts folder.`);
+  throw new UsageError(
+    `There are no results in ${folder}. Run the tests first, or name their artifacts folder.`,
+  );
 }

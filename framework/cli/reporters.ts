@@ -21,7 +21,10 @@ export interface ReporterChoice {
 }
 
 /** Sorts out the values of `--reporter`. */
-export function chooseReporters(names: readonly string[], outputFile: CliOptions['outputFile']): ReporterChoice {
+export function chooseReporters(
+  names: readonly string[],
+  outputFile: CliOptions['outputFile'],
+): ReporterChoice {
   for (const name of names.filter((each) => !BUILT_IN.includes(each))) {
     const meant = nearest(name, BUILT_IN) ?? '';
     if (distance(name, meant) <= 2) throw new UsageError(`Unknown reporter ${name}. Did you mean ${meant}?`);
@@ -32,7 +35,9 @@ export function chooseReporters(names: readonly string[], outputFile: CliOptions
   return {
     names: names.filter((name) => name !== 'junit'),
     showsTests: names.some((name) => FOR_PEOPLE.includes(name)),
-    takesStdout: names.some((name) => name.startsWith('tap') || (FOR_PROGRAMS.includes(name) && !fileFor(name))),
+    takesStdout: names.some(
+      (name) => name.startsWith('tap') || (FOR_PROGRAMS.includes(name) && !fileFor(name)),
+    ),
     junit: names.includes('junit') ? { file: junitFile ? resolve(junitFile) : null } : null,
   };
 }

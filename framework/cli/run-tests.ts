@@ -70,7 +70,9 @@ export async function runTests(args: Arguments, settings: RunSettings, context: 
   let recorder: Recorder;
   let verdict: Verdict;
   try {
-    const specifications = (await findSpecifications(vitest, plan)).filter((each) => wanted?.has(each.moduleId) ?? true);
+    const specifications = (await findSpecifications(vitest, plan)).filter(
+      (each) => wanted?.has(each.moduleId) ?? true,
+    );
     const distros = vitest.projects.map(({ name }) => name);
     recorder = new Recorder({ ...settings, distros, shard: shardOf(plan) });
     verdict = new Verdict(recorder, progress, { root: settings.root, showsTests: !reporters.showsTests });
@@ -81,9 +83,12 @@ export async function runTests(args: Arguments, settings: RunSettings, context: 
   }
   await context.close().catch((error: unknown) => verdict.fail(messageOf(error), EXIT.infrastructure));
 
-  if (context.interruption.aborted) verdict.fail('The run was interrupted; these are the results so far.', EXIT.interrupted);
-  if (verdict.isEmpty && shard) progress.print(`Shard ${shard.index}/${shard.count} has none of the selected tests.`);
-  else if (verdict.isEmpty && !options.passWithNoTests) verdict.fail(nothingSelected(plan).message, EXIT.usage);
+  if (context.interruption.aborted)
+    verdict.fail('The run was interrupted; these are the results so far.', EXIT.interrupted);
+  if (verdict.isEmpty && shard)
+    progress.print(`Shard ${shard.index}/${shard.count} has none of the selected tests.`);
+  else if (verdict.isEmpty && !options.passWithNoTests)
+    verdict.fail(nothingSelected(plan).message, EXIT.usage);
   try {
     writeRequestedJunit(reporters, recorder.results);
   } catch (error) {
@@ -100,7 +105,10 @@ interface Parts {
   readonly progress: Progress;
 }
 
-async function execute({ vitest, specifications, collector, verdict, progress }: Parts, context: RunContext): Promise<void> {
+async function execute(
+  { vitest, specifications, collector, verdict, progress }: Parts,
+  context: RunContext,
+): Promise<void> {
   const { hooks, interruption } = context;
   let hasHosts = false;
   const cancel = (): Promise<void> => {
@@ -119,7 +127,9 @@ async function execute({ vitest, specifications, collector, verdict, progress }:
   onAbort(interruption, () => {
     progress.print('Interrupted: cleaning up. Another Ctrl-C exits at once.');
     // A worker that waits for an image is freed only when the broker closes. The caller reports its errors.
-    void Promise.race([cancel(), setTimeout(hasHosts ? TEARDOWN_MS : 0)]).then(context.close).catch(() => {});
+    void Promise.race([cancel(), setTimeout(hasHosts ? TEARDOWN_MS : 0)])
+      .then(context.close)
+      .catch(() => {});
   });
   if (!collector.cancelled) await vitest.runTestSpecifications(specifications, true);
 }
@@ -136,7 +146,13 @@ async function filesWorthRunning(plan: Plan, interruption: AbortSignal): Promise
 function shardOf({ shard, settings, files, options }: Plan): RunHeader['shard'] {
   if (!shard) return null;
   const filters = files.filters.map((filter) => filter.replace(settings.root, ''));
-  const what = JSON.stringify([shard.count, settings.distros, settings.selection, filters, options.testNamePattern]);
+  const what = JSON.stringify([
+    shard.count,
+    settings.distros,
+    settings.selection,
+    filters,
+    options.testNamePattern,
+  ]);
   return { ...shard, series: createHash('sha256').update(what).digest('hex').slice(0, 12) };
 }
 

@@ -26,7 +26,13 @@ export async function run(args: Arguments): Promise<number> {
     const hasMarkerFilter = Object.values(settings.selection).some((values: unknown[]) => values.length > 0);
     if (!hasMarkerFilter) broker.warmUp();
     const { runTests } = await import('./run-tests.ts');
-    return await runTests(args, settings, { socket: broker.socket, close, hooks, interruption, hasMarkerFilter });
+    return await runTests(args, settings, {
+      socket: broker.socket,
+      close,
+      hooks,
+      interruption,
+      hasMarkerFilter,
+    });
   } finally {
     await close();
   }

@@ -64,7 +64,10 @@ function checkCombinations(args: Arguments): void {
   const orphan = NEEDS_SOURCE.find((name) => flags.has(name) && !flags.has('source'));
   if (orphan) throw new UsageError(`--${orphan} applies to a build, so it needs --source=DIR.`);
   const clash = NEEDS_CONTAINERS.find((name) => flags.has(name) && flags.has('hosts'));
-  if (clash) throw new UsageError(`--${clash} applies to containers, and --hosts to existing hosts. Give one of them.`);
+  if (clash)
+    throw new UsageError(
+      `--${clash} applies to containers, and --hosts to existing hosts. Give one of them.`,
+    );
 }
 
 function existingPath(args: Arguments, name: FlagName, kind: 'file' | 'folder'): string | null {
@@ -72,13 +75,15 @@ function existingPath(args: Arguments, name: FlagName, kind: 'file' | 'folder'):
   if (value === undefined) return null;
   const stats = statSync(value, { throwIfNoEntry: false });
   if (!stats) throw new UsageError(`--${name}: there is no ${kind} ${resolve(value)}.`);
-  if (stats.isDirectory() !== (kind === 'folder')) throw new UsageError(`--${name}: ${resolve(value)} is not a ${kind}.`);
+  if (stats.isDirectory() !== (kind === 'folder'))
+    throw new UsageError(`--${name}: ${resolve(value)} is not a ${kind}.`);
   return resolve(value);
 }
 
 // Quotes keep a value with spaces together, as in CFLAGS='-O0 -g'.
 function splitWords(text: string): string[] {
   const word = /(?:[^\s'"]|'[^']*'|"[^"]*")+/g;
-  if (text.replace(word, '').trim() !== '') throw new UsageError(`--configure-flags has an unclosed quote: ${text}`);
+  if (text.replace(word, '').trim() !== '')
+    throw new UsageError(`--configure-flags has an unclosed quote: ${text}`);
   return (text.match(word) ?? []).map((each) => each.replace(/'([^']*)'|"([^"]*)"/g, '$1$2'));
 }

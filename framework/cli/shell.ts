@@ -12,7 +12,8 @@ import { onAbort, watchSignals } from './signals.ts';
 /** Opens root's shell in a container that is thrown away afterwards. */
 export async function shell(args: Arguments): Promise<number> {
   const settings = toSettings(args);
-  if (parseDistros(settings.distros, settings.root).length > 1) throw new UsageError('shell opens one host, so name one distro.');
+  if (parseDistros(settings.distros, settings.root).length > 1)
+    throw new UsageError('shell opens one host, so name one distro.');
   const progress = new Progress(process.stderr, settings);
   const interruption = watchSignals();
   let isOpen = false;

@@ -29,7 +29,8 @@ export function withoutNewSignalHandlers<T>(start: () => T): T {
   const before = SIGNALS.flatMap((signal) => process.listeners(signal));
   const started = start();
   for (const signal of SIGNALS) {
-    for (const listener of process.listeners(signal)) if (!before.includes(listener)) process.off(signal, listener);
+    for (const listener of process.listeners(signal))
+      if (!before.includes(listener)) process.off(signal, listener);
   }
   return started;
 }

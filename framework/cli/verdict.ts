@@ -52,7 +52,8 @@ export class Verdict implements ResultListener {
     if (this.#showsTests) this.#progress.test(test);
     if (test.outcome !== 'failed') return;
     const names = test.failures.map(({ name }) => name);
-    const isInfrastructure = test.infrastructure || names.some((name) => /^(Infrastructure|ConnectionLost)Error$/.test(name));
+    const isInfrastructure =
+      test.infrastructure || names.some((name) => /^(Infrastructure|ConnectionLost)Error$/.test(name));
     // Outside a test it is a bad marker; inside, it fails that test like any other error.
     const isMisuse = names.includes('UsageError') && test.topology === 'none';
     this.#statuses.add(isMisuse ? EXIT.usage : isInfrastructure ? EXIT.infrastructure : EXIT.failed);
@@ -88,7 +89,8 @@ export class Verdict implements ResultListener {
       this.#statuses.add(EXIT.infrastructure);
     }
     await this.#recorder.flush();
-    if (this.#recorder.writeError) this.fail(printable(this.#recorder.writeError.message), EXIT.infrastructure);
+    if (this.#recorder.writeError)
+      this.fail(printable(this.#recorder.writeError.message), EXIT.infrastructure);
     const status = worstOf(this.#statuses);
     this.#recorder.add({ type: 'end', status });
     const failed = this.#showsTests ? results.tests.filter((test) => test.outcome === 'failed') : [];

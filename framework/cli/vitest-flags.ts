@@ -25,7 +25,12 @@ export const REFUSED_FLAGS: Readonly<Record<string, string>> = {
   ),
 };
 
-const SHORT: Readonly<Record<string, string>> = { '-c': '--config', '-u': '--update', '-w': '--watch', '-r': '--root' };
+const SHORT: Readonly<Record<string, string>> = {
+  '-c': '--config',
+  '-u': '--update',
+  '-w': '--watch',
+  '-r': '--root',
+};
 
 /** Whether a flag, as typed, goes to vitest. Throws for one of vitest's that this command cannot honour. */
 export function checkVitestFlag(typed: string): boolean {
@@ -33,6 +38,7 @@ export function checkVitestFlag(typed: string): boolean {
     .replace(/^--(no-)?/, '')
     .replace(/(?<=[a-z])-([a-z])/g, (_, letter: string) => letter.toUpperCase());
   const family = name.replace(/\..*/, '');
-  if (Object.hasOwn(REFUSED_FLAGS, family)) throw new UsageError(`${typed} is not supported. ${REFUSED_FLAGS[family]}`);
+  if (Object.hasOwn(REFUSED_FLAGS, family))
+    throw new UsageError(`${typed} is not supported. ${REFUSED_FLAGS[family]}`);
   return VITEST_FLAGS.some((flag) => name === flag || name.startsWith(`${flag}.`));
 }

@@ -15,7 +15,12 @@ import { describeFailure, ticketLink, type TestResult } from './result.ts';
 import type { StoredRun } from './run-file.ts';
 import { printable } from './text.ts';
 
-const SEVERITY: Record<Importance, string> = { low: 'minor', medium: 'normal', high: 'critical', critical: 'blocker' };
+const SEVERITY: Record<Importance, string> = {
+  low: 'minor',
+  medium: 'normal',
+  high: 'critical',
+  critical: 'blocker',
+};
 const STATE = { passed: 'pass', failed: 'fail', skipped: 'skip', 'known-bug': 'skip' } as const;
 const ONE_SHORT_LINE = /^[^\n]{0,200}\n?$/;
 
@@ -46,7 +51,12 @@ export function allureWriter(run: StoredRun, root: string, trackers: Trackers): 
       suite: titles.slice(0, -1).reduce<object | undefined>((suite, name) => ({ name, suite }), undefined),
       file: { filepath: resolve(root, test.file) },
       meta: { allureRuntimeMessages },
-      result: { state: STATE[test.outcome], startTime: test.startedAt, duration: test.durationMs, errors: test.failures },
+      result: {
+        state: STATE[test.outcome],
+        startTime: test.startedAt,
+        duration: test.durationMs,
+        errors: test.failures,
+      },
     };
     reporter.handleTask(task as unknown as RunnerTask);
   };
@@ -65,7 +75,11 @@ function metadata(test: TestResult, trackers: Trackers): RuntimeMessage {
   const parameters = [
     // A parameter is part of a result's identity, so a second distro does not count as a retry.
     { name: 'distro', value: test.distro },
-    ...(test.notes ?? []).map((note, index) => ({ name: `note ${index + 1}`, value: printable(note), excluded: true })),
+    ...(test.notes ?? []).map((note, index) => ({
+      name: `note ${index + 1}`,
+      value: printable(note),
+      excluded: true,
+    })),
   ];
   return { type: 'metadata', data: { labels, links, parameters } };
 }
@@ -82,12 +96,10 @@ function commandStep(command: LoggedCommand): RuntimeMessage[] {
   return [
     { type: 'step_start', data: { name: commandTitle(command), start: command.startedAt } },
     { type: 'step_metadata', data: { parameters } },
-    ...long.map(
-      ([name, content]): RuntimeMessage => ({
-        type: 'attachment_content',
-        data: { name, content, encoding: 'utf8', contentType: 'text/plain', fileExtension: '.txt' },
-      }),
-    ),
+    ...long.map(([name, content]): RuntimeMessage => ({
+      type: 'attachment_content',
+      data: { name, content, encoding: 'utf8', contentType: 'text/plain', fileExtension: '.txt' },
+    })),
     { type: 'step_stop', data: { status, stop: command.startedAt + Math.round(command.durationMs) } },
   ];
 }
@@ -98,14 +110,18 @@ function artifactAttachments({ artifacts }: TestResult, artifactsDir: string): R
     const isArchive = ['.gz', '.tar', '.xz', '.zip'].includes(extname(name));
     const path = resolve(artifactsDir, artifacts?.folder ?? '', name);
     const contentType = isArchive ? 'application/octet-stream' : 'text/plain';
-    return { type: 'attachment_path', data: { name, path, contentType, fileExtension: isArchive ? '.bin' : '.txt' } };
+    return {
+      type: 'attachment_path',
+      data: { name, path, contentType, fileExtension: isArchive ? '.bin' : '.txt' },
+    };
   });
 }
 
 function explanation(test: TestResult): { message: string; trace: string } | null {
   const { knownBug, failures, reason } = test;
   if (failures[0]) return { message: failures[0].message, trace: failures.map(describeFailure).join('\n\n') };
-  if (knownBug?.outcome === 'fixed') return { message: `Known bug ${knownBug.ticket} no longer shows.`, trace: '' };
+  if (knownBug?.outcome === 'fixed')
+    return { message: `Known bug ${knownBug.ticket} no longer shows.`, trace: '' };
   return reason === null ? null : { message: reason, trace: knownBug?.failure ?? '' };
 }
 
@@ -121,7 +137,8 @@ function fileWriter(folder: string, runId: string, test: TestResult): Writer {
         for (const attachment of attachments) attachment.source = owned(attachment.source);
       }
       const details = explanation(test);
-      if (details) result.statusDetails = { message: printable(details.message), trace: printable(details.trace) };
+      if (details)
+        result.statusDetails = { message: printable(details.message), trace: printable(details.trace) };
       result.titlePath = [test.distro, test.file, ...test.titles.slice(0, -1).map(printable)];
       writeFileSync(join(folder, owned(`${result.uuid}-result.json`)), JSON.stringify(result));
     },

@@ -12,8 +12,7 @@ import { printable } from './text.ts';
 const ALLURE_COMMAND = fileURLToPath(new URL('../cli.js', import.meta.resolve('allure')));
 
 // The page is whole in itself, so the browser can refuse every request that it might make.
-const OFFLINE_POLICY =
-  `<meta http-equiv="Content-Security-Policy" content="default-src 'unsafe-inline' 'unsafe-eval' data: blob:">`;
+const OFFLINE_POLICY = `<meta http-equiv="Content-Security-Policy" content="default-src 'unsafe-inline' 'unsafe-eval' data: blob:">`;
 
 /** Allure's report of these runs as one page that makes no request. */
 export async function renderHtml(runs: readonly StoredRun[], results: RunResults): Promise<string> {
@@ -41,7 +40,10 @@ function gatherResults(runs: readonly StoredRun[], results: RunResults, target: 
       copyFileSync(join(folder, name), join(target, name));
     }
   }
-  const problems = [...results.unavailable.map(({ distro, reason }) => `${distro} could not start: ${reason}`), ...results.errors];
+  const problems = [
+    ...results.unavailable.map(({ distro, reason }) => `${distro} could not start: ${reason}`),
+    ...results.errors,
+  ];
   const errors = problems.map((text) => ({ message: printable(text) }));
   writeFileSync(join(target, 'run-globals.json'), JSON.stringify({ attachments: [], errors }));
 }
@@ -49,6 +51,9 @@ function gatherResults(runs: readonly StoredRun[], results: RunResults, target: 
 // Allure adds Google's tag manager to the page, and has no setting against it.
 function withoutTracker(page: string): string {
   return page
-    .replace(/<script[^>]*googletagmanager[^>]*><\/script>\s*(<script>\s*window\.dataLayer.*?<\/script>)?/s, '')
+    .replace(
+      /<script[^>]*googletagmanager[^>]*><\/script>\s*(<script>\s*window\.dataLayer.*?<\/script>)?/s,
+      '',
+    )
     .replace('<head>', `<head>\n${OFFLINE_POLICY}`);
 }

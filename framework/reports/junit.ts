@@ -12,21 +12,43 @@ export function renderJunit({ tests, errors, unavailable }: RunResults): string 
     .map(([name, members]) => element('testsuite', { name, ...totals(members) }, members.map(testCase)));
 
   // Without these, a run that broke down would look green to a reader of this file.
-  const problems = [...unavailable.map(({ distro, reason }) => `${distro} could not start: ${reason}`), ...errors];
+  const problems = [
+    ...unavailable.map(({ distro, reason }) => `${distro} could not start: ${reason}`),
+    ...errors,
+  ];
   if (problems.length > 0) {
     const cases = problems.map((message, index) =>
-      element('testcase', { classname: 'shadow-test', name: `run error ${index + 1}` }, [element('error', { message })]),
+      element('testcase', { classname: 'shadow-test', name: `run error ${index + 1}` }, [
+        element('error', { message }),
+      ]),
     );
-    suites.push(element('testsuite', { name: 'shadow-test', tests: cases.length, failures: 0, errors: cases.length }, cases));
+    suites.push(
+      element(
+        'testsuite',
+        { name: 'shadow-test', tests: cases.length, failures: 0, errors: cases.length },
+        cases,
+      ),
+    );
   }
-  const all = { name: 'shadow-test', ...totals(tests), tests: tests.length + problems.length, errors: problems.length };
+  const all = {
+    name: 'shadow-test',
+    ...totals(tests),
+    tests: tests.length + problems.length,
+    errors: problems.length,
+  };
   return `<?xml version="1.0" encoding="UTF-8"?>\n${element('testsuites', all, suites)}\n`;
 }
 
 function totals(tests: readonly TestResult[]): Attributes {
   const counts = countOutcomes(tests);
   const time = seconds(tests.reduce((sum, test) => sum + test.durationMs, 0));
-  return { tests: tests.length, failures: counts.failed, errors: 0, skipped: counts.skipped + counts['known-bug'], time };
+  return {
+    tests: tests.length,
+    failures: counts.failed,
+    errors: 0,
+    skipped: counts.skipped + counts['known-bug'],
+    time,
+  };
 }
 
 function testCase(test: TestResult): string {

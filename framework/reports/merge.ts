@@ -7,14 +7,18 @@ export function mergeRuns(runs: readonly StoredRun[]): RunResults {
   for (const run of runs) {
     const lines = readLines(run);
     for (const line of lines) applyLine(results, line);
-    if (lines.at(-1)?.type !== 'end') results.errors.push(`${run.header.id} was killed, or has not ended yet.`);
+    if (lines.at(-1)?.type !== 'end')
+      results.errors.push(`${run.header.id} was killed, or has not ended yet.`);
   }
-  const shards = runs.flatMap(({ header }) => (header.shard ? [{ ...header.shard, distros: header.distros }] : []));
+  const shards = runs.flatMap(({ header }) =>
+    header.shard ? [{ ...header.shard, distros: header.distros }] : [],
+  );
   for (const [first, ...others] of groupBy(shards, ({ series }) => series).values()) {
     if (!first) continue;
     const present = new Set([first, ...others].map(({ index }) => index));
     for (let index = 1; index <= first.count; index++) {
-      if (!present.has(index)) results.errors.push(`Shard ${index}/${first.count} of ${first.distros.join(', ')} is missing.`);
+      if (!present.has(index))
+        results.errors.push(`Shard ${index}/${first.count} of ${first.distros.join(', ')} is missing.`);
     }
   }
   return results;

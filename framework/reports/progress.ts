@@ -55,10 +55,13 @@ export class Progress {
   event(event: RunEvent): void {
     const label = colors.cyan(`[${event.type === 'ready' ? event.facts.distro : event.distro}]`);
     if (event.type === 'ready') this.print(`${label} ${printable(describeFacts(event.facts))}`);
-    else if (event.type === 'command') this.print(`${label} ${printable(event.test)}\n${indent(renderCommand(event.command))}`);
-    else if (event.type === 'unavailable') this.print(`${label} ${colors.red('could not start:')} ${printable(event.reason)}`);
+    else if (event.type === 'command')
+      this.print(`${label} ${printable(event.test)}\n${indent(renderCommand(event.command))}`);
+    else if (event.type === 'unavailable')
+      this.print(`${label} ${colors.red('could not start:')} ${printable(event.reason)}`);
     else if (event.type === 'error') this.print(`${label} ${colors.red('error:')} ${printable(event.text)}`);
-    else if (event.type === 'progress' && event.detail && !this.#verbose) this.#status(`[${event.distro}] ${event.text}`);
+    else if (event.type === 'progress' && event.detail && !this.#verbose)
+      this.#status(`[${event.distro}] ${event.text}`);
     else this.print(`${label} ${printable(event.text.trimEnd())}`);
   }
 
@@ -79,7 +82,9 @@ export class Progress {
     const counts = countOutcomes(tests);
     const mark = MARKS[counts.failed > 0 ? 'failed' : counts.passed > 0 ? 'passed' : 'skipped'];
     const time = formatDuration(tests.reduce((sum, test) => sum + test.durationMs, 0));
-    this.print(`${mark} [${first.distro}] ${printable(first.file)} ${colors.dim(`(${describeCounts(counts)}; ${time})`)}`);
+    this.print(
+      `${mark} [${first.distro}] ${printable(first.file)} ${colors.dim(`(${describeCounts(counts)}; ${time})`)}`,
+    );
   }
 
   // A log gets a status now and then, so that a long build does not look like a hang.

@@ -24,7 +24,8 @@ export function pruneEarlierRuns(current: StoredRun): void {
   // A shard that has been here before begins a new round.
   const isRepeat = fellows.some((run) => run.header.shard?.index === header.shard?.index);
   const kept = others.filter(
-    (run) => isAlive(run.header) || changedAt(run.path) > header.startedAt || (!isRepeat && fellows.includes(run)),
+    (run) =>
+      isAlive(run.header) || changedAt(run.path) > header.startedAt || (!isRepeat && fellows.includes(run)),
   );
   const stale = others.filter((run) => !kept.includes(run));
   const cutoff = Math.min(header.startedAt, ...kept.map((run) => run.header.startedAt));
@@ -54,7 +55,8 @@ function isAlive({ owner }: RunHeader): boolean {
 function removeTestFolder(folder: string, cutoff: number): void {
   for (const file of ownFiles(folder, cutoff)) {
     rmSync(join(folder, file), { force: true });
-    for (let parent = dirname(file); parent !== '.'; parent = dirname(parent)) removeIfEmpty(join(folder, parent));
+    for (let parent = dirname(file); parent !== '.'; parent = dirname(parent))
+      removeIfEmpty(join(folder, parent));
     if (file === MANIFEST) removeIfEmpty(folder);
   }
 }

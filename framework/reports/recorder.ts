@@ -4,7 +4,14 @@ import { renderJunit } from './junit.ts';
 import { junitName, pruneEarlierRuns } from './prune.ts';
 import { replaceFile } from './replace-file.ts';
 import { emptyResults, type RunResults, type TestResult } from './result.ts';
-import { appendLine, applyLine, createRun, type RunHeader, type RunLine, type StoredRun } from './run-file.ts';
+import {
+  appendLine,
+  applyLine,
+  createRun,
+  type RunHeader,
+  type RunLine,
+  type StoredRun,
+} from './run-file.ts';
 
 /** What the recorder needs to know of a run. */
 export interface RecorderOptions extends Pick<RunHeader, 'distros' | 'shard'> {

@@ -50,7 +50,13 @@ export function createRun(artifactsDir: string, run: Pick<RunHeader, 'distros' |
   const startedAt = Math.round(performance.timeOrigin);
   const stamp = new Date(startedAt).toISOString().replace(/[-:]|\..*/g, '');
   const id = `run-${stamp}-${randomBytes(4).toString('hex')}`;
-  const header: RunHeader = { type: 'run', id, startedAt, owner: { host: hostname(), pid: process.pid }, ...run };
+  const header: RunHeader = {
+    type: 'run',
+    id,
+    startedAt,
+    owner: { host: hostname(), pid: process.pid },
+    ...run,
+  };
   const path = join(artifactsDir, RESULTS_FOLDER, `${id}.jsonl`);
   mkdirSync(join(artifactsDir, RESULTS_FOLDER), { recursive: true });
   appendFileSync(path, `${JSON.stringify(header)}\n`);
@@ -93,7 +99,9 @@ export function readLines(run: StoredRun): RunLine[] {
     try {
       return JSON.parse(line) as RunLine;
     } catch {
-      throw new UsageError(`${run.path}:${index + 2} is not JSON. Copy the results again, or repeat the run.`);
+      throw new UsageError(
+        `${run.path}:${index + 2} is not JSON. Copy the results again, or repeat the run.`,
+      );
     }
   });
 }

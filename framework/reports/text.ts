@@ -33,7 +33,11 @@ export function indent(text: string, prefix: string = '  '): string {
 
 /** Keeps text from being read as XML or HTML. */
 export function escapeMarkup(text: string): string {
-  return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;').replaceAll('"', '&quot;');
+  return text
+    .replaceAll('&', '&amp;')
+    .replaceAll('<', '&lt;')
+    .replaceAll('>', '&gt;')
+    .replaceAll('"', '&quot;');
 }
 
 /** A count with its noun, as in `1 test` and `2 tests`. */

@@ -1,0 +1,23 @@
+import { findEngine } from '../providers/engine.ts';
+import { cleanEngine, listImages } from '../providers/maintenance.ts';
+import { openRunScope } from '../providers/run-scope.ts';
+import { EXIT } from './exit-status.ts';
+
+/** Removes this project's images, and the containers and networks that dead runs left. */
+export async function clean(): Promise<number> {
+  const scope = openRunScope();
+  try {
+    const engine = await findEngine(scope);
+    const { containers, networks, images } = await cleanEngine(engine);
+    const lines = [
+      ...containers.map((name) => `Removed container ${name}`),
+      ...networks.map((name) => `Removed network ${name}`),
+      ...images.map((name) => `Removed image ${name}`),
+      ...(await listImages(engine)).map(({ name }) => `Kept image ${name}, which is in use`),
+    ];
+    console.log(lines.join('\n') || `Nothing to remove from ${engine.description}.`);
+  } finally {
+    await scope.close();
+  }
+  return EXIT.passed;
+}

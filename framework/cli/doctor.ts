@@ -1,0 +1,83 @@
+import colors from 'picocolors';
+import satisfies from 'semver/functions/satisfies.js';
+import { pullPolicy } from '../providers/base-image.ts';
+import { parseDistros, type Distro } from '../providers/distro.ts';
+import { findEngine, type EngineInfo } from '../providers/engine.ts';
+import { checkIdRanges } from '../providers/id-ranges.ts';
+import { imageIsBuilt } from '../providers/maintenance.ts';
+import { openRunScope, type RunScope } from '../providers/run-scope.ts';
+import { indent } from '../reports/text.ts';
+import { InfrastructureError } from '../transport/errors.ts';
+import { EXIT } from './exit-status.ts';
+import type { Arguments } from './flags.ts';
+import { PACKAGE_ROOT, readPackage } from './project.ts';
+import { toSettings } from './settings.ts';
+
+interface Finding {
+  readonly subject: string;
+  /** A `note` does not keep tests from running. */
+  readonly status: 'ok' | 'note' | 'FAIL';
+  readonly text: string;
+}
+
+const COLORS = { ok: colors.green, note: colors.yellow, FAIL: colors.red };
+
+/** Checks Node, the engine, the images and the ID ranges, and says how to mend each. It builds nothing. */
+export async function doctor(args: Arguments): Promise<number> {
+  const settings = toSettings(args);
+  const distros = parseDistros(settings.distros, settings.root);
+  const scope = openRunScope();
+  let isHealthy = true;
+  try {
+    for await (const { subject, status, text } of examine(scope, distros)) {
+      console.log(`${COLORS[status](status.padEnd(5))}${indent(`${subject}: ${text}`, '     ').trimStart()}`);
+      isHealthy &&= status !== 'FAIL';
+    }
+  } finally {
+    await scope.close();
+  }
+  return isHealthy ? EXIT.passed : EXIT.infrastructure;
+}
+
+async function* examine(scope: RunScope, distros: readonly Distro[]): AsyncGenerator<Finding> {
+  yield checkNode();
+  let engine: EngineInfo | null = null;
+  try {
+    engine = await findEngine(scope);
+    yield { subject: 'Engine', status: 'ok', text: engine.description };
+  } catch (error) {
+    if (!(error instanceof InfrastructureError)) throw error;
+    yield { subject: 'Engine', status: 'FAIL', text: error.message };
+  }
+  for (const distro of distros) yield await checkImage(engine, distro);
+  const { status, summary, remedy } = await checkIdRanges(engine);
+  const word = ({ ok: 'ok', limited: 'note', unusable: 'FAIL' } as const)[status];
+  yield { subject: 'ID ranges', status: word, text: remedy === null ? summary : `${summary}\n${remedy}` };
+}
+
+function checkNode(): Finding {
+  const { node: range } = readPackage(PACKAGE_ROOT)['engines'] as { node: string };
+  if (satisfies(process.version, range, { includePrerelease: true })) {
+    return { subject: 'Node', status: 'ok', text: process.version };
+  }
+  return {
+    subject: 'Node',
+    status: 'FAIL',
+    text: `${process.version} is too old. Install a version ${range}.`,
+  };
+}
+
+async function checkImage(engine: EngineInfo | null, distro: Distro): Promise<Finding> {
+  const subject = `Image ${distro.label}`;
+  if (engine === null) return { subject, status: 'note', text: 'not checked without an engine' };
+  if (await imageIsBuilt(engine, distro)) return { subject, status: 'ok', text: 'built and up to date' };
+  const pulls =
+    pullPolicy() === 'never'
+      ? "\nSHADOW_TEST_PULL=never is set, so a base other than Debian's must be present."
+      : '';
+  return {
+    subject,
+    status: 'note',
+    text: `not built yet. The first run, or "shadow-test shell", builds it.${pulls}`,
+  };
+}
