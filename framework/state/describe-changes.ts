@@ -1,7 +1,7 @@
 import { decode } from '../transport/bytes.ts';
 import type { Remote } from '../transport/remote.ts';
 import type { FileBaseline } from './file-baseline.ts';
-import { type Entry, parseRecord } from './listing.ts';
+import { type Entry, type Lister, parseRecord } from './listing.ts';
 import { type Change, isSubstantial } from './snapshot.ts';
 
 const MAX_PATHS = 500;
@@ -30,14 +30,14 @@ export async function describeChanges(remote: Remote, files: FileBaseline, all: 
   return parts.join('');
 }
 
-/** The regular files that these shell patterns match, or that lie in folders which they match. */
-export async function matchFiles(remote: Remote, files: FileBaseline, patterns: readonly string[]): Promise<Entry[]> {
+/** All but the folders among what these shell patterns match, and among what lies below that. */
+export async function matchFiles(remote: Remote, lister: Lister, patterns: readonly string[]): Promise<Entry[]> {
   // With IFS empty, an unquoted variable is expanded as a pattern and not split or evaluated.
   const expand = String.raw`IFS=; for pattern; do for path in $pattern; do printf '%s\0' "$path"; done; done`;
   const paths = decode(await remote.demand('find artifacts', expand, patterns)).split('\0').slice(0, -1);
   const absolute = paths.map((path) => `/${path}`.replace(/\/+/g, '/'));
-  const listing = await remote.demand('list artifacts', files.lister.trees(absolute));
-  return files.lister.records(listing).map(parseRecord).filter(({ type }) => type === '-');
+  const listing = await remote.demand('list artifacts', lister.trees(absolute));
+  return lister.records(listing).map(parseRecord).filter(({ type }) => type !== 'd');
 }
 
 function summary(entry: Entry | null): string {

@@ -1,5 +1,5 @@
 import { decode, encode } from './bytes.ts';
-import { asUser, checkCommand, withEnvironment } from './command-line.ts';
+import { asUser, withEnvironment } from './command-line.ts';
 import type { Argument, CommandOptions } from './command.ts';
 import type { Connection, TerminalSize } from './connection.ts';
 import { InfrastructureError, tail } from './errors.ts';
@@ -36,7 +36,6 @@ export class Remote {
 
   /** Starts a program on a channel of its own. */
   async start(argv: readonly Argument[], options: CommandOptions, kind: Attachment): Promise<RunningProcess> {
-    checkCommand(argv, options);
     const startedAt = performance.now();
     const input = encode(options.input ?? '');
     const fullArgv =

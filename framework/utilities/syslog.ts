@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { UsageError } from '../transport/errors.ts';
 import { loadScript } from '../transport/script.ts';
 import type { Host } from './host.ts';
+import { MARKER_TAG, TEST_BEGINS } from './syslog-daemon.ts';
 
 /** One line of the host's log. */
 export interface SyslogLine {
@@ -15,7 +16,6 @@ export interface SyslogLine {
   readonly text: string;
 }
 
-const MARKER_TAG = 'shadow-test-marker';
 // Time and host; busybox then adds facility.level.
 const HEADER = /^(?:\w{3} [ \d]\d [\d:]{8}|\d{4}-\S+) \S+ (?:[a-z\d]+\.[a-z]+ )?/;
 
@@ -39,11 +39,12 @@ export class Syslog {
     }
     const script = loadScript(import.meta.url, 'read-syslog.sh');
     const { stdout } = await this.#host.query(script, [file, MARKER_TAG, randomUUID()]);
-    return stdout
+    const lines = stdout
       .split('\n')
       .filter((text) => text !== '')
-      .map(parseSyslogLine)
-      .filter(({ program }) => program !== MARKER_TAG);
+      .map(parseSyslogLine);
+    const start = lines.findLastIndex(({ program, message }) => program === MARKER_TAG && message === TEST_BEGINS);
+    return lines.slice(start + 1).filter(({ program }) => program !== MARKER_TAG);
   }
 
   /** The messages of one program, or of all, in order. */

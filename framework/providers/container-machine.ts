@@ -1,0 +1,74 @@
+import { text } from 'node:stream/consumers';
+
+import { InfrastructureError, messageOf, tail } from '../transport/errors.ts';
+import { generateKeyPair } from '../transport/keys.ts';
+import { Remote } from '../transport/remote.ts';
+import { loadScript } from '../transport/script.ts';
+import { SshConnection } from '../transport/ssh-connection.ts';
+import { within } from './client.ts';
+import { type Container, type ContainerSpec, startContainer, STATE_DIR } from './container.ts';
+import type { EngineInfo } from './engine.ts';
+import type { Machine } from './machine.ts';
+
+const LOGIN_TIMEOUT_MS = 60_000;
+const LAST_WORDS_MS = 2000;
+
+/** Starts a container and logs in to it. `beforeRemoval` gets a last look at the container. */
+export async function startContainerMachine(
+  engine: EngineInfo,
+  spec: ContainerSpec,
+  beforeRemoval: (container: Container) => Promise<void> = async () => {},
+): Promise<Machine> {
+  const container = await startContainer(engine, spec);
+  let connection: SshConnection;
+  try {
+    connection = await logIn(container, spec);
+  } catch (error) {
+    await container.remove();
+    throw error;
+  }
+  return {
+    address: container.address,
+    config: {},
+    stateDir: STATE_DIR,
+    disposable: true,
+    privileged: spec.privileged ?? false,
+    remote: new Remote(connection),
+    async release() {
+      try {
+        await beforeRemoval(container);
+      } finally {
+        connection.close();
+        await container.remove();
+      }
+    },
+  };
+}
+
+// sshd speaks over the engine's exec stream, so no port is open and both keys live only as long as the host.
+async function logIn(container: Container, { hostname, image }: ContainerSpec): Promise<SshConnection> {
+  const starting = container.exec(['/bin/sh', '-c', loadScript(import.meta.url, 'connect.sh'), 'sh', STATE_DIR], {
+    user: '0',
+  });
+  const [clientKey, hostKey] = [generateKeyPair(), generateKeyPair()];
+  const { stream, stderr } = await starting;
+  const complaints = text(stderr).catch(() => '');
+  stream.write(`${clientKey.public}\n${hostKey.private.replaceAll('\n', String.raw`\n`)}\n`);
+  const config = {
+    sock: stream,
+    username: 'root',
+    privateKey: clientKey.private,
+    hostVerifier: (key: Buffer) => key.equals(hostKey.blob),
+    readyTimeout: LOGIN_TIMEOUT_MS,
+  };
+  try {
+    return await SshConnection.connect(hostname, config, () => container.diagnose());
+  } catch (error) {
+    const said = tail(await within(LAST_WORDS_MS, complaints).catch(() => '')).trim();
+    const cause = said || ((await container.diagnose()) ?? messageOf(error));
+    throw new InfrastructureError(
+      `Cannot log in to a container of ${image}: ${cause}\nSee docs/images.md for what an image needs.`,
+      { cause: error },
+    );
+  }
+}

@@ -1,0 +1,102 @@
+import { once } from 'node:events';
+import { createServer, type Socket } from 'node:net';
+import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+
+import { openRunScope } from '../providers/run-scope.ts';
+import type { RunEvent } from '../reports/record.ts';
+import { messageOf, UsageError } from '../transport/errors.ts';
+import { connectToShell, type OpenShell } from './debug-shell.ts';
+import { ImageSupply } from './image-supply.ts';
+import { type BrokerMethods, onMessage, type Request, send } from './protocol.ts';
+import type { RunSettings } from './settings.ts';
+
+// Workers tear their topologies down after vitest has stopped waiting for them.
+const WORKER_GRACE_MS = 30_000;
+
+/** A failed test whose host is waiting, not yet restored. */
+export interface DebugSession {
+  /** The test's name. */
+  readonly test: string;
+  /** The host's name. */
+  readonly host: string;
+  /** Opens root's shell on the host. */
+  readonly open: OpenShell;
+}
+
+/** Who hears from the workers. */
+export interface BrokerListeners {
+  /** Hears each event of the run. */
+  onEvent(event: RunEvent): void;
+  /** Lets the user look at a failed test's host. Sessions come one at a time. */
+  onDebug?(session: DebugSession): Promise<void>;
+}
+
+/** The main process's side of a run. */
+export interface Broker {
+  /** Where workers reach it. */
+  readonly socket: string;
+  /** Starts the engine now, for a run that is sure to need it. */
+  warmUp(): void;
+  /** Waits for the workers' teardown, and then removes everything that the run started. */
+  close(): Promise<void>;
+}
+
+/** Serves the workers. It starts the engine and builds images only when one asks, and only once. */
+export async function startBroker(settings: RunSettings, listeners: BrokerListeners): Promise<Broker> {
+  const scope = openRunScope();
+  const claimed = new Set<string>();
+  const claim = (key: string): boolean => !claimed.has(key) && Boolean(claimed.add(key));
+  const onEvent = (event: RunEvent): void => {
+    const key = repeatKey(event);
+    if (key === null || claim(key)) listeners.onEvent(event);
+  };
+  const supply = new ImageSupply(settings, scope, onEvent);
+  let debugging: Promise<void> = Promise.resolve();
+  const methods: BrokerMethods = {
+    image: (distro, request) => supply.image(distro, request),
+    event: async (event) => onEvent(event),
+    claim: async (key) => claim(key),
+    debug(test, host, socket) {
+      const open: OpenShell = (size) => connectToShell(socket, size);
+      return (debugging = debugging.catch(() => {}).then(() => listeners.onDebug?.({ test, host, open })));
+    },
+  };
+
+  const workers = new Map<Socket, Promise<unknown>>();
+  const server = createServer((worker) => {
+    workers.set(worker, new Promise((resolve) => worker.on('close', resolve)));
+    onMessage<Request>(worker, (request) => void answer(worker, methods, request));
+  });
+  const socket = join(scope.dir, 'broker.sock');
+  await once(server.listen(socket), 'listening');
+
+  async function close(): Promise<void> {
+    server.close();
+    await Promise.race([Promise.all(workers.values()), delay(WORKER_GRACE_MS, null, { ref: false })]);
+    for (const worker of workers.keys()) worker.destroy();
+    await scope.close();
+  }
+  let closing: Promise<void> | undefined;
+  return {
+    socket,
+    // A failure is told to the first worker that asks.
+    warmUp: () => void (settings.hostsFile === null && supply.engine().catch(() => {})),
+    close: () => (closing ??= close()),
+  };
+}
+
+async function answer(worker: Socket, methods: BrokerMethods, { id, method, args }: Request): Promise<void> {
+  try {
+    send(worker, { id, value: await Reflect.apply(methods[method], methods, args) });
+  } catch (error) {
+    send(worker, { id, error: { message: messageOf(error), usage: error instanceof UsageError } });
+  }
+}
+
+// Every worker finds these out for itself.
+function repeatKey(event: RunEvent): string | null {
+  if (event.type === 'ready') return `ready ${event.facts.distro} ${event.facts.software === null}`;
+  if (event.type === 'unavailable') return `unavailable ${event.distro}`;
+  return event.type === 'error' ? `error ${event.distro} ${event.text}` : null;
+}

@@ -1,0 +1,44 @@
+import { fileURLToPath } from 'node:url';
+
+import type { ViteUserConfig } from 'vitest/config';
+
+import { parseDistros } from '../providers/distro.ts';
+import type { RunSettings } from './settings.ts';
+
+const TEST_TIMEOUT_MS = 60_000;
+const compiled = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+
+/** Which files a run takes, and where its workers reach the main process. */
+export interface ConfigOptions {
+  /** Patterns of the test files. */
+  readonly include: readonly string[];
+  /** The broker's socket, or `null` when tests are only collected. */
+  readonly brokerSocket: string | null;
+}
+
+/** vitest's configuration for a run: one project for each distro, named by its label. */
+export function vitestConfig(settings: RunSettings, { include, brokerSocket }: ConfigOptions): ViteUserConfig {
+  // Tests must get the very modules that the runner uses, also in the package's own checkout.
+  const alias = [
+    { find: /^shadow-test-framework$/, replacement: compiled('../index.js') },
+    { find: /^shadow-test-framework\/topologies\/(.*)$/, replacement: `${compiled('../../topologies')}/$1.js` },
+  ];
+  const external = [new RegExp(compiled('../..').replace(/[$()*+.?[\\\]^{|}]/g, String.raw`\$&`))];
+  const projects = parseDistros(settings.distros, settings.root).map(({ label }) => ({
+    resolve: { alias },
+    test: {
+      name: label,
+      root: settings.root,
+      include: [...include],
+      runner: compiled('vitest-runner.js'),
+      pool: 'forks',
+      isolate: false,
+      testTimeout: TEST_TIMEOUT_MS,
+      hookTimeout: TEST_TIMEOUT_MS,
+      server: { deps: { external } },
+      provide: { shadowTest: { settings, distro: label }, shadowTestBroker: brokerSocket },
+    },
+  }));
+  // A filter can leave a file or a describe empty. A run with no tests at all is the caller's to refuse.
+  return { test: { root: settings.root, projects, passWithNoTests: true } };
+}

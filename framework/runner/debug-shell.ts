@@ -1,0 +1,57 @@
+import { once } from 'node:events';
+import { connect, createServer, type Socket } from 'node:net';
+import { Duplex, PassThrough } from 'node:stream';
+
+import type { Connection, TerminalSize } from '../transport/connection.ts';
+import { messageOf } from '../transport/errors.ts';
+
+/** Opens root's shell on a pty. The stream carries the keys and the screen, and ends with the shell. */
+export type OpenShell = (size: TerminalSize) => Promise<Duplex>;
+
+/** Opens root's shell on a host. */
+export async function openInteractiveShell(connection: Connection, size: TerminalSize): Promise<Duplex> {
+  const channel = await connection.open('exec "${SHELL:-/bin/sh}" -l', size);
+  const screen = new PassThrough();
+  channel.stdout.pipe(screen, { end: false });
+  channel.stderr.resume();
+  channel.ended.then(
+    () => screen.end(),
+    (error: unknown) => screen.end(`\r\n${messageOf(error)}\r\n`),
+  );
+  const keys = new PassThrough();
+  keys.pipe(channel.stdin);
+  return Duplex.from({ readable: screen, writable: keys })
+    .on('error', () => {})
+    .on('close', () => channel.close());
+}
+
+/** Offers a worker's host to the main process, which has the user's terminal, for as long as `use` takes. */
+export async function serveShell(path: string, connection: Connection, use: () => Promise<void>): Promise<void> {
+  async function serve(client: Socket): Promise<void> {
+    const [size] = (await once(client, 'data')) as [Buffer];
+    const shell = await openInteractiveShell(connection, JSON.parse(size.toString()) as TerminalSize);
+    client.write('\0');
+    client.on('close', () => shell.destroy());
+    client.pipe(shell).pipe(client);
+  }
+  const server = createServer((client) => {
+    client.on('error', () => {});
+    serve(client).catch((error: unknown) => client.end(`\0${messageOf(error)}\r\n`));
+  });
+  await once(server.listen(path), 'listening');
+  try {
+    await use();
+  } finally {
+    server.close();
+  }
+}
+
+/** The main process's end of `serveShell`. */
+export async function connectToShell(path: string, size: TerminalSize): Promise<Duplex> {
+  const socket = connect(path);
+  socket.write(JSON.stringify(size));
+  // No key may be sent until the worker has read the size.
+  await once(socket, 'readable');
+  socket.read(1);
+  return socket.on('error', () => {});
+}

@@ -1,0 +1,60 @@
+import { basename } from 'node:path';
+
+import { type Distro, parseDistros } from '../providers/distro.ts';
+import type { EngineInfo } from '../providers/engine.ts';
+import type { RunScope } from '../providers/run-scope.ts';
+import type { RunEvent } from '../reports/record.ts';
+import type { ImageRequest, PreparedImage } from './protocol.ts';
+import type { RunSettings } from './settings.ts';
+
+/** The engine and the images of a run. Each is prepared once, when it is first asked for. */
+export class ImageSupply {
+  readonly #settings: RunSettings;
+  readonly #scope: RunScope;
+  readonly #onEvent: (event: RunEvent) => void;
+  readonly #images = new Map<string, Promise<PreparedImage>>();
+  #engine: Promise<EngineInfo> | undefined;
+
+  constructor(settings: RunSettings, scope: RunScope, onEvent: (event: RunEvent) => void) {
+    this.#settings = settings;
+    this.#scope = scope;
+    this.#onEvent = onEvent;
+  }
+
+  /** Finds or starts the engine. */
+  engine(): Promise<EngineInfo> {
+    return (this.#engine ??= import('../providers/engine.ts').then(({ findEngine }) => findEngine(this.#scope)));
+  }
+
+  /** The image for a role's hosts when the run's distro is the one labelled `distro`. */
+  image(distro: string, request: ImageRequest): Promise<PreparedImage> {
+    const dependsOnDistro = request === null || 'layer' in request;
+    const key = JSON.stringify([dependsOnDistro ? distro : null, request]);
+    const image = this.#images.get(key) ?? this.#prepare(distro, request);
+    this.#images.set(key, image);
+    return image;
+  }
+
+  async #prepare(label: string, request: ImageRequest): Promise<PreparedImage> {
+    const [engine, { ensureImage }] = await Promise.all([this.engine(), import('../providers/image.ts')]);
+    const progress = (text: string, detail: boolean): void =>
+      this.#onEvent({ type: 'progress', distro: label, text, detail });
+    const plain = { engine, runId: this.#scope.id, source: null };
+
+    if (request === null) {
+      const distro = parseDistros(this.#settings.distros, this.#settings.root).find((one) => one.label === label);
+      return { ...plain, image: await ensureImage(engine, distro as Distro, progress) };
+    }
+    if ('distro' in request) {
+      const [distro] = parseDistros([request.distro], this.#settings.root);
+      return { ...plain, image: await ensureImage(engine, distro as Distro, progress) };
+    }
+    if ('folder' in request) {
+      const { folder } = request;
+      return { ...plain, image: await ensureImage(engine, { folder, name: basename(folder) }, progress) };
+    }
+    const base = await this.image(label, null);
+    const spec = { folder: request.layer, name: basename(request.layer), base: base.image };
+    return { ...base, image: await ensureImage(engine, spec, progress) };
+  }
+}

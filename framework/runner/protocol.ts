@@ -1,0 +1,75 @@
+import type { Socket } from 'node:net';
+import { createInterface } from 'node:readline';
+
+import type { EngineInfo } from '../providers/engine.ts';
+import type { RunEvent } from '../reports/record.ts';
+import type { RunSettings } from './settings.ts';
+
+/** An `ImageChoice` as it travels: folders are absolute paths, and `null` is the run's distro. */
+export type ImageRequest = { distro: string } | { folder: string } | { layer: string } | null;
+
+/** All that a worker needs to start a container. */
+export interface PreparedImage {
+  /** The engine. */
+  readonly engine: EngineInfo;
+  /** The run that containers belong to. */
+  readonly runId: string;
+  /** The image's tag. */
+  readonly image: string;
+  /** The tree and commit that were built into it, or `null`. */
+  readonly source: string | null;
+}
+
+/** What a worker can ask of the main process. */
+export interface BrokerMethods {
+  /** Starts the engine and builds an image, each only once in a run. */
+  image(distro: string, request: ImageRequest): Promise<PreparedImage>;
+  /** Passes an event on to the reporters. */
+  event(event: RunEvent): Promise<void>;
+  /** True for the first worker to ask with this key. */
+  claim(key: string): Promise<boolean>;
+  /** Lets the user debug a failed test through the worker's `socket`, and resolves when they are done. */
+  debug(test: string, host: string, socket: string): Promise<void>;
+}
+
+/** A worker's request. */
+export interface Request {
+  /** Pairs it with its response. */
+  readonly id: number;
+  /** What to do. */
+  readonly method: keyof BrokerMethods;
+  /** The method's arguments. */
+  readonly args: readonly unknown[];
+}
+
+/** The main process's answer. */
+export interface Response {
+  /** That of the request. */
+  readonly id: number;
+  /** What the method gave. */
+  readonly value?: unknown;
+  /** Or what it threw. */
+  readonly error?: { readonly message: string; readonly usage: boolean };
+}
+
+declare module 'vitest' {
+  interface ProvidedContext {
+    shadowTest: { readonly settings: RunSettings; readonly distro: string };
+    shadowTestBroker: string | null;
+  }
+}
+
+/** Sends a message as a line of JSON. */
+export function send(socket: Socket, message: Request | Response): void {
+  if (socket.writable) socket.write(`${JSON.stringify(message)}\n`);
+}
+
+/** Calls `listener` with each message that arrives. A broken socket shows as its `close` event. */
+export function onMessage<T extends Request | Response>(socket: Socket, listener: (message: T) => void): void {
+  createInterface({ input: socket })
+    .on('error', () => {})
+    .on('line', (line) => {
+      // The last line of a killed process may be cut short.
+      if (!socket.readableEnded) listener(JSON.parse(line) as T);
+    });
+}

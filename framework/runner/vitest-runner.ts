@@ -1,0 +1,71 @@
+import { inject, type RunnerTestCase, type RunnerTestSuite, type SerializedConfig, TestRunner } from 'vitest';
+
+import { messageOf } from '../transport/errors.ts';
+import { beginFile } from './describe-options.ts';
+import { plans } from './plan.ts';
+import { isSelected } from './selection.ts';
+import { attemptOf, closeWorker, startedPool } from './worker.ts';
+
+// Ctrl-C reaches the whole process group, and the main process decides what follows from it.
+process.on('SIGINT', () => {});
+// With the main process gone, leaving is what ends this worker's containers.
+process.on('disconnect', () => process.exit(1));
+
+/**
+ * vitest's runner, with the hosts' life cycle around each test. Hooks of the runner, unlike fixtures, are
+ * outside the test's timeout, and always run.
+ */
+export default class HostRunner extends TestRunner {
+  constructor(config: SerializedConfig) {
+    super(config);
+    this.onCleanupWorkerContext(closeWorker);
+  }
+
+  override importFile(...args: Parameters<TestRunner['importFile']>): unknown {
+    if (args[1] === 'collect') beginFile();
+    return super.importFile(...args);
+  }
+
+  override async onBeforeRunTask(test: RunnerTestCase): Promise<void> {
+    const unmarked = { topology: '', tier: null, importance: 'medium', tickets: [] } as const;
+    if (!plans.has(test) && !isSelected(unmarked, inject('shadowTest').settings.selection)) test.mode = 'skip';
+    await super.onBeforeRunTask(test);
+  }
+
+  // oxlint-disable-next-line typescript/no-misused-promises -- vitest awaits this hook.
+  override async onBeforeTryTask(test: RunnerTestCase): Promise<void> {
+    try {
+      if (plans.has(test)) await attemptOf(test).begin();
+    } finally {
+      super.onBeforeTryTask(test);
+    }
+  }
+
+  /** Runs a test's body. */
+  async runTask(test: RunnerTestCase): Promise<void> {
+    const body = TestRunner.getTestFn(test);
+    await (plans.has(test) ? attemptOf(test).run(body) : body());
+  }
+
+  /** Follows each try of a test, after its `afterEach` hooks and fixtures. */
+  async onAfterRetryTask(test: RunnerTestCase): Promise<void> {
+    const plan = plans.get(test);
+    if (!plan) return;
+    const errors = await attemptOf(test).end();
+    test.meta.shadow = plan.record;
+    if (errors.length === 0) return;
+    // vitest drops the errors of a test that has skipped itself.
+    if (test.result) test.result.pending = false;
+    throw errors;
+  }
+
+  override async onAfterRunSuite(suite: RunnerTestSuite): Promise<void> {
+    const errors = suite === suite.file ? ((await startedPool()?.audit()) ?? []) : [];
+    if (errors.length > 0 && suite.result) {
+      const serialized = errors.map((error) => ({ name: (error as Error).name, message: messageOf(error) }));
+      suite.result.state = 'fail';
+      suite.result.errors = [...(suite.result.errors ?? []), ...serialized];
+    }
+    await super.onAfterRunSuite(suite);
+  }
+}

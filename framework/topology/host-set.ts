@@ -1,0 +1,62 @@
+import type { Machine } from '../providers/machine.ts';
+import { isSubstantial } from '../state/snapshot.ts';
+import { type Cast, castRoles } from './cast.ts';
+import { CommandLog } from './command-log.ts';
+import type { Slot, TopologyDefinition } from './definition.ts';
+import { Lease } from './lease.ts';
+import { ManagedHost } from './managed-host.ts';
+import { allFinished, type UndoStack } from './undo-stack.ts';
+
+/** Gets a machine for each slot, in order. It puts whatever must be let go later on `undo`. */
+export type MachineSource = (slots: readonly Slot[], undo: UndoStack) => Promise<Machine[]>;
+
+/** The running hosts of one topology in one worker. */
+export class HostSet {
+  /** The topology. */
+  readonly topology: TopologyDefinition;
+  /** The lease of the set-up hooks, which lasts as long as the hosts. */
+  readonly lease: Lease = new Lease(new CommandLog());
+  /** The hosts, in the topology's order. */
+  hosts: readonly ManagedHost[] = [];
+  /** The roles that the set-up hooks got. */
+  cast: Cast | null = null;
+  /** Whether a test has run on these hosts. */
+  used: boolean = false;
+  #broken = false;
+
+  constructor(topology: TopologyDefinition) {
+    this.topology = topology;
+  }
+
+  /** Starts the hosts, side by side. */
+  async start(slots: readonly Slot[], source: MachineSource): Promise<void> {
+    const machines = await source(slots, this.lease.undo);
+    this.hosts = await allFinished(slots.map((slot, index) => ManagedHost.adopt(slot, machines[index] as Machine)));
+  }
+
+  /** Runs the set-up hooks of the hosts and the topology, and then takes the baseline. */
+  async prepare(): Promise<void> {
+    const { members, fixtures } = (this.cast = castRoles(this.hosts, this.lease));
+    const onTeardown = (step: () => unknown): void => this.lease.undo.push(() => this.#broken || step());
+    for (const { role } of members) onTeardown(() => role.teardownHost());
+    await allFinished(members.map(({ role }) => role.setupHost()));
+    onTeardown(() => this.topology.teardown?.(fixtures));
+    await this.topology.setup?.(fixtures);
+    await allFinished(this.hosts.map((host) => host.takeBaseline()));
+  }
+
+  /** The paths, each after its host's name, that have changed where the scan after a test does not look. */
+  async findDeferredChanges(): Promise<string[]> {
+    const found = this.hosts.map(async ({ slot, baseline }) => {
+      const changes = (await baseline?.files.scanDeferred()) ?? [];
+      return changes.filter(isSubstantial).map(({ path }) => `${slot.name}:${path}`);
+    });
+    return (await allFinished(found)).flat();
+  }
+
+  /** Lets the hosts go, and gives every error on the way. Hooks do not run on `broken` hosts. */
+  stop(broken: boolean = false): Promise<unknown[]> {
+    this.#broken = broken;
+    return this.lease.undo.unwind();
+  }
+}

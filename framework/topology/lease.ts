@@ -1,0 +1,70 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+
+import { TestEndedError } from '../transport/errors.ts';
+import type { RunningProcess } from '../transport/running-process.ts';
+import type { CommandLog } from './command-log.ts';
+import { UndoStack } from './undo-stack.ts';
+
+// vitest lets a body run on after its timeout. It shares its roles with the teardown, which must still
+// work, so the two are told apart by their async context.
+const tearingDown = new AsyncLocalStorage<Lease>();
+
+/** An artifact that a role or utility offers. */
+export interface ArtifactSource {
+  /** Its name, starting with the host's. */
+  readonly name: string;
+  /** Gives its content, or `null` when there is none. */
+  readonly produce: () => Promise<string | Uint8Array | null>;
+}
+
+/** One test's right to use its hosts, and all that it gathers on them. */
+export class Lease {
+  /** The commands. */
+  readonly log: CommandLog;
+  /** What must be undone before restore. */
+  readonly undo: UndoStack = new UndoStack();
+  /** The artifacts on offer. */
+  readonly artifacts: ArtifactSource[] = [];
+  /** Lines for the reports. */
+  readonly notes: string[] = [];
+  readonly #commands = new Set<Promise<RunningProcess>>();
+  #open = true;
+
+  constructor(log: CommandLog) {
+    this.log = log;
+  }
+
+  /** Throws once the test has ended, except within `asTeardown`. */
+  assertOpen(): void {
+    if (this.#open || tearingDown.getStore() === this) return;
+    throw new TestEndedError('The test has ended, and its hosts may serve another. Await every call in a test.');
+  }
+
+  /** Remembers a command until it ends. */
+  watch(starting: Promise<RunningProcess>): void {
+    const forget = (): void => void this.#commands.delete(starting);
+    this.#commands.add(starting);
+    starting.then((process) => process.outcome).then(forget, forget);
+  }
+
+  /** Refuses the test any further work. */
+  close(): void {
+    this.#open = false;
+  }
+
+  /** Kills the commands that are still running. */
+  async killCommands(): Promise<void> {
+    const reason = new TestEndedError('The command was killed because its test had ended.');
+    await Promise.allSettled([...this.#commands].map(async (starting) => (await starting).stop(reason)));
+  }
+
+  /** Runs work that may use the hosts although the lease is closed. */
+  async asTeardown<T>(work: () => Promise<T>): Promise<T> {
+    try {
+      return await tearingDown.run(this, work);
+    } finally {
+      // While it is enabled, every promise in the process pays for it.
+      tearingDown.disable();
+    }
+  }
+}

@@ -1,0 +1,73 @@
+import type { Machine } from '../providers/machine.ts';
+import { Baseline, type Leftovers } from '../state/baseline.ts';
+import { containerScope } from '../state/scope.ts';
+import { runSections } from '../state/sections.ts';
+import { decode } from '../transport/bytes.ts';
+import type { HostFacts } from '../utilities/host.ts';
+import { resetSyslogScript, startSyslog } from '../utilities/syslog-daemon.ts';
+import type { Slot } from './definition.ts';
+
+/** A machine that serves one slot of a topology, from test to test. */
+export class ManagedHost {
+  /** Its place in the topology. */
+  readonly slot: Slot;
+  /** The machine itself. */
+  readonly machine: Machine;
+  /** What was learnt about it. */
+  readonly facts: HostFacts;
+  /** What tests must find, once the topology is set up. */
+  baseline: Baseline | null = null;
+  readonly #groups: string;
+  readonly #computed = new Map<string, Promise<unknown>>();
+
+  private constructor(slot: Slot, machine: Machine, facts: HostFacts, groups: string) {
+    this.slot = slot;
+    this.machine = machine;
+    this.facts = facts;
+    this.#groups = groups;
+  }
+
+  /** Learns the facts about a machine, and starts a container's syslog daemon. */
+  static async adopt(slot: Slot, machine: Machine): Promise<ManagedHost> {
+    const { remote, stateDir, disposable, privileged } = machine;
+    const { groups } = await remote.service.current();
+    const probe = await runSections(remote, 'probe the host', {
+      // The file is made to be read by a shell.
+      os: '(! [ -r /etc/os-release ] || . /etc/os-release; printf %s "${PRETTY_NAME:-Linux}")',
+      clock: 'date +%s',
+    });
+    const clockOffsetMs = Number(decode(probe.clock)) * 1000 - Date.now();
+    const syslogFile = disposable ? await startSyslog(remote, stateDir) : null;
+    const facts = { os: decode(probe.os), stateDir, disposable, privileged, syslogFile, clockOffsetMs };
+    return new ManagedHost(slot, machine, facts, groups);
+  }
+
+  /** Records the state that every test starts from. */
+  async takeBaseline(): Promise<void> {
+    const { remote, stateDir } = this.machine;
+    const { ignore = [], compareContent = [] } = this.slot.spec.role.restore;
+    remote.launcher.refill();
+    this.baseline = await Baseline.take(remote, containerScope(stateDir, { ignored: ignore, compareContent }), stateDir);
+    await remote.demand('empty the log', this.#resetLog());
+  }
+
+  /** Undoes what a scan found, and confirms it, or throws. */
+  async restore(leftovers: Leftovers): Promise<void> {
+    await this.baseline?.restore(leftovers, this.#resetLog());
+    this.machine.remote.launcher.keepOnly(this.#groups);
+  }
+
+  /** Computes something once for the life of the host. A failure is not remembered. */
+  once<T>(key: string, compute: () => Promise<T>): Promise<T> {
+    const known = this.#computed.get(key) as Promise<T> | undefined;
+    if (known) return known;
+    const value = compute();
+    this.#computed.set(key, value);
+    value.catch(() => this.#computed.delete(key));
+    return value;
+  }
+
+  #resetLog(): string {
+    return this.facts.syslogFile === null ? ':' : resetSyslogScript(this.facts.syslogFile);
+  }
+}

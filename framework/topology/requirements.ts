@@ -1,0 +1,72 @@
+import satisfies from 'semver/functions/satisfies.js';
+import validRange from 'semver/ranges/valid.js';
+
+import type { Requirement, Role, Software } from '../roles/role.ts';
+import { UsageError } from '../transport/errors.ts';
+import { didYouMean } from '../transport/nearest.ts';
+import type { Member } from './cast.ts';
+import type { Slot } from './definition.ts';
+
+const PROGRAM = /^program:(\S+)$/;
+const RANGE = /^[\s<>=~^\d]/;
+const ALL_IDS = 2 ** 32 - 1;
+
+const GENERAL: Readonly<Record<string, Requirement>> = {
+  container: async ({ host }) => (host.facts.disposable ? null : 'it needs a container that can be replaced'),
+  privileged: async ({ host }) => (host.facts.privileged ? null : 'it needs extra privileges: pass --privileged'),
+  syslog: async ({ host }) => (host.facts.syslogFile === null ? 'the harness keeps no syslog on this host' : null),
+  async 'large-ids'({ host }) {
+    const { stdout } = await host.query('cat /proc/self/uid_map');
+    const mapped = [...stdout.matchAll(/(\d+)\n/g)].reduce((sum, [, count]) => sum + Number(count), 0);
+    return mapped >= ALL_IDS ? null : `its IDs cannot be mapped: the host's user namespace has only ${mapped}`;
+  },
+};
+
+/** Throws unless the roles of a topology know every requirement. */
+export function checkRequirementNames(names: readonly string[], slots: readonly Slot[]): void {
+  const known = [...Object.keys(GENERAL), ...slots.flatMap(({ spec }) => Object.keys(spec.role.requirements))];
+  for (const name of names) {
+    if (known.includes(name) || PROGRAM.test(name) || (RANGE.test(name) && validRange(name) !== null)) continue;
+    throw new UsageError(
+      `requires names "${name}", which is unknown.${didYouMean(name, known)} ` +
+        "It takes a role's features, program:NAME, or a version range such as '>=4.17.0'.",
+    );
+  }
+}
+
+/** Why these hosts cannot serve a test that requires `names`, or `null` when they can. */
+export async function findUnmet(names: readonly string[], members: readonly Member[]): Promise<string | null> {
+  const leadRole = members[0]?.host.slot.spec.role;
+  for (const name of names) {
+    const knowing = members.filter(({ host }) => Object.hasOwn(host.slot.spec.role.requirements, name));
+    const asked = knowing.length > 0 ? knowing : members.filter(({ host }) => host.slot.spec.role === leadRole);
+    for (const { host, role } of asked) {
+      const check = knowing.length > 0 ? host.slot.spec.role.requirements[name] : GENERAL[name];
+      const reason = await host.once(`requires ${name}`, () => check?.(role) ?? checkByForm(name, role));
+      if (reason !== null) return `requires ${name}: ${reason}`;
+    }
+  }
+  return null;
+}
+
+/** The software under test on a host. */
+export function softwareOf(role: Role): Promise<Software | null> {
+  return role.host.once('software under test', () => role.software());
+}
+
+/** Whether a version lies in a range. `4.13` counts as `4.13.0`, and a suffix such as `-rc1` is ignored. */
+export function versionMatches(version: string, range: string): boolean {
+  const [, major = '', minor = '0', patch = '0'] = /(\d+)(?:\.(\d+))?(?:\.(\d+))?/.exec(version) ?? [];
+  return satisfies([major, minor, patch].map(Number).join('.'), range);
+}
+
+async function checkByForm(name: string, role: Role): Promise<string | null> {
+  const [, program] = PROGRAM.exec(name) ?? [];
+  if (program !== undefined) {
+    const { exitCode } = await role.host.query('command -v -- "$1"', [program], { reject: false });
+    return exitCode === 0 ? null : 'the host has no such program';
+  }
+  const software = await softwareOf(role);
+  if (software === null) throw new UsageError(`requires names the versions ${name}, but the role names no software.`);
+  return versionMatches(software.version, name) ? null : `the host has ${software.name} ${software.version}`;
+}

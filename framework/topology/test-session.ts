@@ -1,0 +1,124 @@
+import type { Leftovers } from '../state/baseline.ts';
+import { isSubstantial } from '../state/snapshot.ts';
+import { InfrastructureError, messageOf } from '../transport/errors.ts';
+import { type Cast, castRoles, type Member } from './cast.ts';
+import type { CommandLog } from './command-log.ts';
+import { Evidence } from './evidence.ts';
+import type { HostSet } from './host-set.ts';
+import { Lease } from './lease.ts';
+
+/** What the runner knows when a test's body is over. */
+export interface Verdict {
+  /** Whether the test has passed so far. */
+  readonly passed: boolean;
+  /** Whether to gather artifacts now, or only if the teardown fails, or never. */
+  readonly evidence: 'now' | 'on-failure' | 'never';
+  /** Whether the hosts will serve another test. */
+  readonly restore: boolean;
+}
+
+/** How a test's teardown went. */
+export interface Aftermath {
+  /** What hooks and undo steps threw. */
+  readonly errors: unknown[];
+  /** What roles had to say against the test's changes. */
+  readonly objections: unknown[];
+  /** The artifacts, when any were to be gathered. */
+  readonly evidence: Evidence | null;
+  /** Why the hosts are unfit for another test, or `null` when they are as they were. */
+  readonly damage: string | null;
+}
+
+/** One attempt of one test on a set of hosts. */
+export class TestSession {
+  /** The test's right to the hosts. */
+  readonly lease: Lease;
+  /** The test's roles. */
+  readonly cast: Cast;
+  /** The hosts. */
+  readonly set: HostSet;
+
+  constructor(set: HostSet, log: CommandLog) {
+    this.set = set;
+    this.lease = new Lease(log);
+    this.cast = castRoles(set.hosts, this.lease);
+  }
+
+  /** Runs the hooks that come before the body. Each registers its counterpart first. */
+  async begin(): Promise<void> {
+    const { topology } = this.set;
+    const { members, fixtures } = this.cast;
+    this.set.used = true;
+    for (const { role } of members) {
+      this.lease.undo.push(() => role.teardown());
+      await role.setup();
+    }
+    this.lease.undo.push(() => topology.afterEach?.(fixtures));
+    await topology.beforeEach?.(fixtures);
+  }
+
+  /** Gathers evidence, undoes what the test did and restores the hosts. It never throws. */
+  async end(verdict: Verdict): Promise<Aftermath> {
+    const { lease, set } = this;
+    const { members } = this.cast;
+    let evidence: Evidence | null = null;
+    const gather = async (): Promise<Evidence> => {
+      const gathered = new Evidence();
+      await lease.asTeardown(() => gathered.addOffered(lease, set.hosts, set.topology.artifacts));
+      return gathered;
+    };
+    const guarded = members.filter(({ handle }) => verdict.passed && handle.guarded);
+
+    lease.close();
+    await lease.killCommands();
+    if (verdict.evidence === 'now') evidence = await gather();
+    const errors = await lease.asTeardown(() => lease.undo.unwind());
+    await lease.killCommands();
+
+    const scans = await Promise.all(members.map(scan));
+    const objections = scans.flatMap((found) => (guarded.includes(found.member) ? objectionsTo(found) : []));
+    if (verdict.evidence === 'on-failure' && errors.length + objections.length > 0) evidence = await gather();
+    for (const { member, leftovers } of scans) {
+      if (!(leftovers instanceof Error)) await evidence?.addChanges(member.host, leftovers);
+    }
+
+    const damages = verdict.restore ? await Promise.all(scans.map(restore)) : [];
+    return { errors, objections, evidence, damage: damages.find((damage) => damage !== null) ?? null };
+  }
+}
+
+interface Scan {
+  readonly member: Member;
+  readonly leftovers: Leftovers | Error;
+}
+
+async function scan(member: Member): Promise<Scan> {
+  try {
+    if (!member.host.baseline) throw new InfrastructureError('it has no baseline');
+    return { member, leftovers: await member.host.baseline.scan() };
+  } catch (error) {
+    return { member, leftovers: error instanceof Error ? error : new Error(messageOf(error)) };
+  }
+}
+
+// A test that did nothing unusual cannot pass unless its changes could be checked.
+function objectionsTo({ member, leftovers }: Scan): unknown[] {
+  if (leftovers instanceof Error) return [leftovers];
+  const changed = leftovers.changes.filter(isSubstantial).map(({ path }) => path);
+  try {
+    member.role.checkChanges(changed.filter((path) => !leftovers.sameContent.has(path)));
+    return [];
+  } catch (error) {
+    return [error];
+  }
+}
+
+async function restore({ member: { host }, leftovers }: Scan): Promise<string | null> {
+  try {
+    if (leftovers instanceof Error) throw leftovers;
+    await host.restore(leftovers);
+    return null;
+  } catch (error) {
+    return `${host.slot.name}: ${messageOf(error)}`;
+  }
+}
