@@ -47,9 +47,12 @@ export async function startContainerMachine(
 
 // sshd speaks over the engine's exec stream, so no port is open and both keys live only as long as the host.
 async function logIn(container: Container, { hostname, image }: ContainerSpec): Promise<SshConnection> {
-  const starting = container.exec(['/bin/sh', '-c', loadScript(import.meta.url, 'connect.sh'), 'sh', STATE_DIR], {
-    user: '0',
-  });
+  const starting = container.exec(
+    ['/bin/sh', '-c', loadScript(import.meta.url, 'connect.sh'), 'sh', STATE_DIR],
+    {
+      user: '0',
+    },
+  );
   const [clientKey, hostKey] = [generateKeyPair(), generateKeyPair()];
   const { stream, stderr } = await starting;
   const complaints = text(stderr).catch(() => '');

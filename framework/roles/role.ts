@@ -1,4 +1,10 @@
-import type { Argument, CommandOptions, CommandResult, RemoteProcess, Terminal } from '../transport/command.ts';
+import type {
+  Argument,
+  CommandOptions,
+  CommandResult,
+  RemoteProcess,
+  Terminal,
+} from '../transport/command.ts';
 import { FileSystem } from '../utilities/file-system.ts';
 import type { Host } from '../utilities/host.ts';
 import { Syslog } from '../utilities/syslog.ts';

@@ -47,7 +47,8 @@ export class Attempt {
     this.#log = new CommandLog((command) => {
       if (settings.verbose) pool.tell({ type: 'command', distro, test: test.fullTestName, command });
     });
-    for (const field of ['artifacts', 'notes', 'knownBug', 'infrastructure'] as const) delete plan.record[field];
+    for (const field of ['artifacts', 'notes', 'knownBug', 'infrastructure'] as const)
+      delete plan.record[field];
   }
 
   /** Gets the hosts and runs the hooks before the body, or skips the test. A cancelled run does not wait. */
@@ -130,14 +131,16 @@ export class Attempt {
   async #end(): Promise<unknown[]> {
     const { record } = this.#plan;
     const { settings } = this.#pool;
-    const bugShowed = this.#bug !== null && this.#result.state === 'fail' && this.#errorsFromBody === this.#errors().length;
+    const bugShowed =
+      this.#bug !== null && this.#result.state === 'fail' && this.#errorsFromBody === this.#errors().length;
     const failed = this.#result.state === 'fail' && !bugShowed;
     const errors: unknown[] = [];
     let evidence = this.#setupEvidence;
 
     const session = this.#session;
     if (session) {
-      if (failed && settings.debugOnFailure) await this.#debug(session).catch((error: unknown) => errors.push(error));
+      if (failed && settings.debugOnFailure)
+        await this.#debug(session).catch((error: unknown) => errors.push(error));
       const keep = settings.artifacts === 'always' ? this.#result.state !== 'skip' : failed;
       const aftermath = await session.end({
         passed: this.#result.state === 'pass',
@@ -145,7 +148,8 @@ export class Attempt {
         restore: !this.#isolated,
       });
       errors.push(...aftermath.errors, ...aftermath.objections);
-      if (this.#isolated || aftermath.damage) errors.push(...(await this.#pool.retire(session.set, aftermath.damage)));
+      if (this.#isolated || aftermath.damage)
+        errors.push(...(await this.#pool.retire(session.set, aftermath.damage)));
       evidence = aftermath.evidence;
       if (session.lease.notes.length > 0) record.notes = session.lease.notes;
     }
@@ -162,12 +166,17 @@ export class Attempt {
     if (this.#bug === null) return [];
     const { ticket } = this.#bug;
     if (showed) {
-      this.#plan.record.knownBug = { ticket, outcome: 'seen', failure: messageOf(this.#errors()[0]?.message) };
+      this.#plan.record.knownBug = {
+        ticket,
+        outcome: 'seen',
+        failure: messageOf(this.#errors()[0]?.message),
+      };
       Object.assign(this.#result, { state: 'skip', pending: true, note: `known bug ${ticket}` });
     } else if (this.#result.state === 'pass') {
       this.#plan.record.knownBug = { ticket, outcome: 'fixed' };
       const advice = 'Narrow its versions, or name the package that has the fix in "unless".';
-      if (this.#pool.settings.strictKnownBugs) return [new Error(`The known bug ${ticket} did not show. ${advice}`)];
+      if (this.#pool.settings.strictKnownBugs)
+        return [new Error(`The known bug ${ticket} did not show. ${advice}`)];
     }
     return [];
   }

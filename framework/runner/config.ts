@@ -17,11 +17,17 @@ export interface ConfigOptions {
 }
 
 /** vitest's configuration for a run: one project for each distro, named by its label. */
-export function vitestConfig(settings: RunSettings, { include, brokerSocket }: ConfigOptions): ViteUserConfig {
+export function vitestConfig(
+  settings: RunSettings,
+  { include, brokerSocket }: ConfigOptions,
+): ViteUserConfig {
   // Tests must get the very modules that the runner uses, also in the package's own checkout.
   const alias = [
     { find: /^shadow-test-framework$/, replacement: compiled('../index.js') },
-    { find: /^shadow-test-framework\/topologies\/(.*)$/, replacement: `${compiled('../../topologies')}/$1.js` },
+    {
+      find: /^shadow-test-framework\/topologies\/(.*)$/,
+      replacement: `${compiled('../../topologies')}/$1.js`,
+    },
   ];
   const external = [new RegExp(compiled('../..').replace(/[$()*+.?[\\\]^{|}]/g, String.raw`\$&`))];
   const projects = parseDistros(settings.distros, settings.root).map(({ label }) => ({

@@ -41,7 +41,8 @@ export async function startContainers(
 
 /** A role's choice of image, with its folder resolved against the project's. */
 export function toImageRequest(choice: ImageChoice | undefined, root: string): ImageRequest {
-  const path = (folder: string | URL): string => resolve(root, folder instanceof URL ? fileURLToPath(folder) : folder);
+  const path = (folder: string | URL): string =>
+    resolve(root, folder instanceof URL ? fileURLToPath(folder) : folder);
   if (choice === undefined || 'distro' in choice) return choice ?? null;
   return 'folder' in choice ? { folder: path(choice.folder) } : { layer: path(choice.layer) };
 }

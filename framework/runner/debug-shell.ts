@@ -26,7 +26,11 @@ export async function openInteractiveShell(connection: Connection, size: Termina
 }
 
 /** Offers a worker's host to the main process, which has the user's terminal, for as long as `use` takes. */
-export async function serveShell(path: string, connection: Connection, use: () => Promise<void>): Promise<void> {
+export async function serveShell(
+  path: string,
+  connection: Connection,
+  use: () => Promise<void>,
+): Promise<void> {
   async function serve(client: Socket): Promise<void> {
     const [size] = (await once(client, 'data')) as [Buffer];
     const shell = await openInteractiveShell(connection, JSON.parse(size.toString()) as TerminalSize);

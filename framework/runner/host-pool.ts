@@ -90,7 +90,8 @@ export class HostPool {
 
   /** Lets every host go. vitest drops errors this late, so they go to the main process. */
   async close(): Promise<void> {
-    for (const set of [...this.#sets.values()].reverse()) await this.#reportTeardown(set, await this.retire(set));
+    for (const set of [...this.#sets.values()].reverse())
+      await this.#reportTeardown(set, await this.retire(set));
     this.broker.close();
   }
 
@@ -99,7 +100,10 @@ export class HostPool {
     this.broker.call('event', event).catch(() => {});
   }
 
-  async #start(topology: TopologyDefinition, onSetupFailure: (set: HostSet) => Promise<void>): Promise<HostSet> {
+  async #start(
+    topology: TopologyDefinition,
+    onSetupFailure: (set: HostSet) => Promise<void>,
+  ): Promise<HostSet> {
     const set = new HostSet(topology);
     const slots = slotsOf(topology);
     // While only the distro's own image is involved, a failure is the distro's and not the topology's.
@@ -114,7 +118,9 @@ export class HostPool {
       await this.#announce(set, images[0] as PreparedImage);
       return set;
     } catch (error) {
-      const failure = distroAtFault ? await this.#blameDistro(topology, error) : await this.#blame(topology, error);
+      const failure = distroAtFault
+        ? await this.#blameDistro(topology, error)
+        : await this.#blame(topology, error);
       if (!(failure instanceof HostsUnavailableError)) await onSetupFailure(set);
       await this.#reportTeardown(set, await set.stop());
       throw failure;
@@ -131,21 +137,30 @@ export class HostPool {
     const found = await softwareOf(onDistro.role);
     const software = found && `${found.name} ${found.version}`;
     const { os } = onDistro.host.facts;
-    this.tell({ type: 'ready', facts: { distro: this.distro, engine: engine.description, os, software, source } });
+    this.tell({
+      type: 'ready',
+      facts: { distro: this.distro, engine: engine.description, os, software, source },
+    });
   }
 
   async #blameDistro(topology: TopologyDefinition, error: unknown): Promise<Error> {
     const reason = `${this.distro} could not start`;
     this.#unavailable.set(topology, reason);
     const usage = error instanceof UsageError;
-    await this.broker.call('event', { type: 'unavailable', distro: this.distro, reason: messageOf(error), usage });
+    await this.broker.call('event', {
+      type: 'unavailable',
+      distro: this.distro,
+      reason: messageOf(error),
+      usage,
+    });
     return new HostsUnavailableError(reason);
   }
 
   async #blame(topology: TopologyDefinition, error: unknown): Promise<Error> {
     const reason = `the topology ${topology.name} could not be set up`;
     this.#unavailable.set(topology, reason);
-    if (!(await this.broker.call('claim', `${this.distro} ${reason}`))) return new HostsUnavailableError(reason);
+    if (!(await this.broker.call('claim', `${this.distro} ${reason}`)))
+      return new HostsUnavailableError(reason);
     const text = `The topology ${topology.name} could not be set up, so its other tests are skipped.`;
     return new InfrastructureError(`${text}\n${messageOf(error)}`);
   }

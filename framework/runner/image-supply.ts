@@ -23,7 +23,9 @@ export class ImageSupply {
 
   /** Finds or starts the engine. */
   engine(): Promise<EngineInfo> {
-    return (this.#engine ??= import('../providers/engine.ts').then(({ findEngine }) => findEngine(this.#scope)));
+    return (this.#engine ??= import('../providers/engine.ts').then(({ findEngine }) =>
+      findEngine(this.#scope),
+    ));
   }
 
   /** The image for a role's hosts when the run's distro is the one labelled `distro`. */
@@ -42,7 +44,9 @@ export class ImageSupply {
     const plain = { engine, runId: this.#scope.id, source: null };
 
     if (request === null) {
-      const distro = parseDistros(this.#settings.distros, this.#settings.root).find((one) => one.label === label);
+      const distro = parseDistros(this.#settings.distros, this.#settings.root).find(
+        (one) => one.label === label,
+      );
       return { ...plain, image: await ensureImage(engine, distro as Distro, progress) };
     }
     if ('distro' in request) {

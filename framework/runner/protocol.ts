@@ -65,7 +65,10 @@ export function send(socket: Socket, message: Request | Response): void {
 }
 
 /** Calls `listener` with each message that arrives. A broken socket shows as its `close` event. */
-export function onMessage<T extends Request | Response>(socket: Socket, listener: (message: T) => void): void {
+export function onMessage<T extends Request | Response>(
+  socket: Socket,
+  listener: (message: T) => void,
+): void {
   createInterface({ input: socket })
     .on('error', () => {})
     .on('line', (line) => {

@@ -15,10 +15,14 @@ export async function withThrowawayHost(
   use: (open: OpenShell) => Promise<void>,
 ): Promise<void> {
   const [distro, ...others] = parseDistros(settings.distros, settings.root);
-  if (!distro || others.length > 0) throw new UsageError('A shell opens on one distro. Give --distro only one.');
+  if (!distro || others.length > 0)
+    throw new UsageError('A shell opens on one distro. Give --distro only one.');
   const scope = openRunScope();
   try {
-    const { engine, image, runId } = await new ImageSupply(settings, scope, onEvent).image(distro.label, null);
+    const { engine, image, runId } = await new ImageSupply(settings, scope, onEvent).image(
+      distro.label,
+      null,
+    );
     const spec = { image, runId, hostname: 'client', privileged: settings.privileged };
     const machine = await startContainerMachine(engine, spec);
     try {

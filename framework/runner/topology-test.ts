@@ -18,13 +18,17 @@ export interface Topology<Specs extends RoleSpecs = RoleSpecs> {
   readonly test: TestAPI<Fixtures<Specs>>;
 }
 
-type FixturesOf<T> = T extends { readonly definition: TopologyDefinition<infer Specs> } ? Fixtures<Specs> : never;
+type FixturesOf<T> = T extends { readonly definition: TopologyDefinition<infer Specs> }
+  ? Fixtures<Specs>
+  : never;
 
 /** The fixtures that all of these topologies have. */
 export type SharedFixtures<T> = { [Name in keyof FixturesOf<T>]: FixturesOf<T>[Name] };
 
 /** Defines the hosts that some tests need. Nothing starts until such a test runs. */
-export function defineTopology<const Specs extends RoleSpecs>(definition: TopologyDefinition<Specs>): Topology<Specs> {
+export function defineTopology<const Specs extends RoleSpecs>(
+  definition: TopologyDefinition<Specs>,
+): Topology<Specs> {
   slotsOf(definition as TopologyDefinition);
   let test: TestAPI<Fixtures<Specs>> | undefined;
   return {
@@ -69,7 +73,7 @@ function createTest<Context>(topologies: readonly TopologyDefinition[]): TestAPI
     async ({ task }: TestContext, use: (role: unknown) => Promise<void>) =>
       use((await attemptOf(task as RunnerTestCase).begin()).cast.fixtures[name]),
   ]);
-  return base.extend(Object.fromEntries(fixtures) as object) as TestAPI<Context>;
+  return base.extend(Object.fromEntries(fixtures) as object) as unknown as TestAPI<Context>;
 }
 
 function chooseTopologies(

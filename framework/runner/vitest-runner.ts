@@ -28,7 +28,8 @@ export default class HostRunner extends TestRunner {
 
   override async onBeforeRunTask(test: RunnerTestCase): Promise<void> {
     const unmarked = { topology: '', tier: null, importance: 'medium', tickets: [] } as const;
-    if (!plans.has(test) && !isSelected(unmarked, inject('shadowTest').settings.selection)) test.mode = 'skip';
+    if (!plans.has(test) && !isSelected(unmarked, inject('shadowTest').settings.selection))
+      test.mode = 'skip';
     await super.onBeforeRunTask(test);
   }
 
@@ -55,7 +56,7 @@ export default class HostRunner extends TestRunner {
     test.meta.shadow = plan.record;
     if (errors.length === 0) return;
     // vitest drops the errors of a test that has skipped itself.
-    if (test.result) test.result.pending = false;
+    Object.assign(test.result ?? {}, { pending: false });
     throw errors;
   }
 

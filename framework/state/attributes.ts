@@ -21,7 +21,11 @@ export function parseAttributes(output: Buffer): Attributes {
 }
 
 /** The commands that give `paths` their expected attributes. */
-export function repairAttributes(paths: readonly string[], expected: Attributes, found: Attributes): string[] {
+export function repairAttributes(
+  paths: readonly string[],
+  expected: Attributes,
+  found: Attributes,
+): string[] {
   return paths.flatMap((path) => {
     const wanted = expected.get(path) ?? new Map<string, string>();
     const present = found.get(path) ?? new Map<string, string>();

@@ -25,7 +25,12 @@ export class Baseline {
   readonly #mounts: string;
   readonly #processes: Map<string, ProcessInfo>;
 
-  private constructor(remote: Remote, files: FileBaseline, mounts: string, processes: readonly ProcessInfo[]) {
+  private constructor(
+    remote: Remote,
+    files: FileBaseline,
+    mounts: string,
+    processes: readonly ProcessInfo[],
+  ) {
     this.#remote = remote;
     this.files = files;
     this.#mounts = mounts;
@@ -34,7 +39,10 @@ export class Baseline {
 
   /** Records and backs up the host as it is now. */
   static async take(remote: Remote, scope: Scope, stateDir: string): Promise<Baseline> {
-    const output = await runSections(remote, 'list processes', { processes: LIST_PROCESSES, mounts: LIST_MOUNTS });
+    const output = await runSections(remote, 'list processes', {
+      processes: LIST_PROCESSES,
+      mounts: LIST_MOUNTS,
+    });
     const mounts = decode(output.mounts);
     const mountPoints = new Set(mounts.split('\n').map((line) => line.split(' ')[1] ?? ''));
     const files = await FileBaseline.take(remote, scope, stateDir, mountPoints);
@@ -52,11 +60,16 @@ export class Baseline {
       });
       const running = await foreignProcesses(this.#remote, output.processes);
       const strays = running.filter(({ key }) => !this.#processes.has(key));
-      if (strays.length === 0) return { ...this.files.compare(output), damage: this.#damage(running, output.mounts) };
+      if (strays.length === 0)
+        return { ...this.files.compare(output), damage: this.#damage(running, output.mounts) };
 
-      if (Date.now() > deadline) throw new UnrestorableError(`the process ${strays[0]?.name} cannot be killed`);
+      if (Date.now() > deadline)
+        throw new UnrestorableError(`the process ${strays[0]?.name} cannot be killed`);
       // They may have written during the scan, so it is repeated.
-      await this.#remote.service.request(`kill -KILL ${strays.map(({ pid }) => pid).join(' ')}`, KILL_LIMIT_MS);
+      await this.#remote.service.request(
+        `kill -KILL ${strays.map(({ pid }) => pid).join(' ')}`,
+        KILL_LIMIT_MS,
+      );
       await delay(1);
     }
   }

@@ -10,13 +10,18 @@ const DIFF_TIMEOUT_MS = 1000;
 const TYPE_NAMES: Readonly<Record<string, string>> = { '-': 'file', d: 'directory', l: 'symlink', p: 'fifo' };
 
 /** A unified diff of what a test changed, with a line on each path's type, mode and owner. */
-export async function describeChanges(remote: Remote, files: FileBaseline, all: readonly Change[]): Promise<string> {
+export async function describeChanges(
+  remote: Remote,
+  files: FileBaseline,
+  all: readonly Change[],
+): Promise<string> {
   const { createTwoFilesPatch, FILE_HEADERS_ONLY } = await import('diff');
   const changes = all.filter(isSubstantial).sort((one, other) => (one.path < other.path ? -1 : 1));
   const parts: string[] = [];
   for (const { path, before, after } of changes.slice(0, MAX_PATHS)) {
     parts.push(`# ${path}: ${summary(before)} -> ${summary(after)}\n`);
-    const old = before && !files.backup.has(path) ? null : await content(remote, before, files.backup.locate(path));
+    const old =
+      before && !files.backup.has(path) ? null : await content(remote, before, files.backup.locate(path));
     const now = await content(remote, after, path);
     if (old === null || now === null) parts.push('# not shown: binary, too large or not in the backup\n');
     else if (old !== now) {
@@ -31,13 +36,22 @@ export async function describeChanges(remote: Remote, files: FileBaseline, all: 
 }
 
 /** All but the folders among what these shell patterns match, and among what lies below that. */
-export async function matchFiles(remote: Remote, lister: Lister, patterns: readonly string[]): Promise<Entry[]> {
+export async function matchFiles(
+  remote: Remote,
+  lister: Lister,
+  patterns: readonly string[],
+): Promise<Entry[]> {
   // With IFS empty, an unquoted variable is expanded as a pattern and not split or evaluated.
   const expand = String.raw`IFS=; for pattern; do for path in $pattern; do printf '%s\0' "$path"; done; done`;
-  const paths = decode(await remote.demand('find artifacts', expand, patterns)).split('\0').slice(0, -1);
+  const paths = decode(await remote.demand('find artifacts', expand, patterns))
+    .split('\0')
+    .slice(0, -1);
   const absolute = paths.map((path) => `/${path}`.replace(/\/+/g, '/'));
   const listing = await remote.demand('list artifacts', lister.trees(absolute));
-  return lister.records(listing).map(parseRecord).filter(({ type }) => type !== 'd');
+  return lister
+    .records(listing)
+    .map(parseRecord)
+    .filter(({ type }) => type !== 'd');
 }
 
 function summary(entry: Entry | null): string {

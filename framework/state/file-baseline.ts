@@ -43,7 +43,12 @@ export class FileBaseline {
   }
 
   /** Lists the host's files and backs them up. `mounts` are restored in place. */
-  static async take(remote: Remote, scope: Scope, stateDir: string, mounts: ReadonlySet<string>): Promise<FileBaseline> {
+  static async take(
+    remote: Remote,
+    scope: Scope,
+    stateDir: string,
+    mounts: ReadonlySet<string>,
+  ): Promise<FileBaseline> {
     const baseline = new FileBaseline(remote, scope, stateDir);
     baseline.#mounts = mounts;
     const tools = await runSections(remote, 'probe the host', {
@@ -88,7 +93,8 @@ export class FileBaseline {
     for (const [path, checksum] of this.#checksums) {
       const before = this.#scanned.get(path) ?? null;
       if (checksums.get(path) === checksum) sameContent.add(path);
-      else if (before && !changes.some((change) => change.path === path)) changes.push({ path, before, after: before });
+      else if (before && !changes.some((change) => change.path === path))
+        changes.push({ path, before, after: before });
     }
     return { changes, sameContent };
   }
@@ -96,7 +102,9 @@ export class FileBaseline {
   /** Brings paths into the next scan and into the backup, wherever they are. */
   async track(paths: readonly string[]): Promise<void> {
     const script = loadScript(import.meta.url, 'resolve.sh');
-    const resolved = decode(await this.#remote.demand('resolve a path', script, paths)).split('\0').slice(0, -1);
+    const resolved = decode(await this.#remote.demand('resolve a path', script, paths))
+      .split('\0')
+      .slice(0, -1);
     const outside = topmost(resolved).filter(
       (path) => this.#scope.unsaved.some((tree) => isWithin(path, tree)) && !this.#isIgnored(path),
     );
@@ -108,7 +116,9 @@ export class FileBaseline {
     const entries = records.map(parseRecord);
     // A copy of what the test has already changed would be no baseline.
     const touched = entries.filter(({ path, record }) => this.#entry(path)?.record !== record);
-    const clean = unsaved.filter((tree) => this.#entry(tree) && !touched.some(({ path }) => isWithin(path, tree)));
+    const clean = unsaved.filter(
+      (tree) => this.#entry(tree) && !touched.some(({ path }) => isWithin(path, tree)),
+    );
     if (clean.length > 0) await this.#save(clean, entries);
   }
 
@@ -129,7 +139,8 @@ export class FileBaseline {
     const found = this.#index(output.files);
     confirmRepair(changes, found);
     for (const entry of found.values()) {
-      for (const snapshot of [this.#scanned, this.#deferred]) if (snapshot.get(entry.path)) snapshot.set(entry);
+      for (const snapshot of [this.#scanned, this.#deferred])
+        if (snapshot.get(entry.path)) snapshot.set(entry);
     }
     this.#announced = [];
     if (kept.length > 0 && !this.#clockTicked(found)) await this.#awaitClockTick();
@@ -170,11 +181,18 @@ export class FileBaseline {
   }
 
   #dumpAttributes(paths: readonly string[]): string {
-    return this.#attributes ? inBatches(paths, (words) => `${DUMP_ATTRIBUTES} ${words} 2>/dev/null || :`) : '';
+    return this.#attributes
+      ? inBatches(paths, (words) => `${DUMP_ATTRIBUTES} ${words} 2>/dev/null || :`)
+      : '';
   }
 
   #index(listing: Buffer): Map<string, Entry> {
-    return new Map(this.lister.records(listing).map(parseRecord).map((entry) => [entry.path, entry]));
+    return new Map(
+      this.lister
+        .records(listing)
+        .map(parseRecord)
+        .map((entry) => [entry.path, entry]),
+    );
   }
 
   // File times tick every few milliseconds. A write in the tick of our own last one would leave the ctime
@@ -182,7 +200,8 @@ export class FileBaseline {
   async #awaitClockTick(): Promise<void> {
     const look = `${this.#stamp('after')}\n${this.lister.paths(this.#stamps())}`;
     let script = `${this.#stamp('before')}\n${look}`;
-    while (!this.#clockTicked(this.#index(await this.#remote.demand('read the clock', script)))) script = look;
+    while (!this.#clockTicked(this.#index(await this.#remote.demand('read the clock', script))))
+      script = look;
   }
 
   #clockTicked(found: ReadonlyMap<string, Entry>): boolean {
@@ -200,5 +219,7 @@ export class FileBaseline {
 }
 
 function parseChecksums(output: Buffer): Map<string, string> {
-  return new Map([...decode(output).matchAll(/^(\d+ \d+) (.*)$/gm)].map(([, sum = '', path = '']) => [path, sum]));
+  return new Map(
+    [...decode(output).matchAll(/^(\d+ \d+) (.*)$/gm)].map(([, sum = '', path = '']) => [path, sum]),
+  );
 }

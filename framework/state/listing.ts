@@ -61,7 +61,10 @@ export class Lister {
   // A path that is gone is simply not listed, so find's status says nothing.
   #find(roots: readonly string[], expression: string): string {
     const action = this.#gnuFind ? GNU_ACTION : STAT_ACTION;
-    return inBatches(roots, (words) => `TZ=UTC0 find ${words} ${expression}${action} 2>/dev/null || [ $? = 1 ]`);
+    return inBatches(
+      roots,
+      (words) => `TZ=UTC0 find ${words} ${expression}${action} 2>/dev/null || [ $? = 1 ]`,
+    );
   }
 }
 

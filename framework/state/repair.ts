@@ -11,7 +11,11 @@ export class UnrestorableError extends InfrastructureError {
 }
 
 /** The script that undoes `changes`. Owners are numeric, since the account files may be broken. */
-export function repairScript(changes: readonly Change[], backup: Backup, mounts: ReadonlySet<string>): string {
+export function repairScript(
+  changes: readonly Change[],
+  backup: Backup,
+  mounts: ReadonlySet<string>,
+): string {
   const remove: string[] = [];
   const copy: string[] = [];
   const inPlace: string[] = [];

@@ -15,7 +15,13 @@ export interface Scope {
 /** Where coverage counts gather: restore leaves it alone. */
 export const KEPT_DIR: string = '/var/lib/shadow-test';
 
-const PACKAGE_DATABASES = ['/var/lib/dpkg', '/var/lib/apt', '/var/lib/rpm', '/var/lib/dnf', '/var/cache/debconf'];
+const PACKAGE_DATABASES = [
+  '/var/lib/dpkg',
+  '/var/lib/apt',
+  '/var/lib/rpm',
+  '/var/lib/dnf',
+  '/var/cache/debconf',
+];
 const PROGRAM_TREES = ['/usr', '/bin', '/sbin', '/lib', '/lib64'];
 
 /** The scope of a container: all of it. */
@@ -31,7 +37,9 @@ export function containerScope(stateDir: string, extra: Pick<Scope, 'ignored' | 
 
 /** Whether `path` is `tree` or lies below it. */
 export function isWithin(path: string, tree: string): boolean {
-  return tree === '/' || (path.startsWith(tree) && (path.length === tree.length || path[tree.length] === '/'));
+  return (
+    tree === '/' || (path.startsWith(tree) && (path.length === tree.length || path[tree.length] === '/'))
+  );
 }
 
 /** The folder that holds `path`. */

@@ -49,7 +49,8 @@ export class Snapshot {
       const after = parseRecord(record);
       const before = this.#byPath.get(after.path) ?? null;
       if (before) seen.add(before);
-      if (!before || !isBusyDevice(before, after)) changes.set(after.path, { path: after.path, before, after });
+      if (!before || !isBusyDevice(before, after))
+        changes.set(after.path, { path: after.path, before, after });
     }
     if (seen.size < this.#byPath.size) {
       for (const before of this.#byPath.values()) {

@@ -22,7 +22,12 @@ export class CommandLog {
   }
 
   /** Adds the entry of a command that is about to start. */
-  begin(host: string, kind: LoggedCommand['kind'], command: string, input?: string | Uint8Array): LoggedCommand {
+  begin(
+    host: string,
+    kind: LoggedCommand['kind'],
+    command: string,
+    input?: string | Uint8Array,
+  ): LoggedCommand {
     const entry: LoggedCommand = {
       number: this.commands.length + 1,
       host,
@@ -44,7 +49,10 @@ export class CommandLog {
   /** Records how a command ended. */
   finish(entry: LoggedCommand, outcome: Outcome): void {
     const { stdout, stderr } = outcome;
-    Object.assign(entry, outcome, { stdout: shorten(stdout, entry.kind), stderr: shorten(stderr, entry.kind) });
+    Object.assign(entry, outcome, {
+      stdout: shorten(stdout, entry.kind),
+      stderr: shorten(stderr, entry.kind),
+    });
     this.#onFinished(entry);
   }
 

@@ -76,7 +76,9 @@ const TAKEN_BY_VITEST = ['task', 'signal', 'expect', 'skip', 'annotate', 'onTest
 /** The hosts that a topology needs, in order. Throws when the definition is wrong. */
 export function slotsOf({ name, roles }: TopologyDefinition): Slot[] {
   if (typeof name !== 'string' || !TOPOLOGY_NAME.test(name)) {
-    throw new UsageError(`A topology's name is letters, digits, dots and dashes, not ${JSON.stringify(name)}.`);
+    throw new UsageError(
+      `A topology's name is letters, digits, dots and dashes, not ${JSON.stringify(name)}.`,
+    );
   }
   const refuse = (problem: string): never => {
     throw new UsageError(`The topology ${name} ${problem}.`);
@@ -90,6 +92,10 @@ export function slotsOf({ name, roles }: TopologyDefinition): Slot[] {
     if (typeof spec?.role !== 'function') refuse(`gives ${fixture} no class. Give it one that extends Role`);
     if (spec.count === undefined) return [{ name: fixture, fixture, spec }];
     if (!Number.isInteger(spec.count) || spec.count < 1) refuse(`needs a count of 1 or more for ${fixture}`);
-    return Array.from({ length: spec.count }, (_, index) => ({ name: `${fixture}-${index + 1}`, fixture, spec }));
+    return Array.from({ length: spec.count }, (_, index) => ({
+      name: `${fixture}-${index + 1}`,
+      fixture,
+      spec,
+    }));
   });
 }

@@ -21,7 +21,11 @@ export class Evidence {
   }
 
   /** Gathers what roles offer, and the files that match the topology's and each role's patterns. */
-  async addOffered(lease: Lease, hosts: readonly ManagedHost[], patterns: readonly string[] = []): Promise<void> {
+  async addOffered(
+    lease: Lease,
+    hosts: readonly ManagedHost[],
+    patterns: readonly string[] = [],
+  ): Promise<void> {
     for (const { name, produce } of lease.artifacts) await this.#add(name, produce);
     for (const host of hosts) {
       const all = [...patterns, ...(host.slot.spec.artifacts ?? [])];
@@ -32,7 +36,9 @@ export class Evidence {
   /** Adds a diff of what the test changed on a host. */
   async addChanges({ slot, machine, baseline }: ManagedHost, { changes }: Leftovers): Promise<void> {
     if (!baseline) return;
-    await this.#add(`${slot.name}/changes.diff`, () => describeChanges(machine.remote, baseline.files, changes));
+    await this.#add(`${slot.name}/changes.diff`, () =>
+      describeChanges(machine.remote, baseline.files, changes),
+    );
   }
 
   async #addFiles({ slot, machine, baseline }: ManagedHost, patterns: readonly string[]): Promise<null> {
@@ -41,7 +47,8 @@ export class Evidence {
     for (const { path, size, type } of entries.slice(0, MAX_FILES)) {
       const name = `${slot.name}/files${path}`;
       if (type !== '-') this.#gaps.push(`${name}: not a regular file`);
-      else if (size > Math.min(MAX_FILE_BYTES, budget)) this.#gaps.push(`${name}: too large, at ${size} bytes`);
+      else if (size > Math.min(MAX_FILE_BYTES, budget))
+        this.#gaps.push(`${name}: too large, at ${size} bytes`);
       else {
         budget -= size;
         await this.#add(name, () => machine.remote.demand(`read ${path}`, 'cat "$1"', [path]));

@@ -1,4 +1,11 @@
-import type { Argument, CommandOptions, CommandResult, LoggedCommand, RemoteProcess, Terminal } from '../transport/command.ts';
+import type {
+  Argument,
+  CommandOptions,
+  CommandResult,
+  LoggedCommand,
+  RemoteProcess,
+  Terminal,
+} from '../transport/command.ts';
 import { CommandError } from '../transport/errors.ts';
 import { checkCommand } from '../transport/command-line.ts';
 import { InteractiveProcess } from '../transport/interactive-process.ts';
@@ -53,10 +60,15 @@ export class HostHandle implements Host {
     return this.#interact(argv, options, 'terminal');
   }
 
-  async query(script: string, args: readonly Argument[] = [], options: QueryOptions = {}): Promise<CommandResult> {
+  async query(
+    script: string,
+    args: readonly Argument[] = [],
+    options: QueryOptions = {},
+  ): Promise<CommandResult> {
     this.#lease.assertOpen();
     const { log } = this.#lease;
-    const entry = options.label === undefined ? null : log.begin(this.name, 'query', options.label, options.input);
+    const entry =
+      options.label === undefined ? null : log.begin(this.name, 'query', options.label, options.input);
     let outcome;
     try {
       outcome = await this.#host.machine.remote.query(script, args, options);
@@ -117,7 +129,11 @@ export class HostHandle implements Host {
     return { process, entry, result };
   }
 
-  async #interact(argv: readonly Argument[], options: CommandOptions, kind: Attachment): Promise<RemoteProcess> {
+  async #interact(
+    argv: readonly Argument[],
+    options: CommandOptions,
+    kind: Attachment,
+  ): Promise<RemoteProcess> {
     const { process, entry, result } = await this.#start(argv, options, kind);
     const interactive = new InteractiveProcess(process, {
       title: `Command #${entry.number} (${entry.command})`,

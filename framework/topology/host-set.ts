@@ -31,7 +31,9 @@ export class HostSet {
   /** Starts the hosts, side by side. */
   async start(slots: readonly Slot[], source: MachineSource): Promise<void> {
     const machines = await source(slots, this.lease.undo);
-    this.hosts = await allFinished(slots.map((slot, index) => ManagedHost.adopt(slot, machines[index] as Machine)));
+    this.hosts = await allFinished(
+      slots.map((slot, index) => ManagedHost.adopt(slot, machines[index] as Machine)),
+    );
   }
 
   /** Runs the set-up hooks of the hosts and the topology, and then takes the baseline. */

@@ -37,7 +37,9 @@ export class Lease {
   /** Throws once the test has ended, except within `asTeardown`. */
   assertOpen(): void {
     if (this.#open || tearingDown.getStore() === this) return;
-    throw new TestEndedError('The test has ended, and its hosts may serve another. Await every call in a test.');
+    throw new TestEndedError(
+      'The test has ended, and its hosts may serve another. Await every call in a test.',
+    );
   }
 
   /** Remembers a command until it ends. */

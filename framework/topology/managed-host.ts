@@ -47,7 +47,11 @@ export class ManagedHost {
     const { remote, stateDir } = this.machine;
     const { ignore = [], compareContent = [] } = this.slot.spec.role.restore;
     remote.launcher.refill();
-    this.baseline = await Baseline.take(remote, containerScope(stateDir, { ignored: ignore, compareContent }), stateDir);
+    this.baseline = await Baseline.take(
+      remote,
+      containerScope(stateDir, { ignored: ignore, compareContent }),
+      stateDir,
+    );
     await remote.demand('empty the log', this.#resetLog());
   }
 

@@ -13,20 +13,28 @@ const ALL_IDS = 2 ** 32 - 1;
 
 const GENERAL: Readonly<Record<string, Requirement>> = {
   container: async ({ host }) => (host.facts.disposable ? null : 'it needs a container that can be replaced'),
-  privileged: async ({ host }) => (host.facts.privileged ? null : 'it needs extra privileges: pass --privileged'),
-  syslog: async ({ host }) => (host.facts.syslogFile === null ? 'the harness keeps no syslog on this host' : null),
+  privileged: async ({ host }) =>
+    host.facts.privileged ? null : 'it needs extra privileges: pass --privileged',
+  syslog: async ({ host }) =>
+    host.facts.syslogFile === null ? 'the harness keeps no syslog on this host' : null,
   async 'large-ids'({ host }) {
     const { stdout } = await host.query('cat /proc/self/uid_map');
     const mapped = [...stdout.matchAll(/(\d+)\n/g)].reduce((sum, [, count]) => sum + Number(count), 0);
-    return mapped >= ALL_IDS ? null : `its IDs cannot be mapped: the host's user namespace has only ${mapped}`;
+    return mapped >= ALL_IDS
+      ? null
+      : `its IDs cannot be mapped: the host's user namespace has only ${mapped}`;
   },
 };
 
 /** Throws unless the roles of a topology know every requirement. */
 export function checkRequirementNames(names: readonly string[], slots: readonly Slot[]): void {
-  const known = [...Object.keys(GENERAL), ...slots.flatMap(({ spec }) => Object.keys(spec.role.requirements))];
+  const known = [
+    ...Object.keys(GENERAL),
+    ...slots.flatMap(({ spec }) => Object.keys(spec.role.requirements)),
+  ];
   for (const name of names) {
-    if (known.includes(name) || PROGRAM.test(name) || (RANGE.test(name) && validRange(name) !== null)) continue;
+    if (known.includes(name) || PROGRAM.test(name) || (RANGE.test(name) && validRange(name) !== null))
+      continue;
     throw new UsageError(
       `requires names "${name}", which is unknown.${didYouMean(name, known)} ` +
         "It takes a role's features, program:NAME, or a version range such as '>=4.17.0'.",
@@ -35,11 +43,15 @@ export function checkRequirementNames(names: readonly string[], slots: readonly 
 }
 
 /** Why these hosts cannot serve a test that requires `names`, or `null` when they can. */
-export async function findUnmet(names: readonly string[], members: readonly Member[]): Promise<string | null> {
+export async function findUnmet(
+  names: readonly string[],
+  members: readonly Member[],
+): Promise<string | null> {
   const leadRole = members[0]?.host.slot.spec.role;
   for (const name of names) {
     const knowing = members.filter(({ host }) => Object.hasOwn(host.slot.spec.role.requirements, name));
-    const asked = knowing.length > 0 ? knowing : members.filter(({ host }) => host.slot.spec.role === leadRole);
+    const asked =
+      knowing.length > 0 ? knowing : members.filter(({ host }) => host.slot.spec.role === leadRole);
     for (const { host, role } of asked) {
       const check = knowing.length > 0 ? host.slot.spec.role.requirements[name] : GENERAL[name];
       const reason = await host.once(`requires ${name}`, () => check?.(role) ?? checkByForm(name, role));
@@ -67,6 +79,7 @@ async function checkByForm(name: string, role: Role): Promise<string | null> {
     return exitCode === 0 ? null : 'the host has no such program';
   }
   const software = await softwareOf(role);
-  if (software === null) throw new UsageError(`requires names the versions ${name}, but the role names no software.`);
+  if (software === null)
+    throw new UsageError(`requires names the versions ${name}, but the role names no software.`);
   return versionMatches(software.version, name) ? null : `the host has ${software.name} ${software.version}`;
 }

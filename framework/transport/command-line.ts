@@ -25,7 +25,10 @@ export function checkCommand(argv: readonly Argument[], options: CommandOptions)
 }
 
 /** An argv that runs `argv` with these variables added. */
-export function withEnvironment(argv: readonly Argument[], env: CommandOptions['env'] = {}): readonly Argument[] {
+export function withEnvironment(
+  argv: readonly Argument[],
+  env: CommandOptions['env'] = {},
+): readonly Argument[] {
   const assignments = Object.entries(env).map(([name, value]) => {
     if (name === '' || name.includes('=')) {
       throw new UsageError(`${JSON.stringify(name)} cannot name a variable: it is empty or holds "=".`);
@@ -54,7 +57,16 @@ export function asUser(
     if (!hasSetpriv || !/^\d+$/.test(String(user))) {
       throw new UsageError(`Cannot run a command as "${user}": the host has no such user. Add it first.`);
     }
-    return ['setpriv', '--reuid', user, '--regid', user, '--clear-groups', '--', ...withEnvironment(argv, env)];
+    return [
+      'setpriv',
+      '--reuid',
+      user,
+      '--regid',
+      user,
+      '--clear-groups',
+      '--',
+      ...withEnvironment(argv, env),
+    ];
   }
   const [name = '', , uid = '', gid = '', , home = '', shell = ''] = entry.split(':');
   const inner = withEnvironment(argv, { HOME: home, USER: name, LOGNAME: name, SHELL: shell, ...env });

@@ -23,7 +23,11 @@ export function newMarker(): string {
 }
 
 /** Starts `script` in a new shell, and drops whatever root's profile printed before it. */
-export async function openShell(connection: Connection, script: string, pty?: TerminalSize): Promise<IdleShell> {
+export async function openShell(
+  connection: Connection,
+  script: string,
+  pty?: TerminalSize,
+): Promise<IdleShell> {
   const marker = newMarker();
   const greeting = [
     'while read -r _key _groups; do [ "$_key" = Groups: ] && break; done </proc/$$/status',
@@ -38,13 +42,19 @@ export async function openShell(connection: Connection, script: string, pty?: Te
   if (typeof hello === 'string') {
     const ending = describeEnding({ ...(await channel.ended), timedOut: false });
     const printed = `${hello}${typeof noise === 'string' ? noise : ''}`.trim();
-    throw new InfrastructureError(`No command can start on the host: root's shell ${ending}. ${printed}`.trim());
+    throw new InfrastructureError(
+      `No command can start on the host: root's shell ${ending}. ${printed}`.trim(),
+    );
   }
   return { channel, pid: Number(hello[1]), parentPid: Number(hello[2]), groups: hello[3] ?? '' };
 }
 
 /** Consumes a stream to the end of a match, and pauses it. Without a match, gives all that it read. */
-export function readPast(channel: Channel, stream: Readable, pattern: RegExp): Promise<RegExpExecArray | string> {
+export function readPast(
+  channel: Channel,
+  stream: Readable,
+  pattern: RegExp,
+): Promise<RegExpExecArray | string> {
   return new Promise((resolve, reject) => {
     let seen = '';
     const onData = (chunk: Buffer): void => {

@@ -18,7 +18,13 @@ export interface Outcome extends Pick<CommandResult, 'exitCode' | 'signal' | 'ti
 
 /** Turns an outcome into what a test sees. */
 export function toResult(command: string, number: number, outcome: Outcome): CommandResult {
-  const result = { command, number, ...outcome, stdout: decode(outcome.stdout), stderr: decode(outcome.stderr) };
+  const result = {
+    command,
+    number,
+    ...outcome,
+    stdout: decode(outcome.stdout),
+    stderr: decode(outcome.stderr),
+  };
   // Not enumerable, so that a printed or compared result does not show its output twice.
   return Object.defineProperty(result, 'stdoutBytes', { value: outcome.stdout }) as CommandResult;
 }

@@ -66,11 +66,13 @@ export class Remote {
     const { timeout = DEFAULT_TIMEOUT_MS } = options;
     const input = encode(options.input ?? '');
     if (input.length > INLINE_INPUT_BYTES) {
-      return (await this.start(['/bin/sh', '-c', script, 'sh', ...args], { input, timeout }, 'command')).outcome;
+      return (await this.start(['/bin/sh', '-c', script, 'sh', ...args], { input, timeout }, 'command'))
+        .outcome;
     }
     // Under eval, a syntax error ends the subshell alone.
     const subshell = `(set -- ${quoteAll(args)}; eval ${quote(script)})`;
-    const command = input.length > 0 ? `printf ${printfFormat(input)} | ${subshell}` : `${subshell} </dev/null`;
+    const command =
+      input.length > 0 ? `printf ${printfFormat(input)} | ${subshell}` : `${subshell} </dev/null`;
     return this.service.request(command, timeout);
   }
 

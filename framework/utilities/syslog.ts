@@ -43,7 +43,9 @@ export class Syslog {
       .split('\n')
       .filter((text) => text !== '')
       .map(parseSyslogLine);
-    const start = lines.findLastIndex(({ program, message }) => program === MARKER_TAG && message === TEST_BEGINS);
+    const start = lines.findLastIndex(
+      ({ program, message }) => program === MARKER_TAG && message === TEST_BEGINS,
+    );
     return lines.slice(start + 1).filter(({ program }) => program !== MARKER_TAG);
   }
 

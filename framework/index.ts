@@ -1,0 +1,32 @@
+// The public API.
+export * from './accounts/index.ts';
+export type { Importance, Tier } from './reports/record.ts';
+export { type Requirement, type RestoreHints, Role, type RoleClass, type Software } from './roles/role.ts';
+export * from './roles/shadow/index.ts';
+export type { KnownBug, Markers } from './runner/markers.ts';
+export { defineTopology, type SharedFixtures, testOn, type Topology } from './runner/topology-test.ts';
+export type {
+  Fixtures,
+  ImageChoice,
+  RoleSpec,
+  RoleSpecs,
+  TopologyDefinition,
+} from './topology/definition.ts';
+export { decode, encode } from './transport/bytes.ts';
+export type {
+  Argument,
+  CommandOptions,
+  CommandResult,
+  RemoteProcess,
+  Terminal,
+} from './transport/command.ts';
+export { CommandError, ConnectionLostError, InfrastructureError } from './transport/errors.ts';
+export { OutputLimitError, TestEndedError, UsageError } from './transport/errors.ts';
+export { WaitError } from './transport/interactive-process.ts';
+export { quote } from './transport/quote.ts';
+export { ConfigFile } from './utilities/config-file.ts';
+export type { FileStat } from './utilities/file-stat.ts';
+export { FileSystem } from './utilities/file-system.ts';
+export type { Host, HostFacts, QueryOptions } from './utilities/host.ts';
+export { Syslog, type SyslogLine } from './utilities/syslog.ts';
+export { Tools } from './utilities/tools.ts';
