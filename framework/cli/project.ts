@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { messageOf, UsageError } from '../transport/errors.ts';
 import { didYouMean } from '../transport/nearest.ts';
 
@@ -13,7 +13,7 @@ const KEYS = ['include', 'trackers'];
 export interface ProjectSettings {
   /** Globs for its test files. */
   readonly include: readonly string[];
-  /** Its link templates, by tracker. */
+  /** Its link templates, by tracker. One that was a path in the project is a `file:` address. */
   readonly trackers: Readonly<Record<string, string>>;
 }
 
@@ -62,7 +62,11 @@ export function readProjectSettings(root: string): ProjectSettings {
       refuse(`.trackers.${name} must be a link with {id} in it, such as "https://example.org/bugs/{id}".`);
     }
   }
-  return { include: include as string[], trackers: trackers as Record<string, string> };
+  const links = Object.entries(trackers as Record<string, string>).map(([name, template]) => [
+    name,
+    URL.canParse(template) ? template : `${pathToFileURL(root).href}/${template}`,
+  ]);
+  return { include: include as string[], trackers: Object.fromEntries(links) as Record<string, string> };
 }
 
 function isObject(value: unknown): value is Record<string, unknown> {

@@ -27,6 +27,7 @@ export class Collector implements Reporter {
   /** Who is told. */
   listener: ResultListener | null = null;
   readonly #files = new Map<TestModule, OpenFile>();
+  #failures = 0;
 
   /** Notes the tests to expect. Tests of one name are numbered, or reports would take them for retries. */
   onTestModuleCollected(module: TestModule): void {
@@ -53,8 +54,9 @@ export class Collector implements Reporter {
   onTestModuleEnd(module: TestModule): void {
     const file: OpenFile = this.#files.get(module) ?? { waiting: new Map(), results: [] };
     this.#files.delete(module);
-    // --bail leaves tests unrun, too.
-    if (!module.project.vitest['isCancelling']) {
+    const { bail } = module.project.config;
+    const hasBailed = Boolean(bail) && this.#failures >= bail;
+    if (!hasBailed) {
       for (const [test, titles] of file.waiting) this.#report(file, resultOfTest(test, titles));
     }
     for (const result of resultsOfSuites(module)) this.#report(file, result);
@@ -74,6 +76,7 @@ export class Collector implements Reporter {
 
   #report(file: OpenFile, result: TestResult): void {
     if (this.cancelled && result.outcome !== 'passed') return;
+    if (result.outcome === 'failed') this.#failures++;
     file.results.push(result);
     this.listener?.onTest(result);
   }

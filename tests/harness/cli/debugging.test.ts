@@ -1,0 +1,58 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { quote } from '../../../framework/transport/quote.ts';
+import { COMMAND, createProject, IMPORTS, shadowTest, startShadowTest } from '../support/index.ts';
+
+// script(1) gives the command a real terminal.
+function inTerminal(project: string, args: string[]) {
+  const line = `stty rows 31 cols 123; exec ${[process.execPath, COMMAND, ...args].map(quote).join(' ')}`;
+  return startShadowTest(project, [], { command: ['script', '-qec', line, '/dev/null'], interactive: true, env: { SHELL: '/bin/sh', TERM: 'xterm' } });
+}
+
+test('shell is a root shell on a terminal of our size, and Ctrl-C stays in it', async () => {
+  const shell = inTerminal(createProject({}), ['shell']);
+  await shell.waitFor('# ');
+  shell.send('useradd -u 4321 tuser; echo "$(id -u) $(id -u tuser) $(stty size)"\r');
+  await shell.waitFor('0 4321 31 123');
+  shell.send(`sh -c 'echo asleep$((1 + 1)); exec sleep 600'\r`);
+  await shell.waitFor('asleep2');
+  shell.send('\x03');
+  await shell.waitFor('# ');
+  shell.send('exit\r');
+  expect(await shell.finished).toMatchObject({ status: 0, leftovers: [] });
+});
+
+test('--debug-on-failure opens a shell before restore, and undoes what was done in it', async () => {
+  const project = createProject({
+    'a.test.ts': `${IMPORTS}
+      test('fails', { timeout: 20_000 }, async ({ client }) => {
+        await client.useradd('-u', 4321, 'tuser');
+        expect.unreachable();
+      });
+      test('follows', async ({ client }) => {
+        expect([await client.tools.id('tuser'), await client.fs.exists('/etc/by-hand')]).toEqual([null, false]);
+      });`,
+  });
+  const terminal = inTerminal(project, ['--debug-on-failure']);
+  await terminal.waitFor('Failed: ');
+  await terminal.waitFor('# ');
+  terminal.send('touch /etc/by-hand && echo "uid $(id -u tuser)"\r');
+  await terminal.waitFor('uid 4321');
+  terminal.send('exit\r');
+  const run = await terminal.finished;
+  expect([run.status, run.outcomes, run.leftovers], run.output).toEqual([1, { fails: 'failed', follows: 'passed' }, []]);
+  expect(run.output, 'a status line is redrawn').toContain('\r\x1b[2K');
+  expect(run.output.split('\x1b').filter((rest) => /^\[\d+m/.test(rest)), 'NO_COLOR holds').toEqual([]);
+});
+
+test('doctor reports on Node, the engine, images and ID ranges', async () => {
+  const project = createProject({ 'own/Containerfile': 'FROM localhost/no-such-base:1\n' });
+  const healthy = await shadowTest(project, ['doctor', '--distro=debian,./own']);
+  expect(healthy.stdout).toMatch(/^ok +Node: v.*\nok +Engine: (Podman|Docker) .*\nok +Image debian: built.*\nnote +Image own: not built[^]*ID ranges: /);
+  expect(healthy).toMatchObject({ status: 0, leftovers: [] });
+
+  const env = { DOCKER_HOST: `unix://${join(project, 'no-engine.sock')}` };
+  const sick = await shadowTest(project, ['doctor'], { env });
+  expect(sick.stdout).toMatch(/FAIL Engine: No container engine at DOCKER_HOST.*no-engine\.sock/);
+  expect(sick).toMatchObject({ status: 3, leftovers: [] });
+});
