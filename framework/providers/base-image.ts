@@ -26,7 +26,7 @@ export function pullPolicy(): 'missing' | 'never' | 'always' {
 
 /** Looks an image up in the engine. */
 export async function findImage(engine: EngineInfo, image: string): Promise<LocalImage | null> {
-  const docker = await clientFor(engine.endpoint);
+  const docker = clientFor(engine.endpoint);
   try {
     return { image, id: (await within(60_000, docker.getImage(image).inspect())).Id };
   } catch (error) {
@@ -75,7 +75,7 @@ export async function obtainBase(engine: EngineInfo, image: string, progress: Pr
 
 async function pull(engine: EngineInfo, image: string, progress: Progress): Promise<void> {
   progress(`Pulling ${image}`, false);
-  const docker = await clientFor(engine.endpoint);
+  const docker = clientFor(engine.endpoint);
   const stop = new AbortController();
   const abort = (): void => stop.abort();
   const closing = closingSignal(engine.runDir);

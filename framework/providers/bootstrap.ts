@@ -63,11 +63,11 @@ export async function bootstrapDebian(
     child.all.on('data', (chunk: Buffer) => log.write(chunk.toString()));
     await child;
 
-    const docker = await clientFor(engine.endpoint);
-    const [repo, tag] = image.split(':');
+    const docker = clientFor(engine.endpoint);
     const changes = `LABEL ${labelFilter(PROJECT_LABELS).label.join(' ')}`;
+    // The tag goes with the name, because Podman 4 ignores the parameter for it.
     await followProgress(
-      await docker.importImage(createReadStream(archive), { repo, tag, changes, abortSignal: signal }),
+      await docker.importImage(createReadStream(archive), { repo: image, changes, abortSignal: signal }),
       log,
       signal,
     );

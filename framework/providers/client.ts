@@ -1,11 +1,37 @@
+import { createRequire } from 'node:module';
 import type Dockerode from 'dockerode';
 import { messageOf } from '../transport/errors.ts';
 import { connectionOptions, usesTls } from './endpoint.ts';
 import type { Endpoint } from './endpoint.ts';
 
+const require = createRequire(import.meta.url);
+
+/** Loads dockerode, but not yet its gRPC and SSH support: they are unused here and take most of its load time. */
+export function loadDockerode(): typeof Dockerode {
+  const fromDockerode = createRequire(require.resolve('dockerode'));
+  for (const name of ['./session.js', 'docker-modem/lib/ssh.js']) {
+    try {
+      deferFunctionModule(fromDockerode.resolve(name));
+    } catch {
+      // Another version has other files, and merely loads more slowly.
+    }
+  }
+  return require('dockerode') as typeof Dockerode;
+}
+
+function deferFunctionModule(path: string): void {
+  const exports = (...args: unknown[]): unknown => {
+    if (require.cache[path]?.exports === exports) delete require.cache[path];
+    return (require(path) as typeof exports)(...args);
+  };
+  require.cache[path] ??= { id: path, filename: path, loaded: true, exports } as NodeJS.Module;
+}
+
+let loaded: typeof Dockerode | undefined;
+
 /** A dockerode client for an endpoint. The library is loaded on first use. */
-export async function clientFor(endpoint: Endpoint): Promise<Dockerode> {
-  const { default: Docker } = await import('dockerode');
+export function clientFor(endpoint: Endpoint): Dockerode {
+  const Docker = (loaded ??= loadDockerode());
   const options = {
     // Spelled out, because dockerode fills whatever is left open from the environment.
     host: undefined,

@@ -19,7 +19,7 @@ const CAPABILITIES = [
   // sshd's privilege separation and login records, and shadow's --root.
   'SYS_CHROOT',
   'AUDIT_WRITE',
-  // Restoring file capabilities, and newuidmap.
+  // Restoring file capabilities, and mapping root into a user namespace.
   'SETFCAP',
   // userdel and usermod see that a user is busy only if they may follow /proc/PID/root.
   'SYS_PTRACE',

@@ -73,7 +73,7 @@ const refusals = new Map<string, { ulimits: boolean; cgroupLimits: boolean }>();
 
 /** Starts a container that belongs to the calling process. */
 export async function startContainer(engine: EngineInfo, spec: ContainerSpec): Promise<Container> {
-  const docker = await clientFor(engine.endpoint);
+  const docker = clientFor(engine.endpoint);
   const refused = refusals.get(engine.description) ?? { ulimits: false, cgroupLimits: false };
   refusals.set(engine.description, refused);
   for (;;) {

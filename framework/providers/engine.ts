@@ -25,15 +25,18 @@ export interface EngineInfo extends EngineProduct {
 const PING_TIMEOUT_MS = 15_000;
 
 /** Finds the engine to use, and starts a private Podman service when none answers. */
-export async function findEngine(scope: RunScope): Promise<EngineInfo> {
-  const engine = await firstEngine(listCandidates(process.env), scope);
+export async function findEngine(
+  scope: RunScope,
+  candidates: readonly Candidate[] = listCandidates(process.env),
+): Promise<EngineInfo> {
+  const engine = await firstEngine(candidates, scope);
   closingSignal(scope.dir).throwIfAborted();
   note(scope.dir, 'engine', engine);
   return engine;
 }
 
 /** The first candidate that answers, else a private service unless the user chose a candidate. */
-export async function firstEngine(candidates: readonly Candidate[], scope: RunScope): Promise<EngineInfo> {
+async function firstEngine(candidates: readonly Candidate[], scope: RunScope): Promise<EngineInfo> {
   const failures: string[] = [];
   for (const candidate of candidates) {
     try {

@@ -88,7 +88,7 @@ function userName(): string | null {
 }
 
 async function isRootless(engine: EngineInfo): Promise<boolean> {
-  const docker = await clientFor(engine.endpoint);
+  const docker = clientFor(engine.endpoint);
   const { SecurityOptions } = (await within(30_000, docker.info())) as { SecurityOptions?: string[] | null };
   return SecurityOptions?.includes('name=rootless') ?? false;
 }

@@ -106,7 +106,7 @@ async function build(
   progress: Progress,
   ulimitsRefused: boolean,
 ): Promise<void> {
-  const docker = await clientFor(engine.endpoint);
+  const docker = clientFor(engine.endpoint);
   const signal = closingSignal(engine.runDir);
   const log = new OutputLog(progress);
   const ulimits = ulimitsFor(engine, ulimitsRefused).map(({ Name, Soft, Hard }) => `${Name}=${Soft}:${Hard}`);

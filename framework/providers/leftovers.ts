@@ -51,7 +51,7 @@ export async function removeLeftovers(
   endpoint: Endpoint,
   chosen: (labels: Labels) => boolean,
 ): Promise<Removed> {
-  const docker = await clientFor(endpoint);
+  const docker = clientFor(endpoint);
   const filters = labelFilter(PROJECT_LABELS);
   const [containers, networks] = await within(
     REMOVAL_TIMEOUT_MS,

@@ -22,7 +22,7 @@ export interface ProjectImage {
 
 /** This project's images, newest first. One that a user built on them, or tagged anew, is not among them. */
 export async function listImages(engine: EngineInfo): Promise<ProjectImage[]> {
-  const docker = await clientFor(engine.endpoint);
+  const docker = clientFor(engine.endpoint);
   const images = await docker.listImages({ filters: labelFilter(PROJECT_LABELS) });
   const parents = new Set(images.map(({ ParentId }) => ParentId.replace('sha256:', '')));
   return images
@@ -47,7 +47,7 @@ export async function cleanEngine(engine: EngineInfo): Promise<Removed & { image
   const removed = await removeLeftovers(engine.endpoint, ownerIsDead);
   await cleanUpDeadRuns();
 
-  const docker = await clientFor(engine.endpoint);
+  const docker = clientFor(engine.endpoint);
   const spared = new Set(imagesOfOtherRuns(engine));
   const images: string[] = [];
   // An image that was in the way of another is gone by the next round.

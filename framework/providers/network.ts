@@ -15,7 +15,7 @@ export interface Network {
 
 /** Creates an internal network that belongs to the calling process. */
 export async function createNetwork(engine: EngineInfo, runId: string): Promise<Network> {
-  const docker = await clientFor(engine.endpoint);
+  const docker = clientFor(engine.endpoint);
   const name = uniqueName(runId);
   try {
     await within(

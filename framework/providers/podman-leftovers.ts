@@ -34,7 +34,7 @@ export async function endBuilds(endpoint: Endpoint, runDir: string): Promise<voi
 }
 
 async function hasWorkingContainers(endpoint: Endpoint, since: number): Promise<boolean> {
-  const { modem } = await clientFor(endpoint);
+  const { modem } = clientFor(endpoint);
   const path = '/v4.0.0/libpod/containers/json?';
   const request = { path, method: 'GET', options: { all: true, external: true }, statusCodes: { 200: true } };
   const listed = new Promise<{ State: string; Created: string }[]>((resolve, reject) => {

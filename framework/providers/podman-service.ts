@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { closeSync, existsSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import { tail } from '../transport/errors.ts';
+import { loadDockerode } from './client.ts';
 import type { Endpoint } from './endpoint.ts';
 import { ping } from './ping.ts';
 import type { EngineProduct } from './ping.ts';
@@ -46,7 +47,7 @@ export async function startPodmanService(runDir: string): Promise<EngineProduct 
   if (service.pid !== undefined) note(runDir, 'service', identify(service.pid));
 
   // Whoever wants the service needs this library next, and it loads in the time that Podman takes to start.
-  await import('dockerode');
+  loadDockerode();
 
   let ending: string | undefined;
   void service.then(({ shortMessage }) => (ending = shortMessage ?? 'It exited.'));

@@ -1,0 +1,73 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Readable } from 'node:stream';
+import { text } from 'node:stream/consumers';
+import { execa } from 'execa';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { clientFor } from '../../../framework/providers/client.ts';
+import { startContainer } from '../../../framework/providers/container.ts';
+import { findEngine } from '../../../framework/providers/engine.ts';
+import { ensureImage } from '../../../framework/providers/image.ts';
+import { ownerLabels } from '../../../framework/providers/labels.ts';
+import { cleanEngine, listImages } from '../../../framework/providers/maintenance.ts';
+import { findProgram } from '../../../framework/providers/processes.ts';
+import { folderWith, quietly, scopeForTest, useRun } from './support.ts';
+
+const run = useRun();
+
+/** A root file system with nothing but a shell. */
+async function tinySystem() {
+  const container = await startContainer(run.engine, {
+    image: run.image,
+    hostname: 'box',
+    runId: run.scope.id,
+  });
+  const { stream } = await container.exec(['sh', '-c', 'tar -ch /bin/sh $(ldd /bin/sh | grep -o "/[^ ]*")']);
+  return Readable.from(await stream.toArray().finally(() => container.remove()));
+}
+
+test('cleaning removes our images and what dead owners left, and nothing else', async ({ skip }) => {
+  skip(findProgram('podman') === null, 'it takes Podman to have an engine with storage of its own');
+  const system = await tinySystem();
+  const storage = folderWith({});
+  const settings = `driver = "vfs"\ngraphroot = "${storage}/graph"\nrootless_storage_path = "${storage}/graph"\nrunroot = "${storage}/run"`;
+  writeFileSync(join(storage, 'storage.conf'), `[storage]\n${settings}\n`);
+  vi.stubEnv('CONTAINERS_STORAGE_CONF', join(storage, 'storage.conf'));
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const [earlier, live, cleaner] = [scopeForTest(), scopeForTest(), scopeForTest()];
+  const engine = await findEngine(cleaner, []);
+  const docker = clientFor(engine.endpoint);
+  expect((await docker.info()).DockerRootDir).toBe(`${storage}/graph`);
+
+  await text(await docker.importImage(system, { repo: 'localhost/theirs:1' }));
+  const folder = folderWith({
+    Containerfile: 'FROM localhost/theirs:1\nARG RELEASE\nENV RELEASE=$RELEASE\n',
+  });
+  const unused = await ensureImage(
+    await findEngine(earlier, []),
+    { folder, name: 'x', release: '1' },
+    quietly,
+  );
+  const inUse = await ensureImage(await findEngine(live, []), { folder, name: 'x', release: '2' }, quietly);
+  const ended = execa('true');
+  await Promise.all([ended, earlier.close()]);
+  const create = (name: string, Labels: Record<string, string>) =>
+    docker.createContainer({ name, Image: 'localhost/theirs:1', Cmd: ['/bin/sh'], Labels });
+  await create('of-a-dead-owner', ownerLabels('gone', ended.pid));
+  await create('of-a-live-owner', ownerLabels(live.id));
+  await create('of-another-machine', {
+    ...ownerLabels('far', ended.pid),
+    'shadow-test.owner.machine': 'far',
+  });
+  await create('of-another-project', {});
+
+  const removed = await cleanEngine(engine);
+
+  expect(removed).toMatchObject({ containers: ['of-a-dead-owner'], images: [unused] });
+  expect((await listImages(engine)).map(({ name }) => name)).toEqual([inUse]);
+  expect((await docker.listContainers({ all: true })).flatMap(({ Names }) => Names).sort()).toEqual([
+    '/of-a-live-owner',
+    '/of-another-machine',
+    '/of-another-project',
+  ]);
+});

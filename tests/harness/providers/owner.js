@@ -1,0 +1,23 @@
+// A run for the tests to kill: owner.js IMAGE [FOLDER]. It holds a container on a network, or builds FOLDER.
+const load = (/** @type {string} */ name) =>
+  import(new URL(`../../../dist/framework/providers/${name}.js`, import.meta.url).href);
+const [image, folder] = process.argv.slice(2);
+
+const scope = (await load('run-scope')).openRunScope();
+const engine = await (await load('engine')).findEngine(scope);
+const announce = () => console.log(JSON.stringify({ id: scope.id, dir: scope.dir }));
+process.stdin.resume();
+process.on('SIGINT', () => void scope.close().then(() => process.exit(130)));
+
+if (folder) {
+  const progress = (/** @type {string} */ line) => line === 'under way' && announce();
+  const { ensureImage } = await load('image');
+  await ensureImage(engine, { folder, name: 'slow', base: image }, progress).catch(console.error);
+} else {
+  const network = await (await load('network')).createNetwork(engine, scope.id);
+  const container = await (
+    await load('container')
+  ).startContainer(engine, { image, hostname: 'box', runId: scope.id, network });
+  await container.exec(['sleep', '1000']);
+  announce();
+}

@@ -1,0 +1,49 @@
+import { Readable } from 'node:stream';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { frameReader } from '../../../framework/providers/exec-stream.ts';
+import { followProgress, OutputLog } from '../../../framework/providers/progress.ts';
+
+test('framed output arrives whole on its own channel, however it is cut', () => {
+  const frames = fc.array(
+    fc.record({ channel: fc.constantFrom(1, 2), payload: fc.uint8Array({ maxLength: 40 }) }),
+  );
+  const property = fc.property(frames, fc.integer({ min: 1, max: 60 }), (sent, size) => {
+    const wire = Buffer.concat(
+      sent.flatMap(({ channel, payload }) => [Buffer.of(channel, 0, 0, 0, 0, 0, 0, payload.length), payload]),
+    );
+    const received: number[][] = [];
+    const read = frameReader((channel, payload) => payload.forEach((byte) => received.push([channel, byte])));
+
+    for (let offset = 0; offset < wire.length; offset += size) read(wire.subarray(offset, offset + size));
+
+    expect(received).toEqual(
+      sent.flatMap(({ channel, payload }) => [...payload].map((byte) => [channel, byte])),
+    );
+  });
+  fc.assert(property, { seed: 1 });
+});
+
+test('an error among the events fails the work, even on a last line without a newline', async () => {
+  const lines: string[] = [];
+  const log = new OutputLog((line) => lines.push(line));
+  const pieces = [
+    '{"stream":"\\u001b[91mo',
+    'ne\\ntw"}\r\n{"stream":"o\\n"}\nnot JSON\n',
+    '{"errorDetail":{"message":"no space"}}',
+  ];
+
+  await expect(followProgress(Readable.from(pieces), log, new AbortController().signal)).rejects.toThrow(
+    'no space',
+  );
+
+  expect(lines).toEqual(['one', 'two', 'not JSON']);
+});
+
+test('a long line keeps its end, where the cause is', () => {
+  const log = new OutputLog(() => {});
+
+  log.write(`running ${'x'.repeat(5000)}: not permitted`);
+
+  expect(log.ending()).toMatch(/running x{1,200}…x{1,200}: not permitted$/);
+});
