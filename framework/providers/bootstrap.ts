@@ -1,4 +1,5 @@
-import { createReadStream, rmSync } from 'node:fs';
+import { chmodSync, createReadStream, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { clientFor, engineMessage } from './client.ts';
 import type { EngineInfo } from './engine.ts';
@@ -52,9 +53,14 @@ export async function bootstrapDebian(
   const log = new OutputLog(progress);
   const archive = join(engine.runDir, `${suite}.tar`);
   try {
+    // apt, and root in a user namespace, work under other user IDs, which cannot enter the run's folder.
+    const scratch = mkdtempSync(join(tmpdir(), 'shadow-test-bootstrap-'));
+    note(engine.runDir, 'scratch', scratch);
+    chmodSync(scratch, 0o755);
     // Cleaning up the run signals its group, and it then unmounts and removes its own temporary tree.
     const child = execa(program, ['--variant=apt', suite, archive], {
       detached: true,
+      env: { TMPDIR: scratch },
       stdin: 'ignore',
       all: true,
       buffer: false,

@@ -1,4 +1,6 @@
 import { rmSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { basename } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { EngineInfo } from './engine.ts';
 import { ownerIsDead, ownerLabels, runOf } from './labels.ts';
@@ -6,7 +8,7 @@ import { removeLeftovers } from './leftovers.ts';
 import { answers } from './ping.ts';
 import { endBuilds, endExecMonitors } from './podman-leftovers.ts';
 import { startPodmanService } from './podman-service.ts';
-import { endGroup } from './processes.ts';
+import { endGroup, readIfPresent } from './processes.ts';
 import { listRunFolders, note, readNotes } from './run-folder.ts';
 
 // mmdebstrap needs a while to unmount and delete its tree.
@@ -22,16 +24,22 @@ export async function cleanUpRun(dir: string): Promise<void> {
   ]);
   await Promise.all(readNotes(dir, 'service').map((service) => endGroup(service, SERVICE_GRACE_MS)));
   await endExecMonitors(runId);
+  await Promise.allSettled(readNotes(dir, 'scratch').map(removeUnlessMounted));
   rmSync(dir, { recursive: true, force: true, maxRetries: 3 });
+}
+
+/** An mmdebstrap that was killed outright may have left parts of the machine's /dev mounted in its tree. */
+async function removeUnlessMounted(folder: string): Promise<void> {
+  if (readIfPresent('/proc/self/mounts').includes(basename(folder))) return;
+  await rm(folder, { recursive: true, force: true });
 }
 
 async function clearEngine(engine: EngineInfo, runId: string): Promise<void> {
   let { endpoint } = engine;
-  if (engine.isPrivate) {
-    // Podman's containers and networks outlive its service, so a new service can remove them.
-    if (!(await answers(endpoint, 5000))) ({ endpoint } = await startPodmanService(engine.runDir));
-    await endBuilds(endpoint, engine.runDir).catch(() => {});
-  }
+  // Podman's containers and networks outlive its service, so a new service can remove them.
+  if (engine.isPrivate && !(await answers(endpoint, 5000)))
+    ({ endpoint } = await startPodmanService(engine.runDir));
+  if (engine.kind === 'podman') await endBuilds(endpoint, engine.runDir).catch(() => {});
   // Sweeping for dead owners here costs no request of its own, and keeps it off a run's start.
   await removeLeftovers(endpoint, (labels) => runOf(labels) === runId || ownerIsDead(labels));
 }

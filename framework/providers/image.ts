@@ -10,6 +10,7 @@ import { baseReferences, replaceBases } from './containerfile.ts';
 import type { EngineInfo } from './engine.ts';
 import { PROJECT_LABELS } from './labels.ts';
 import { refusesUlimits, runtimeAdvice, ulimitsFor } from './limits.ts';
+import { buildMarker } from './podman-leftovers.ts';
 import { followProgress, OutputLog } from './progress.ts';
 import type { Progress } from './progress.ts';
 import { closingSignal, note } from './run-folder.ts';
@@ -119,7 +120,11 @@ async function build(
     networkmode: 'host',
     forcerm: true,
     abortSignal: signal,
-    ...(engine.kind === 'podman' && { layers: true, ulimits: JSON.stringify(ulimits) }),
+    ...(engine.kind === 'podman' && {
+      layers: true,
+      extrahosts: JSON.stringify([`${buildMarker(engine.runDir)}:127.0.0.1`]),
+      ulimits: JSON.stringify(ulimits),
+    }),
   };
   const mark = (running: boolean): void => {
     signal.throwIfAborted();

@@ -2,14 +2,27 @@ import { basename } from 'node:path';
 import { clientFor, within } from './client.ts';
 import type { Endpoint } from './endpoint.ts';
 import { namePrefix } from './labels.ts';
-import { descendantsOf, identify, isRunning, listProcesses, signal, waitUntil } from './processes.ts';
+import {
+  descendantsOf,
+  identify,
+  isRunning,
+  listProcesses,
+  readIfPresent,
+  signal,
+  waitUntil,
+} from './processes.ts';
 import { readNotes } from './run-folder.ts';
 
 const BUILD_END_TIMEOUT_MS = 10_000;
 
+/** A host name that a run adds to /etc/hosts of its build steps. It tells them from other runs' steps. */
+export function buildMarker(runDir: string): string {
+  return `${basename(runDir)}.invalid`;
+}
+
 /**
- * Ends the builds of a run's private service. Podman lets a RUN step go on after its client has left,
- * and forgets the working container if the service stops first. Once the step is killed, it cleans up itself.
+ * Ends a run's builds on this machine. Podman lets a RUN step go on after its client has left, and
+ * forgets the working container if the service stops first. Once the step is killed, it cleans up itself.
  */
 export async function endBuilds(endpoint: Endpoint, runDir: string): Promise<void> {
   const notes = readNotes(runDir, 'build');
@@ -17,14 +30,13 @@ export async function endBuilds(endpoint: Endpoint, runDir: string): Promise<voi
   if (begun[0] === undefined || begun.length * 2 === notes.length) return;
 
   const since = begun[0].time;
-  const services = readNotes(runDir, 'service').filter(isRunning);
   await waitUntil(
     async () => {
       const all = listProcesses();
-      const steps = services
-        .flatMap(({ pid }) => descendantsOf(pid, all))
+      const steps = all
         .filter(({ argv }) => argv[0]?.endsWith('-oci-runtime'))
-        .flatMap(({ pid }) => descendantsOf(pid, all));
+        .flatMap(({ pid }) => descendantsOf(pid, all))
+        .filter(({ pid }) => readIfPresent(`/proc/${pid}/root/etc/hosts`).includes(buildMarker(runDir)));
       for (const { pid } of steps) signal(pid, 'SIGKILL');
       return steps.length === 0 && !(await hasWorkingContainers(endpoint, since));
     },

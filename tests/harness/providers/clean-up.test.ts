@@ -14,9 +14,13 @@ import { folderWith, scopeForTest, thingsOfRun, useRun } from './support.ts';
 const run = useRun();
 beforeAll(compile);
 
-async function startOwner(...args: string[]) {
+async function startOwner({ args = [] as string[], ownService = run.engine.kind === 'podman' } = {}) {
   const program = fileURLToPath(new URL('owner.js', import.meta.url));
-  const owner = execa(process.execPath, [program, run.image, ...args], { detached: true, reject: false });
+  const owner = execa(process.execPath, [program, run.image, ...args], {
+    env: { PRIVATE_SERVICE: ownService ? '1' : '' },
+    detached: true,
+    reject: false,
+  });
   onTestFinished(() => void owner.kill('SIGKILL'));
   const early = owner.then(({ stderr }) => [`The owner ended early: ${stderr}`]);
   const [line] = await Promise.race([once(owner.stdout, 'data'), early]);
@@ -65,15 +69,11 @@ test('a later run sweeps up after one that died with its janitor and its service
   await live.ended;
 });
 
-test.for(['SIGINT', 'SIGKILL'] as const)('%s during a build leaves nothing of it', async (name, { skip }) => {
-  skip(
-    run.engine.kind === 'podman' && !run.engine.isPrivate,
-    'a shared Podman service finishes the step first',
-  );
+test.for(['SIGINT', 'SIGKILL'] as const)('%s during a build leaves nothing of it', async (name) => {
   const step = `sleep ${randomInt(1e6, 1e7)}`;
   const folder = folderWith({ Containerfile: `ARG BASE\nFROM \${BASE}\nRUN echo under way; ${step}\n` });
   const before = await buildContainers(step);
-  const owner = await startOwner(folder);
+  const owner = await startOwner({ args: [folder], ...(name === 'SIGINT' && { ownService: false }) });
   const working = (await buildContainers(step)).filter((id) => !before.includes(id));
   expect(working).not.toEqual([]);
 

@@ -4,7 +4,9 @@ const load = (/** @type {string} */ name) =>
 const [image, folder] = process.argv.slice(2);
 
 const scope = (await load('run-scope')).openRunScope();
-const engine = await (await load('engine')).findEngine(scope);
+const engine = await (
+  await load('engine')
+).findEngine(scope, process.env['PRIVATE_SERVICE'] ? [] : undefined);
 const announce = () => console.log(JSON.stringify({ id: scope.id, dir: scope.dir }));
 process.stdin.resume();
 process.on('SIGINT', () => void scope.close().then(() => process.exit(130)));

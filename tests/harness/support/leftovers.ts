@@ -24,7 +24,7 @@ export function engineClient(address = process.env['DOCKER_HOST'] ?? '') {
 /** The containers and networks of a run, as `container ID` and `network NAME`. */
 export async function engineObjects({ runIds, dockerHost }: Traces): Promise<string[]> {
   if (!dockerHost) return [];
-  const docker = await engineClient(dockerHost);
+  const docker = engineClient(dockerHost);
   const isOwn = (name: string) => [...runIds].some((id) => name.includes(namePrefix(id)));
   const [containers, networks] = await Promise.all([
     docker.listContainers({ all: true }),
