@@ -1,0 +1,41 @@
+#!/bin/sh
+# Prints a tar archive of what build.sh installed, laid out to be unpacked over a test host's root.
+# This container has the test hosts' image underneath, so it shows what they have and lack.
+set -eu
+recipe=/usr/share/shadow-test
+counters=var/lib/shadow-test/counters
+mkdir -p /tmp/package/etc/shadow-test /tmp/package/etc/pam.d /tmp/package/etc/default
+cd /tmp/package
+mkdir -p bin sbin usr/bin usr/sbin
+
+# Each program goes over every copy that the distro has, so that no PATH finds an old one.
+real_folders=$(for folder in /usr/bin /usr/sbin /bin /sbin; do readlink -f $folder; done | sort -u)
+for built in /tmp/installed/usr/bin/* /tmp/installed/usr/sbin/*; do
+  name=${built##*/}
+  echo "$name" >> etc/shadow-test/shadow-programs
+  own=${built#/tmp/installed}
+  place=$(cd -P "${own%/*}" && echo "$PWD")/$name
+  cp -a "$built" ".$place"
+  for folder in $real_folders; do
+    if [ "$folder/$name" != "$place" ] && [ -e "$folder/$name" ]; then ln -s "$place" ".$folder/$name"; fi
+  done
+
+  # The distro's PAM files stay. passwd needs none, since `other` does for it.
+  if [ "$name" != passwd ] && [ -e "/build/tree/etc/pam.d/$name" ] && [ -e $recipe/pam-service ] &&
+    [ ! -e "/etc/pam.d/$name" ] && [ ! -e "/usr/lib/pam.d/$name" ] && grep -q pam_start "$built"; then
+    install -m 644 $recipe/pam-service "etc/pam.d/$name"
+  fi
+done
+if [ -e $recipe/useradd ] && [ ! -e /etc/default/useradd ]; then install -m 644 $recipe/useradd etc/default; fi
+sed -n 's/^#define PACKAGE_VERSION "\(.*\)"/\1/p' /build/tree/config.h > etc/shadow-test/shadow-version
+
+if [ -e /build/counters.o ]; then
+  mkdir -p $counters
+  find /tmp/installed -type f -exec size -A {} + |
+    awk '$2 == ":" { sub(".*/", "", $1); name = $1 } $1 == ".counters" { print name, $2 }' |
+    while read -r name size; do head -c "$size" /dev/zero > "$counters/$name"; done
+  chmod 666 $counters/*
+fi
+
+# Folders are left out: on the host, one of them may be a link.
+find . ! -type d | tar -cf - -T -
