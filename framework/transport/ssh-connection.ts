@@ -70,7 +70,7 @@ export class SshConnection implements Connection {
       try {
         this.client.exec(commandLine, options, (error, stream) => {
           // ssh2 fails pending requests when the socket closes, and the loss is the better explanation.
-          if (error) setImmediate(() => this.#loss ?? resolve(error));
+          if (error) setImmediate(() => this.#loss === null && resolve(error));
           else resolve(this.#toChannel(stream));
         });
       } catch {

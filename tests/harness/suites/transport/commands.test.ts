@@ -101,10 +101,6 @@ describe('bytes', () => {
     await fc.assert(property, { seed: 835, numRuns: 60 });
   });
 
-  test('restore has removed those names, whichever test ran first', async ({ client }) => {
-    expect(await client.fs.exists('/srv/names')).toBe(false);
-  });
-
   test('a NUL is refused', async ({ client }) => {
     await expect(client.exec(['echo', 'a\0b'])).rejects.toThrow(/holds a NUL/);
     await expect(client.exec(['true'], { env: { A: '\0' } })).rejects.toThrow(/holds a NUL/);

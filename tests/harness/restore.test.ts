@@ -1,0 +1,107 @@
+import { createHash } from 'node:crypto';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+import { extract } from 'tar-stream';
+import { expect, test } from 'vitest';
+
+import { CHECKOUT, createProject, engineClient, IMPORTS, shadowTest, startShadowTest } from './support/index.ts';
+
+// The engine's own view of the container, which owes nothing to the harness's scan.
+async function exportTree(id: string) {
+  const archive = extract();
+  (await (await engineClient()).getContainer(id).export()).pipe(archive);
+  const tree: Record<string, string> = {};
+  for await (const entry of archive) {
+    const hash = createHash('sha256');
+    for await (const chunk of entry) hash.update(chunk);
+    const { name, type, mode, uid, gid, linkname, mtime } = entry.header;
+    // busybox cp does not keep a symlink's time.
+    const time = type === 'symlink' ? 0 : mtime?.getTime();
+    tree[name] = JSON.stringify([type, mode, uid, gid, linkname, time, hash.digest('hex')]);
+  }
+  return tree;
+}
+
+// The engine mounts these, so they are not in the export.
+async function mountedState(id: string) {
+  const script = `stat -c '%a %u %g' /etc/hosts; cat /etc/hosts; ls -A /dev/shm
+    cat /proc/[0-9]*/cmdline | tr '\\0' ' ' | grep -c 'tick[s]\\|slee[p]'`;
+  const container = (await engineClient()).getContainer(id);
+  const exec = await container.exec({ Cmd: ['sh', '-c', script], AttachStdout: true, Tty: true });
+  return (await (await exec.start({ Tty: true })).toArray()).join('');
+}
+
+test.for(['debian', 'busybox', 'strict'])('a messy suite leaves the container as it was on %s', async (name) => {
+  const project = createProject('messy');
+  const distro = name === 'debian' ? name : join(CHECKOUT, 'tests/harness/stand-ins', name);
+  const running = startShadowTest(project, [`--distro=${distro}`]);
+  const look = async (pause: string) => {
+    await running.waitFor(`paused ${pause}`);
+    const containers = await running.containers();
+    const [tree, mounted] = [await exportTree(containers[0]!), await mountedState(containers[0]!)];
+    writeFileSync(join(project, `resume-${pause}`), '');
+    return { containers, tree, mounted };
+  };
+
+  const before = await look('before');
+  const after = await look('after');
+  const run = await running.finished;
+
+  expect(Object.keys(before.tree)).toContain('etc/passwd');
+  expect(before.mounted).toContain('localhost');
+  const paths = new Set([...Object.keys(before.tree), ...Object.keys(after.tree)]);
+  const differences = [...paths]
+    .filter((path) => before.tree[path] !== after.tree[path])
+    .map((path) => `${path}: ${before.tree[path]} -> ${after.tree[path]}`);
+  expect(differences, run.output).toEqual([]);
+  expect(after.mounted).toBe(before.mounted);
+  expect(after.containers, run.output).toEqual(before.containers);
+  const failed = Object.keys(run.outcomes).filter((each) => run.outcomes[each] !== 'passed');
+  expect(failed, run.output).toEqual(['a failure', 'a throw', 'a timeout']);
+  expect(run.output).toContain('late call: TestEndedError');
+  expect(run).toMatchObject({ status: 1, leftovers: [] });
+
+  const folder = join(run.artifactsDir, run.tests.find((each) => each.name === 'a failure')!.artifacts!.folder);
+  const artifact = (file: string) => readFileSync(join(folder, file), 'utf8');
+  expect(artifact('commands.log')).toMatch(/useradd -m tuser[^]*already exists/);
+  expect(artifact('client/changes.diff')).toMatch(/^--- a\/etc\/passwd\n[^]*^\+tuser:x:/m);
+  expect(artifact('client/changes.diff')).toMatch(/^# \/home\/tuser: absent -> directory/m);
+  expect(artifact('client/syslog.log')).toContain('new user: name=tuser');
+  expect(run.output).toMatch(/Command #2 exited with 9: useradd -m tuser\n.*already exists/);
+});
+
+test('attributes, isolation, concurrent tests and changes deep in /usr', async () => {
+  const project = createProject({
+    'a.test.ts': `${IMPORTS}
+      const birth = async (client) => (await client.run('cut -d" " -f22 /proc/1/stat')).stdout;
+      const attributes = async (client) => (await client.run('getfattr -d -m - /home /etc/shells')).stdout;
+      let shared;
+      test('sets attributes', async ({ client }) => {
+        shared = await birth(client);
+        await client.run('setfacl -d -m u:5:rwx /home && setfacl -m u:5:rw /etc/shells');
+        expect(await attributes(client)).toContain('posix_acl');
+      });
+      test('finds none', async ({ client }) => expect(await attributes(client)).not.toContain('posix_acl'));
+      test('isolated', { isolation: 'container' }, async ({ client }) => {
+        expect(await birth(client)).not.toBe(shared);
+        await client.run('rm -r /usr/share/common-licenses');
+      });
+      test.concurrent.for([1, 2, 3])('concurrent %i', async (_, { client, expect }) => {
+        await client.useradd('tuser');
+        expect(await birth(client)).toBe(shared);
+      });
+      test('writes deep in /usr', ({ client }) => client.run('echo x >>/usr/share/common-licenses/BSD'));`,
+    'b.test.ts': `${IMPORTS}
+      test('gets a clean host', async ({ client }) => {
+        expect(await client.fs.read('/usr/share/common-licenses/BSD')).not.toMatch(/x\\n$/);
+      });`,
+  });
+
+  // vitest starts with the larger file.
+  const run = await shadowTest(project, ['--maxWorkers=1']);
+
+  expect(Object.values(run.outcomes), run.output).toEqual(Array(8).fill('passed'));
+  expect(run.output).toContain('A test in this file changed client:/usr/share/common-licenses/BSD, where');
+  expect(run).toMatchObject({ status: 1, leftovers: [] });
+});

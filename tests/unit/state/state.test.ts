@@ -1,0 +1,65 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+
+import { parseAttributes, repairAttributes } from '../../../framework/state/attributes.ts';
+import { Backup, treesWithout } from '../../../framework/state/backup.ts';
+import { parseRecord } from '../../../framework/state/listing.ts';
+import { parseProcesses } from '../../../framework/state/processes.ts';
+import { confirmRepair, repairScript } from '../../../framework/state/repair.ts';
+import { isWithin, topmost } from '../../../framework/state/scope.ts';
+import { Snapshot } from '../../../framework/state/snapshot.ts';
+
+const record = (path: string, { type = '-', ctime = 1, mode = 644 } = {}) => `${type}|${mode}|0:0|1|1|5|${ctime}|9|${path}`;
+const path = fc
+  .array(fc.constantFrom('a', 'ab', 'b|c', 'd\n'), { minLength: 1, maxLength: 3 })
+  .map((parts) => `/${parts.join('/')}`);
+
+test('a comparison finds exactly the paths that differ', () => {
+  const tree = fc.dictionary(path, fc.nat(2));
+  const records = (files: Record<string, number>) => Object.entries(files).map(([name, ctime]) => record(name, { ctime }));
+  const property = fc.property(tree, tree, (before, after) => {
+    const differing = Object.keys({ ...before, ...after }).filter((name) => before[name] !== after[name]);
+    const changes = new Snapshot(records(before)).compare(records(after));
+    expect(changes.map((change) => change.path).sort()).toEqual(differing.sort());
+  });
+  fc.assert(property, { seed: 835 });
+});
+
+test('the topmost paths cover each path once', () => {
+  const property = fc.property(fc.array(path), (paths) =>
+    paths.every((each) => topmost(paths).filter((tree) => isWithin(each, tree)).length === 1),
+  );
+  fc.assert(property, { seed: 835 });
+});
+
+test('the backup goes around what is excluded', () => {
+  const entries = ['/', '/etc', '/etc/a', '/var', '/var/lib', '/var/lib/db', '/var/lib/x', '/var/log'];
+  const trees = treesWithout(entries.map((each) => parseRecord(record(each))), ['/var/lib/db']);
+  expect(trees).toEqual(['/etc', '/var/lib/x', '/var/log']);
+});
+
+test('a change without a backup, and a repair that did not take, are errors', () => {
+  const before = parseRecord(record('/usr/bin/id'));
+  const after = parseRecord(record('/usr/bin/id', { mode: 600 }));
+  const changes = [{ path: before.path, before, after }];
+  expect(() => repairScript(changes, new Backup('/b'), new Set())).toThrow('/usr/bin/id was changed');
+  expect(() => confirmRepair(changes, new Map([[after.path, after]]))).toThrow('still differs');
+  expect(() => confirmRepair(changes, new Map())).toThrow('still differs');
+});
+
+test("the harness's own sessions are no leftovers, whatever a process calls itself", () => {
+  const line = (pid: number, name: string, parent: number, session: number) =>
+    `${pid} (${name}) S ${parent} ${pid} ${session} ${'0 '.repeat(15)}77 0\n`;
+  const listing = line(5, 'sshd', 0, 5) + line(6, 'sh', 5, 6) + line(7, 'cat', 6, 6) + line(8, 'a) S\n1', 1, 8);
+  expect(parseProcesses(listing, 5).map(({ key }) => key)).toEqual(['5@77', '8@77']);
+});
+
+test('attributes are removed and set until they match', () => {
+  const parse = (text: string) => parseAttributes(Buffer.from(text));
+  const expected = parse('# file: /a\\012b\nuser.kept=0x01\nuser.lost=0x02\n');
+  const found = parse('# file: /a\\012b\nuser.kept=0x01\nuser.new=0x03\n');
+  expect(repairAttributes(['/a\nb'], expected, found)).toEqual([
+    "setfattr -h -x user.new -- '/a\nb'",
+    "setfattr -h -n user.lost -v 0x02 -- '/a\nb'",
+  ]);
+});
