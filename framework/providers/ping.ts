@@ -26,6 +26,9 @@ export async function ping(endpoint: Endpoint, timeoutMs: number): Promise<Engin
   response.destroy();
 
   const { server = '', 'libpod-api-version': podman, 'api-version': api } = response.headers;
+  if (response.statusCode === 400 && 'host' in endpoint && !usesTls(endpoint)) {
+    throw new Error('it answers with HTTP 400, as an engine does that wants TLS (DOCKER_TLS_VERIFY=1)');
+  }
   if (response.statusCode !== 200 || api === undefined) {
     throw new Error(
       `it answers with HTTP ${response.statusCode}, but not as a working Docker or Podman does`,

@@ -69,31 +69,28 @@ test('a later run sweeps up after one that died with its janitor and its service
   await live.ended;
 });
 
-test.for(['SIGINT', 'SIGKILL'] as const)('%s during a build leaves nothing of it', async (name) => {
-  const step = `sleep ${randomInt(1e6, 1e7)}`;
-  const folder = folderWith({ Containerfile: `ARG BASE\nFROM \${BASE}\nRUN echo under way; ${step}\n` });
-  const before = await buildContainers(step);
-  const owner = await startOwner({ args: [folder], ...(name === 'SIGINT' && { ownService: false }) });
-  const working = (await buildContainers(step)).filter((id) => !before.includes(id));
-  expect(working).not.toEqual([]);
+test.for([
+  { name: 'SIGINT', ownService: false },
+  { name: 'SIGKILL', ownService: undefined },
+] as const)('$name during a build leaves nothing of it', async ({ name, ownService }) => {
+  // Podman names a build's container after its base, and Docker shows the step as its command.
+  const mark = String(randomInt(1e8, 1e9));
+  const docker = clientFor(run.engine.endpoint);
+  await docker.getImage(run.image).tag({ repo: `localhost/base-${mark}`, tag: '1' });
+  onTestFinished(() => docker.getImage(`localhost/base-${mark}:1`).remove());
+  const folder = folderWith({
+    Containerfile: `FROM localhost/base-${mark}:1\nRUN echo under way; sleep ${mark}\n`,
+  });
+  const owner = await startOwner({ args: [folder], ownService });
+  expect(await everyContainer()).toContain(mark);
 
   signal(-owner.pid, name);
 
-  await expectNoTrace(owner, step);
-  const remaining = async () => (await buildContainers(step)).filter((id) => working.includes(id));
-  await expect.poll(remaining, { timeout: 60_000, interval: 250 }).toEqual([]);
+  await expectNoTrace(owner, `sleep ${mark}`);
+  await expect.poll(everyContainer, { timeout: 60_000, interval: 250 }).not.toContain(mark);
 });
 
-async function buildContainers(step: string) {
-  if (run.engine.kind === 'docker') {
-    const containers = await clientFor(run.engine.endpoint).listContainers({ all: true });
-    return containers.filter(({ Command }) => Command.includes(step)).map(({ Id }) => Id);
-  }
-  const { stdout } = await execa('podman', [
-    'ps',
-    '--all',
-    '--external',
-    '--format={{.Names}} {{.Image}} {{.ID}}',
-  ]);
-  return stdout.split('\n').filter((line) => line.includes('working-container') && line.includes(run.image));
+async function everyContainer() {
+  if (run.engine.kind === 'podman') return (await execa('podman', ['ps', '--all', '--external'])).stdout;
+  return JSON.stringify(await clientFor(run.engine.endpoint).listContainers({ all: true }));
 }

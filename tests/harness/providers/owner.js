@@ -14,7 +14,7 @@ process.on('SIGINT', () => void scope.close().then(() => process.exit(130)));
 if (folder) {
   const progress = (/** @type {string} */ line) => line === 'under way' && announce();
   const { ensureImage } = await load('image');
-  await ensureImage(engine, { folder, name: 'slow', base: image }, progress).catch(console.error);
+  await ensureImage(engine, { folder, name: 'slow' }, progress).catch(console.error);
 } else {
   const network = await (await load('network')).createNetwork(engine, scope.id);
   const container = await (
