@@ -1,0 +1,82 @@
+import { describe, expect } from 'vitest';
+import { test } from 'shadow-test-framework/topologies/client';
+import { permitInTree } from '../support/passwords.ts';
+import { added, BATCH_PASSWORD, batchLine, finding } from '../support/users.ts';
+
+describe('newusers with PAM', { tier: 1, requires: 'pam:newusers' }, () => {
+  test('leaves an account locked when PAM refuses its password', { importance: 'high' }, async ({ client }) => {
+    await client.fs.rm('/etc/pam.d/newusers');
+    await client.fs.write('/etc/pam.d/newusers', 'password required pam_deny.so\n');
+
+    const { result, changes } = await client.attempt(() => client.newusers({ input: batchLine() }));
+
+    expect(result).toExitWith(1, '(line 1, user tuser) password not changed');
+    expect(changes).toChangeOnly(added({ shadow: { password: '!' } }));
+  });
+
+  test('goes on to the next password after a refusal', { knownBug: finding('newusers-stops-early', '>=4.14.0') }, async ({ client }) => {
+    await client.fs.rm('/etc/pam.d/newusers');
+    await client.fs.write(
+      '/etc/pam.d/newusers',
+      'password requisite pam_succeed_if.so user != first\npassword required pam_unix.so sha512\n',
+    );
+
+    const result = await client.newusers({ input: batchLine({ name: 'first' }) + batchLine(), reject: false });
+
+    expect(result).toExitWith(1, '(line 1, user first) password not changed');
+    expect((await client.accounts()).password('tuser')).toHaveFields({ state: 'hashed' });
+  });
+});
+
+describe('newusers without PAM', { tier: 1, requires: 'no-pam:newusers' }, () => {
+  for (const [args, prefix] of [
+    [['-c', 'SHA256'], '$5$'],
+    [['--crypt-method', 'SHA512', '--sha-rounds', '1001'], '$6$rounds=1001$'],
+    [['-c', 'SHA256', '-s', '1002'], '$5$rounds=1002$'],
+  ] as const) {
+    test(`${args.join(' ')} makes a hash that starts with ${prefix}`, async ({ client }) => {
+      await client.newusers(...args, { input: batchLine() });
+
+      const { password } = (await client.accounts()).shadow('tuser')!;
+      expect(password.slice(0, prefix.length)).toBe(prefix);
+      expect(await client.verifyPassword(password, BATCH_PASSWORD)).toBe(true);
+    });
+  }
+
+  test('-c NONE stores the field as it is', async ({ client }) => {
+    const changes = await client.changes(() => client.newusers('-c', 'NONE', { input: batchLine({ password: '*' }) }));
+
+    expect(changes).toChangeOnly(added({ shadow: { password: '*' } }));
+  });
+
+  test('ENCRYPT_METHOD applies, also without a shadow file', async ({ client }) => {
+    await client.loginDefs.set({ ENCRYPT_METHOD: 'SHA256' });
+    await client.pwunconv();
+
+    await client.newusers({ input: batchLine() });
+
+    expect((await client.accounts()).user('tuser')!.password).toMatch(/^\$5\$/);
+  });
+
+  test('refuses an unknown method, bad rounds, and rounds without a method', async ({ client }) => {
+    for (const args of [['-c', 'ROT13'], ['-c', 'SHA512', '-s', 'many'], ['-s', '1000']]) {
+      expect(await client.attempt(() => client.newusers(...args, { input: batchLine() }))).toBeRefused(1, 'Usage:');
+    }
+  });
+});
+
+describe('newusers in another tree', { tier: 1 }, () => {
+  test.for(['-R', '--root'])('%s adds the user and its home there alone', async (option, { client }) => {
+    const root = await client.createTree();
+    await permitInTree(client, root, 'newusers');
+    await client.fs.append(`${root}/etc/pam.d/newusers`, 'password required /pam_permit.so\n');
+    const input = batchLine({ uid: 5000, home: '/home/work' });
+
+    const onHost = await client.changes(async () => {
+      expect(await client.changes(() => client.newusers(option, root, { input }), { root })).toChangeOnly(added());
+    });
+
+    expect(onHost).toChangeOnly({});
+    expect(await client.fs.stat(`${root}/home/work`)).toBeFile({ uid: 5000 });
+  });
+});

@@ -1,0 +1,86 @@
+import { describe, expect } from 'vitest';
+import { test } from 'shadow-test-framework/topologies/client';
+import { batchLine, duplicateEntry, finding, lockFiles } from '../support/users.ts';
+
+describe('newusers drops the whole batch for', { tier: 1, importance: 'high' }, () => {
+  for (const [fault, lines, message] of [
+    ['a wrong number of fields', ['tuser:pw::::\n', 'tuser:pw::::::\n', '\n', '# note\n'], 'line 2: invalid line'],
+    ['an overlong line', [batchLine({ gecos: 'x'.repeat(10_000) })], 'line 2: line too long'],
+    ['a bad UID', ['12x', '4294967295', '4294967296'].map((uid) => batchLine({ uid })), 'invalid user ID'],
+    ['a bad GID', ['4294967295', '4294967296'].map((gid) => batchLine({ gid })), 'invalid group ID'],
+    ['the UID of an unknown user', [batchLine({ uid: 'nosuchuser' })], "user 'nosuchuser' does not exist"],
+    ['a bad user name', ['a b', '~a', ''].map((name) => batchLine({ name, gid: 0 })), 'invalid user name'],
+    ['a bad group name', [batchLine({ gid: 'a b' })], "invalid group name 'a b'"],
+    ['a relative home', [batchLine({ home: 'relative' })], 'line 2: homedir must be an absolute path'],
+  ] as const) {
+    test(fault, async ({ client }) => {
+      for (const line of lines) {
+        const input = batchLine({ name: 'first' }) + line;
+
+        expect(await client.attempt(() => client.newusers({ input }))).toBeRefused(1, message);
+      }
+      expect(await lockFiles(client)).toEqual([]);
+    });
+  }
+
+  for (const [kind, what] of [
+    ['UID', 'user'],
+    ['GID', 'group'],
+  ]) {
+    test(`a ${kind} range that runs out`, async ({ client }) => {
+      await client.loginDefs.set({ [`${kind}_MIN`]: 5000, [`${kind}_MAX`]: 5000 });
+      const input = batchLine({ name: 'first' }) + batchLine();
+
+      expect(await client.attempt(() => client.newusers({ input }))).toBeRefused(1, `line 2: can't create ${what}`);
+    });
+  }
+
+  test.for(['subuid', 'subgid'])('a full %s', { requires: 'subids' }, async (file, { client }) => {
+    await client.fs.write(`/etc/${file}`, 'root:1:4000000000\n');
+
+    const attempt = await client.attempt(() => client.newusers({ input: batchLine() }));
+
+    expect(attempt).toBeRefused(1, "can't find subordinate");
+  });
+
+  test('a group that only gshadow has', { requires: 'gshadow' }, async ({ client }) => {
+    await client.fs.append('/etc/gshadow', 'team:!::\n');
+
+    const attempt = await client.attempt(() => client.newusers({ input: batchLine({ gid: 'team' }) }));
+
+    expect(attempt).toBeRefused(1, "group 'team' is a shadow group");
+  });
+
+  test('a user that passwd has twice', async ({ client }) => {
+    await client.useradd('tuser');
+    await duplicateEntry(client, '/etc/passwd', 'tuser');
+
+    expect(await client.attempt(() => client.newusers({ input: batchLine() }))).toBeRefused(1, "can't update entry");
+  });
+});
+
+describe('newusers', { tier: 1 }, () => {
+  test('refuses a file that does not exist', async ({ client }) => {
+    expect(await client.attempt(() => client.newusers('/srv/missing'))).toBeRefused(1, '/srv/missing: No such file');
+  });
+
+  test('names the missing file, and not an option before it', { tier: 2, importance: 'low', knownBug: finding('newusers-names-wrong-file') }, async ({ client }) => {
+    expect(await client.newusers('-r', '/srv/missing', { reject: false })).toExitWith(1, '/srv/missing');
+  });
+
+  test('leaves no home of a dropped batch', { knownBug: finding('newusers-leaves-homes') }, async ({ client }) => {
+    const input = `${batchLine({ home: '/srv/work' })}broken\n`;
+
+    expect(await client.attempt(() => client.newusers({ input }))).toBeRefused(1, 'invalid line');
+    expect(await client.fs.exists('/srv/work')).toBe(false);
+  });
+
+  test("does not overwrite a group that has the new user's name", { importance: 'high', knownBug: finding('newusers-overwrites-group') }, async ({ client }) => {
+    await client.fs.rm('/etc/gshadow');
+    await client.fs.append('/etc/group', 'tuser:!:7000:root\n');
+
+    await client.newusers({ input: batchLine(), reject: false });
+
+    expect((await client.accounts()).group('tuser')).toHaveFields({ gid: 7000, members: ['root'] });
+  });
+});

@@ -1,0 +1,133 @@
+import { describe, expect } from 'vitest';
+import { test } from 'shadow-test-framework/topologies/client';
+import { added, lockFiles } from '../support/users.ts';
+
+describe('useradd and the primary group', { tier: 1 }, () => {
+  test.for([
+    ['-g', 'team'],
+    ['--gid', '7000'],
+  ])('%s %s uses an existing group, and adds no member to it', async (args, { client }) => {
+    await client.groupadd('-g', 7000, 'team');
+
+    const changes = await client.changes(() => client.useradd(...args, 'tuser'));
+
+    expect(changes).toChangeOnly(added({ passwd: { gid: 7000 }, group: null }));
+  });
+
+  test('-g refuses a group that does not exist', async ({ client }) => {
+    for (const group of ['nogroupsuch', '7000', '']) {
+      const attempt = await client.attempt(() => client.useradd('-g', group, 'tuser'));
+
+      expect(attempt).toBeRefused(6, `group '${group}' does not exist`);
+    }
+  });
+
+  test.for(['-N', '--no-user-group'])('%s uses the default group', async (option, { client }) => {
+    await client.groupadd('-g', 7000, 'team');
+    await client.useraddDefaults.set({ GROUP: 'team' });
+
+    const changes = await client.changes(() => client.useradd(option, 'tuser'));
+
+    expect(changes).toChangeOnly(added({ passwd: { gid: 7000 }, group: null }));
+  });
+
+  test('USERGROUPS_ENAB no makes no group', async ({ client }) => {
+    await client.loginDefs.set({ USERGROUPS_ENAB: 'no' });
+    const { group } = await client.defaults();
+
+    const changes = await client.changes(() => client.useradd('tuser'));
+
+    expect(changes).toChangeOnly(added({ passwd: { gid: group }, group: null }));
+  });
+
+  test.for(['-U', '--user-group'])('%s makes a group despite USERGROUPS_ENAB no', async (option, { client }) => {
+    await client.loginDefs.set({ USERGROUPS_ENAB: 'no' });
+
+    const changes = await client.changes(() => client.useradd(option, '-u', 5000, 'tuser'));
+
+    expect(changes).toChangeOnly(added({ passwd: { gid: 5000 }, group: { gid: 5000 } }));
+  });
+
+  test('the new group is locked in gshadow', { requires: 'gshadow' }, async ({ client }) => {
+    expect(await client.changes(() => client.useradd('tuser'))).toChangeOnly({
+      ...added({ group: { password: 'x' } }),
+      gshadow: { added: [{ name: 'tuser', password: '!', admins: [], members: [] }] },
+    });
+  });
+
+  test('a group with the name of the user is used only when -g says so', async ({ client }) => {
+    await client.groupadd('-g', 7000, 'tuser');
+
+    expect(await client.attempt(() => client.useradd('tuser'))).toBeRefused(9, 'group tuser exists');
+    expect(await client.changes(() => client.useradd('-g', 'tuser', 'tuser'))).toChangeOnly(
+      added({ passwd: { gid: 7000 }, group: null }),
+    );
+  });
+
+  test('the new group takes the next GID when the UID is in use as one', async ({ client }) => {
+    await client.groupadd('-g', 5000, 'team');
+
+    const changes = await client.changes(() => client.useradd('-u', 5000, 'tuser'));
+
+    expect(changes).toChangeOnly(added({ passwd: { uid: 5000, gid: 5001 }, group: { gid: 5001 } }));
+  });
+});
+
+describe('useradd and supplementary groups', { tier: 1 }, () => {
+  for (const [args, groups, tier] of [
+    [['-G', 'team,crew'], ['team', 'crew'], 0],
+    [['--groups', '7000,crew'], ['team', 'crew'], 1],
+    [['-G', 'team,team,7000'], ['team'], 1],
+    [['-G', 'team', '-G', 'crew'], ['crew'], 1],
+    [['-G', ''], [], 1],
+  ] as const) {
+    test(`${JSON.stringify(args)} shows in group and gshadow`, { tier }, async ({ client }) => {
+      await client.groupadd('-g', 7000, 'team');
+      await client.groupadd('crew');
+
+      const changes = await client.changes(() => client.useradd(...args, 'tuser'));
+
+      const changed = Object.fromEntries(groups.map((name) => [name, { members: ['tuser'] }]));
+      const joined = { added: ['tuser'], changed };
+      expect(changes).toChangeOnly({ ...added(), group: joined, gshadow: joined });
+    });
+  }
+
+  test('-G keeps the members of a group, which may also be the primary one', async ({ client }) => {
+    await client.groupadd('team');
+    await client.useradd('-G', 'team', 'first');
+
+    const changes = await client.changes(() => client.useradd('-g', 'team', '-G', 'team', 'tuser'));
+
+    const joined = { changed: { team: { members: ['first', 'tuser'] } } };
+    expect(changes).toChangeOnly({ ...added({ group: null }), group: joined, gshadow: joined });
+  });
+
+  test('-G refuses the whole list when one group does not exist', { importance: 'high' }, async ({ client }) => {
+    await client.groupadd('team');
+
+    for (const list of ['team,nogroupsuch', 'team,', 'team, root']) {
+      expect(await client.attempt(() => client.useradd('-G', list, 'tuser'))).toBeRefused(6, 'does not exist');
+    }
+    expect(await lockFiles(client)).toEqual([]);
+  });
+
+  test('-G works on a group that gshadow lacks', async ({ client }) => {
+    await client.fs.append('/etc/group', 'team:x:7000:\n');
+
+    expect(await client.changes(() => client.useradd('-N', '-G', 'team', 'tuser'))).toChangeOnly({
+      ...added({ group: null }),
+      group: { changed: { team: { members: ['tuser'] } } },
+    });
+  });
+
+  test('MAX_MEMBERS_PER_GROUP continues a full group on a new line', { tier: 2 }, async ({ client }) => {
+    await client.loginDefs.set({ MAX_MEMBERS_PER_GROUP: 2 });
+    await client.fs.append('/etc/group', 'team:x:7000:root,daemon\n');
+
+    await client.useradd('-G', 'team', 'tuser');
+
+    const lines = (await client.accounts()).groups.filter(({ name }) => name === 'team');
+    expect(lines.map(({ members }) => members)).toEqual([['root', 'daemon'], ['tuser']]);
+  });
+});

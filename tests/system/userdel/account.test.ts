@@ -1,0 +1,199 @@
+import { describe, expect } from 'vitest';
+import { test } from 'shadow-test-framework/topologies/client';
+import { duplicateEntry, FILE_STATUSES, finding, installScript, lockFiles, removed } from '../support/users.ts';
+
+describe('userdel', { tier: 1 }, () => {
+  test('removes the user from every account file, and keeps its home', { tier: 0, importance: 'critical' }, async ({ client }) => {
+    const { text } = await client.accounts();
+    await client.useradd('-m', '-d', '/srv/work', 'tuser');
+
+    expect(await client.changes(() => client.userdel('tuser'))).toChangeOnly(removed());
+
+    expect((await client.accounts()).text).toEqual(text);
+    expect(await client.tools.id('tuser')).toBeNull();
+    expect(await client.fs.exists('/srv/work')).toBe(true);
+  });
+
+  test('refuses a name that does not exist, also a UID or part of a name', async ({ client }) => {
+    await client.useradd('-u', 5000, 'tuser');
+
+    for (const name of ['nosuchuser', '5000', 'tuse', '']) {
+      expect(await client.attempt(() => client.userdel(name))).toBeRefused(6, `user '${name}' does not exist`);
+    }
+  });
+
+  test('spares a user with the same UID and a longer name', async ({ client }) => {
+    await client.useradd('-u', 5000, 'tuser');
+    await client.useradd('-o', '-u', 5000, 'tuser2');
+
+    expect(await client.changes(() => client.userdel('tuser'))).toChangeOnly(removed());
+  });
+
+  test('removes a user whose name useradd would refuse', async ({ client }) => {
+    await client.useradd('--badname', '~tuser');
+
+    expect(await client.changes(() => client.userdel('~tuser'))).toChangeOnly(removed({}, '~tuser'));
+  });
+
+  test('removes every subordinate range of the user', { requires: 'subids' }, async ({ client }) => {
+    await client.useradd('tuser');
+    await client.fs.append('/etc/subuid', 'root:800000:10\ntuser:900000:10\n');
+
+    const changes = await client.changes(() => client.userdel('tuser'));
+
+    expect(changes).toChangeOnly({ ...removed(), subuid: { removed: ['tuser', 'tuser'] } });
+  });
+
+  test('removes a user that only passwd has', async ({ client }) => {
+    await client.fs.append('/etc/passwd', 'tuser:x:5000:5000::/srv/work:/bin/sh\n');
+
+    expect(await client.changes(() => client.userdel('tuser'))).toChangeOnly({ passwd: { removed: ['tuser'] } });
+  });
+
+  test('works without shadow, gshadow, subuid and subgid', async ({ client }) => {
+    await client.useradd('tuser');
+    for (const file of ['shadow', 'gshadow', 'subuid', 'subgid']) await client.fs.rm(`/etc/${file}`);
+
+    const changes = await client.changes(() => client.userdel('tuser'));
+
+    expect(changes).toChangeOnly({ passwd: { removed: ['tuser'] }, group: { removed: ['tuser'] } });
+  });
+
+  for (const { file, status, requires } of FILE_STATUSES.filter(({ file }) => !file.startsWith('sub'))) {
+    test(`refuses a name that ${file} has twice`, { tier: 2, requires }, async ({ client }) => {
+      await client.useradd('tuser');
+      await duplicateEntry(client, `/etc/${file}`, 'tuser');
+
+      expect(await client.attempt(() => client.userdel('tuser'))).toBeRefused(status, 'Multiple entries');
+      expect(await lockFiles(client)).toEqual([]);
+    });
+  }
+
+  test('runs USERDEL_CMD with the name, while the user still exists', async ({ client }) => {
+    await client.useradd('-u', 5000, 'tuser');
+    await installScript(client, '/srv/cancel', 'echo "$1 $(id -u "$1")"; exit 1');
+    await client.loginDefs.set({ USERDEL_CMD: '/srv/cancel' });
+
+    const { result, changes } = await client.attempt(() => client.userdel('tuser'));
+
+    expect(result).toHaveFields({ exitCode: 0, stdout: 'tuser 5000\n' });
+    expect(changes).toChangeOnly(removed());
+  });
+
+  test('logs what it removed', { requires: 'syslog' }, async ({ client }) => {
+    await client.useradd('-G', 'root', 'tuser');
+
+    await client.userdel('tuser');
+
+    expect((await client.syslog.messages('userdel')).slice(0, 3)).toEqual([
+      expect.stringContaining("delete user 'tuser'"),
+      expect.stringContaining("delete 'tuser' from group 'root'"),
+      expect.stringContaining("removed group 'tuser' owned by 'tuser'"),
+    ]);
+  });
+});
+
+describe('userdel and running processes', { tier: 1, importance: 'high' }, () => {
+  const WAIT = ['sh', '-c', 'echo ready; read -r line'];
+
+  test('a user is refused until its last process has ended', async ({ client }) => {
+    await client.useradd('tuser');
+    const process = await client.spawn(WAIT, { user: 'tuser' });
+    await process.waitFor('ready');
+
+    expect(await client.attempt(() => client.userdel('tuser'))).toBeRefused(8, 'currently used by process');
+
+    process.sendLine('done');
+    await process.wait();
+    expect(await client.changes(() => client.userdel('tuser'))).toChangeOnly(removed());
+  });
+
+  test.for(['-f', '--force'])('%s removes the user all the same', async (option, { client }) => {
+    await client.useradd('tuser');
+    await (await client.spawn(WAIT, { user: 'tuser' })).waitFor('ready');
+
+    expect(await client.changes(() => client.userdel(option, 'tuser'))).toChangeOnly(removed());
+  });
+
+  test.for(['--root', '--prefix'])('%s ignores the processes of the host', async (option, { client }) => {
+    await client.useradd('tuser');
+    const root = await client.createTree();
+    await (await client.spawn(WAIT, { user: 'tuser' })).waitFor('ready');
+
+    expect(await client.changes(() => client.userdel(option, root, 'tuser'), { root })).toChangeOnly(removed());
+  });
+});
+
+describe('userdel and groups', { tier: 1 }, () => {
+  test('takes the user off member lists, and leaves the others', { tier: 0 }, async ({ client }) => {
+    await client.groupadd('team');
+    for (const name of ['tuse', 'tuser', 'tuser2']) await client.useradd('-G', 'team', name);
+
+    const changes = await client.changes(() => client.userdel('tuser'));
+
+    const left = { removed: ['tuser'], changed: { team: { members: ['tuse', 'tuser2'] } } };
+    expect(changes).toChangeOnly({ ...removed(), group: left, gshadow: left });
+  });
+
+  test('takes the user off administrator lists', { requires: 'gshadow', importance: 'high' }, async ({ client }) => {
+    await client.useradd('tuser');
+    await client.groupadd('team');
+    await client.gpasswd('-A', 'tuser,root', 'team');
+
+    expect(await client.changes(() => client.userdel('tuser'))).toChangeOnly({
+      ...removed(),
+      gshadow: { removed: ['tuser'], changed: { team: { admins: ['root'] } } },
+    });
+  });
+
+  test('removes a group whose only member was the user', async ({ client }) => {
+    await client.useradd('tuser');
+    await client.usermod('-G', 'tuser', 'tuser');
+
+    expect(await client.changes(() => client.userdel('tuser'))).toChangeOnly(removed());
+  });
+
+  test('keeps the group under USERGROUPS_ENAB no', async ({ client }) => {
+    await client.useradd('tuser');
+    await client.loginDefs.set({ USERGROUPS_ENAB: 'no' });
+
+    expect(await client.changes(() => client.userdel('tuser'))).toChangeOnly(removed({ group: false }));
+  });
+
+  for (const [program, args, reason] of [
+    ['useradd', ['-G', 'tuser', 'other'], 'it has other members'],
+    ['useradd', ['-g', 'tuser', 'other'], 'is the primary group of another user'],
+    ['usermod', ['-g', 'root', 'tuser'], 'it is not the primary group of user tuser'],
+  ] as const) {
+    test(`keeps the group after ${program} ${args.join(' ')}`, async ({ client }) => {
+      await client.useradd('tuser');
+      await client[program](...args);
+
+      const { result, changes } = await client.attempt(() => client.userdel('tuser'));
+
+      expect(result).toExitWith(0, reason);
+      expect(changes).toChangeOnly(removed({ group: false }));
+    });
+  }
+
+  test('-f removes the group although it is the primary group of another user', async ({ client }) => {
+    await client.useradd('tuser');
+    await client.useradd('-g', 'tuser', 'other');
+
+    expect(await client.changes(() => client.userdel('-f', 'tuser'))).toChangeOnly(removed());
+  });
+
+  for (const { file, requires } of FILE_STATUSES.filter(({ status }) => status === 10)) {
+    test(
+      `unlocks the files after refusing a membership that ${file} has twice`,
+      { tier: 2, requires, knownBug: finding('userdel-leaves-locks') },
+      async ({ client }) => {
+        await client.useradd('-G', 'root', 'tuser');
+        await duplicateEntry(client, `/etc/${file}`, 'root');
+
+        expect(await client.attempt(() => client.userdel('tuser'))).toBeRefused(10, 'Multiple entries');
+        expect(await lockFiles(client)).toEqual([]);
+      },
+    );
+  }
+});

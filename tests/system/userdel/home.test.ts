@@ -1,0 +1,164 @@
+import { describe, expect } from 'vitest';
+import { test } from 'shadow-test-framework/topologies/client';
+import type { ShadowRole } from 'shadow-test-framework';
+import { blockWriting, finding, removed } from '../support/users.ts';
+
+const HOME = '/srv/work';
+
+/** Adds tuser with a home and a mail spool, and gives the path of the spool. */
+async function addUserWithFiles(client: ShadowRole) {
+  await client.useraddDefaults.set({ CREATE_MAIL_SPOOL: 'yes' });
+  await client.useradd('-m', '-d', HOME, 'tuser');
+  return `${(await client.defaults()).mailDir}/tuser`;
+}
+
+describe('userdel -r', { tier: 1 }, () => {
+  for (const [option, tier] of [
+    ['-r', 0],
+    ['--remove', 1],
+  ] as const) {
+    test(`${option} removes the home and the mail spool`, { tier, importance: 'high' }, async ({ client }) => {
+      const spool = await addUserWithFiles(client);
+      await client.fs.mkdir(`${HOME}/.hidden/owned by root`);
+
+      const { result, changes } = await client.attempt(() => client.userdel(option, 'tuser'));
+
+      expect(result).toHaveFields({ exitCode: 0, stderr: '' });
+      expect(changes).toChangeOnly(removed());
+      expect(await client.fs.exists(HOME)).toBe(false);
+      expect(await client.fs.exists(spool)).toBe(false);
+    });
+  }
+
+  test('-f without -r removes no file', async ({ client }) => {
+    const spool = await addUserWithFiles(client);
+
+    await client.userdel('-f', 'tuser');
+
+    expect(await client.fs.exists(HOME)).toBe(true);
+    expect(await client.fs.exists(spool)).toBe(true);
+  });
+
+  test('only warns of a missing home and mail spool', async ({ client }) => {
+    await client.fs.rm(await addUserWithFiles(client));
+    await client.fs.rm(HOME);
+
+    const { result, changes } = await client.attempt(() => client.userdel('-r', 'tuser'));
+
+    expect(result).toExitWith(0, /mail spool .* not found\n.*home directory .* not found/);
+    expect(changes).toChangeOnly(removed());
+  });
+
+  test('looks for the mail spool in MAIL_DIR', async ({ client }) => {
+    const usual = await addUserWithFiles(client);
+    await client.fs.write('/srv/tuser', '', { owner: 'tuser:tuser' });
+    await client.loginDefs.set({ MAIL_DIR: '/srv' });
+
+    await client.userdel('-r', 'tuser');
+
+    expect(await client.fs.exists('/srv/tuser')).toBe(false);
+    expect(await client.fs.exists(usual)).toBe(true);
+  });
+
+  for (const what of ['home', 'mail spool']) {
+    test(`keeps a ${what} that belongs to another user`, { importance: 'high' }, async ({ client }) => {
+      const spool = await addUserWithFiles(client);
+      const [foreign, own] = what === 'home' ? [HOME, spool] : [spool, HOME];
+      await client.fs.chown(foreign, 'root:root');
+
+      const { result, changes } = await client.attempt(() => client.userdel('-r', 'tuser'));
+
+      expect(result).toExitWith(12, `${foreign} not owned by tuser, not removing`);
+      expect(changes).toChangeOnly(removed());
+      expect(await client.fs.exists(foreign)).toBe(true);
+      expect(await client.fs.exists(own)).toBe(false);
+    });
+  }
+
+  test.for(['-rf', '-fr'])('%s removes them whoever owns them', async (options, { client }) => {
+    const spool = await addUserWithFiles(client);
+    await client.fs.chown(HOME, 'root:root');
+    await client.fs.chown(spool, 'root:root');
+
+    await client.userdel(options, 'tuser');
+
+    expect(await client.fs.exists(HOME)).toBe(false);
+    expect(await client.fs.exists(spool)).toBe(false);
+  });
+
+  test.for(['-r', '-rf'])('%s reports a mail spool that it cannot remove', { tier: 2 }, async (options, { client }) => {
+    const spool = await addUserWithFiles(client);
+    await client.fs.rm(spool);
+    await client.fs.mkdir(spool, { owner: 'tuser:tuser' });
+
+    expect(await client.userdel(options, 'tuser', { reject: false })).toExitWith(12, `can't remove ${spool}`);
+  });
+
+  test('reports a MAIL_DIR that is no folder', { tier: 2 }, async ({ client }) => {
+    await addUserWithFiles(client);
+    await client.loginDefs.set({ MAIL_DIR: '/etc/passwd' });
+
+    expect(await client.userdel('-r', 'tuser', { reject: false })).toExitWith(12, "can't remove /etc/passwd/tuser");
+  });
+
+  test('follows no link out of the home', { importance: 'critical' }, async ({ client }) => {
+    await addUserWithFiles(client);
+    await client.fs.mkdir('/srv/shared/keep', { owner: 'tuser:tuser' });
+    await client.fs.symlink('/srv/shared', `${HOME}/link`);
+
+    await client.userdel('-r', 'tuser');
+
+    expect(await client.fs.exists(HOME)).toBe(false);
+    expect(await client.fs.list('/srv/shared')).toEqual(['keep']);
+  });
+
+  test('does not empty the target of a home that is a link', { importance: 'high' }, async ({ client }) => {
+    await client.useradd('-M', '-d', HOME, 'tuser');
+    await client.fs.mkdir('/srv/shared', { owner: 'tuser:tuser' });
+    await client.fs.touch('/srv/shared/keep');
+    await client.fs.symlink('/srv/shared', HOME);
+
+    expect(await client.userdel('-r', 'tuser', { reject: false })).toExitWith(12, 'error removing directory');
+    expect(await client.fs.list('/srv/shared')).toEqual(['keep']);
+  });
+
+  test('keeps the home when the account cannot be removed', { tier: 2, knownBug: finding('home-removed-before-commit') }, async ({ client }) => {
+    await addUserWithFiles(client);
+    await blockWriting(client, 'passwd');
+
+    expect(await client.attempt(() => client.userdel('-r', 'tuser'))).toBeRefused(1, 'failure while writing');
+    expect(await client.fs.exists(HOME)).toBe(true);
+  });
+});
+
+describe('userdel in another tree', { tier: 1 }, () => {
+  test.for(['-R', '--root', '-P', '--prefix'])('%s removes the account and home there alone', async (option, { client }) => {
+    await addUserWithFiles(client);
+    const root = await client.createTree();
+    await client.fs.mkdir(`${root}${HOME}`, { owner: 'tuser:tuser' });
+    await client.loginDefs.under(root).set({ MAIL_DIR: '/no-mail' });
+
+    const onHost = await client.changes(async () => {
+      expect(await client.changes(() => client.userdel('-r', option, root, 'tuser'), { root })).toChangeOnly(removed());
+    });
+
+    expect(onHost).toChangeOnly({});
+    expect(await client.fs.exists(`${root}${HOME}`)).toBe(false);
+    expect(await client.fs.exists(HOME)).toBe(true);
+  });
+
+  for (const [option, knownBug] of [
+    ['--root', []],
+    ['--prefix', [finding('prefix-mail-spool-kept', '<4.17.0')]],
+  ] as const) {
+    test(`${option} removes the mail spool there alone`, { knownBug }, async ({ client }) => {
+      const spool = await addUserWithFiles(client);
+      const root = await client.createTree();
+      await client.fs.write(`${root}${spool}`, '', { owner: 'tuser:tuser' });
+
+      expect(await client.userdel('-r', option, root, 'tuser', { reject: false })).toExitWith(0);
+      expect(await client.fs.exists(`${root}${spool}`)).toBe(false);
+      expect(await client.fs.exists(spool)).toBe(true);
+    });
+  }
+});
