@@ -1,0 +1,80 @@
+import { describe, expect } from 'vitest';
+import { test } from 'shadow-test-framework/topologies/client';
+import { blockCommit } from '../support/file-faults.ts';
+import { addLines, OLD_HASH, seedTree } from '../support/seeded-accounts.ts';
+import { testFileHandling, testHooks } from '../support/group-tool-cases.ts';
+
+const command = {
+  program: 'groupadd',
+  args: ['-g', 7000, 'band'],
+  expected: { group: { added: [{ name: 'band', gid: 7000 }] }, gshadow: { added: ['band'] } },
+} as const;
+
+testFileHandling(command);
+testHooks(command);
+
+describe('groupadd: files', { tier: 2 }, () => {
+  test.for(['--prefix', '--root'])("%s reads the tree's login.defs and users", async (option, { client }) => {
+    const root = await seedTree(client);
+    await client.loginDefs.under(root).set({ GID_MIN: 8000 });
+
+    await client.groupadd(option, root, '-U', 'alice', 'band');
+
+    expect((await client.accounts({ root })).group('band')).toHaveFields({ gid: 8000, members: ['alice'] });
+  });
+
+  test('a last line without a newline stays a line of its own', async ({ client }) => {
+    await client.fs.append('/etc/group', 'last:x:7000:');
+
+    await client.groupadd('band');
+
+    expect(await client.fs.read('/etc/group')).toMatch(/\nlast:x:7000:\nband:[x!]:7001:\n$/);
+  });
+
+  test('the group goes before the NIS lines', async ({ client }) => {
+    await addLines(client, { group: '+:::' });
+
+    await client.groupadd('-g', 7000, 'band');
+
+    expect(await client.fs.read('/etc/group')).toMatch(/\nband:[x!]:7000:\n\+:::\n$/);
+  });
+
+  test(
+    'nothing is inherited from a stale gshadow entry',
+    { requires: 'gshadow', importance: 'high' },
+    async ({ client }) => {
+      await addLines(client, { gshadow: `band:${OLD_HASH}:root:root` });
+
+      const changes = await client.changes(() => client.groupadd('band'));
+
+      expect(changes).toChangeOnly({
+        group: { added: ['band'] },
+        gshadow: { changed: { band: { password: '!', admins: [], members: [] } } },
+      });
+    },
+  );
+
+  test('two stale gshadow entries stop it', { requires: 'gshadow' }, async ({ client }) => {
+    await addLines(client, { gshadow: ['band:!::', 'band:*::'] });
+
+    const attempt = await client.attempt(() => client.groupadd('band'));
+
+    expect(attempt).toBeRefused(10, "failed to prepare the new /etc/gshadow entry 'band'");
+  });
+
+  test('the new group is logged', { tier: 1, requires: 'syslog' }, async ({ client }) => {
+    await client.groupadd('-g', 7000, 'band');
+
+    expect(await client.syslog.messages('groupadd')).toContain('new group: name=band, GID=7000');
+  });
+
+  test('a failure is logged as one', { requires: 'syslog' }, async ({ client }) => {
+    await blockCommit(client, 'group');
+
+    await client.groupadd('band', { reject: false });
+
+    const messages = await client.syslog.messages('groupadd');
+    expect(messages).toContain('failed to add group band');
+    expect(messages).not.toContainEqual(expect.stringContaining('new group'));
+  });
+});

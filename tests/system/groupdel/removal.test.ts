@@ -1,0 +1,103 @@
+import { describe, expect } from 'vitest';
+import { test } from 'shadow-test-framework/topologies/client';
+import { addLines, seed, seedTree } from '../support/seeded-accounts.ts';
+import { testFileHandling, testHooks } from '../support/group-tool-cases.ts';
+
+const removed = (name: string) => ({ group: { removed: [name] }, gshadow: { removed: [name] } });
+
+describe('groupdel', { tier: 1, importance: 'high' }, () => {
+  test('removes a group that has members', { tier: 0, importance: 'critical' }, async ({ client }) => {
+    await seed(client);
+
+    expect(await client.changes(() => client.groupdel('team'))).toChangeOnly(removed('team'));
+    expect(await client.tools.getent.group('team')).toBeNull();
+  });
+
+  test.for([
+    ['alice', 8, "cannot remove the primary group of user 'alice'"],
+    ['missing', 6, "group 'missing' does not exist"],
+    ['6001', 6, "group '6001' does not exist"],
+    ['team crew', 2, 'Usage:'],
+  ] as const)('"%s" is refused with status %i', async ([line, status, message], { client }) => {
+    await seed(client);
+
+    expect(await client.attempt(() => client.groupdel(...line.split(' ')))).toBeRefused(status, message);
+  });
+
+  test.for(['-f', '--force'])('%s removes a primary group and keeps the user', async (option, { client }) => {
+    await seed(client);
+
+    expect(await client.changes(() => client.groupdel(option, 'alice'))).toChangeOnly(removed('alice'));
+  });
+
+  test('is logged', { importance: 'medium', requires: 'syslog' }, async ({ client }) => {
+    await seed(client);
+
+    await client.groupdel('team');
+
+    expect(await client.syslog.messages('groupdel')).toContain("group 'team' removed from /etc/group");
+  });
+});
+
+describe('groupdel: unusual entries', { tier: 2 }, () => {
+  test('another group with the same GID stays', async ({ client }) => {
+    await seed(client);
+    await addLines(client, { group: 'alias:x:6001:', gshadow: 'alias:!::' });
+
+    expect(await client.changes(() => client.groupdel('alias'))).toChangeOnly(removed('alias'));
+  });
+
+  test('a name that groupadd would refuse can be removed', async ({ client }) => {
+    await addLines(client, { group: 'domain users:x:7000:', gshadow: 'domain users:!::' });
+
+    expect(await client.changes(() => client.groupdel('domain users'))).toChangeOnly(removed('domain users'));
+  });
+
+  test('a group that gshadow lacks can be removed', async ({ client }) => {
+    await addLines(client, { group: 'band:x:7000:' });
+
+    expect(await client.changes(() => client.groupdel('band'))).toChangeOnly({
+      group: { removed: ['band'] },
+    });
+  });
+
+  test('every line of a split group goes', { importance: 'low' }, async ({ client }) => {
+    await seed(client);
+    await addLines(client, { group: 'team:x:6001:bob' });
+    await client.loginDefs.set({ MAX_MEMBERS_PER_GROUP: 1 });
+
+    const changes = await client.changes(() => client.groupdel('team'));
+
+    expect(changes).toChangeOnly({ ...removed('team'), group: { removed: ['team', 'team'] } });
+  });
+
+  for (const [file, duplicate, requires] of [
+    ['group', 'team:x:7000:', []],
+    ['gshadow', 'team:*::', ['gshadow']],
+  ] as const) {
+    test(`a duplicate in ${file} stops it`, { requires }, async ({ client }) => {
+      await seed(client);
+      await addLines(client, { [file]: duplicate });
+
+      const attempt = await client.attempt(() => client.groupdel('team'));
+
+      expect(attempt).toBeRefused(10, `cannot remove entry 'team' from /etc/${file}`);
+    });
+  }
+
+  test.for(['--prefix', '--root'])(
+    "%s protects the primary groups of the tree's users",
+    async (option, { client }) => {
+      const root = await seedTree(client);
+
+      const attempt = await client.attempt(() => client.groupdel(option, root, 'alice'), { root });
+
+      expect(attempt).toBeRefused(8, "primary group of user 'alice'");
+    },
+  );
+});
+
+const command = { program: 'groupdel', args: ['team'], expected: removed('team') } as const;
+
+testFileHandling(command);
+testHooks(command);

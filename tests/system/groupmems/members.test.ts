@@ -1,0 +1,166 @@
+import { describe, expect } from 'vitest';
+import type { ShadowRole } from 'shadow-test-framework';
+import { test } from 'shadow-test-framework/topologies/client';
+import { finding } from '../support/change-bugs.ts';
+import { blockCommit, blockOpen, locksLeft } from '../support/file-faults.ts';
+import {
+  addLines,
+  dropEntry,
+  dropFile,
+  members,
+  OLD_HASH,
+  replaceEntry,
+  seed,
+  seedTree,
+} from '../support/seeded-accounts.ts';
+
+/** Gives groupmems a PAM service, which some packages lack, that lets in root and nobody else. */
+async function admitRoot(client: ShadowRole) {
+  await client.fs.rm('/etc/pam.d/groupmems');
+  await client.fs.write(
+    '/etc/pam.d/groupmems',
+    'auth required pam_rootok.so\naccount required pam_permit.so\n',
+  );
+}
+
+async function prepare(client: ShadowRole) {
+  await seed(client);
+  await admitRoot(client);
+}
+
+describe('groupmems', { tier: 1, requires: 'groupmems' }, () => {
+  test.for([
+    ['-g team -a bob', ['alice', 'bob']],
+    ['--add bob --group team', ['alice', 'bob']],
+    ['-g team -d alice', []],
+    ['-g team --delete alice', []],
+    ['-g team -p', []],
+    ['-g team --purge', []],
+  ] as const)('%s leaves the members %j', async ([line, expected], { client }) => {
+    await prepare(client);
+
+    const changes = await client.changes(() => client.groupmems(...line.split(' ')));
+
+    expect(changes).toChangeOnly(members({ team: [...expected] }));
+  });
+
+  test.for(['-l', '--list'])('%s prints the members', async (option, { client }) => {
+    await seed(client);
+    await replaceEntry(client, 'group', 'team:x:6001:bob,alice');
+
+    const { stdout } = await client.groupmems('-g', 'team', option);
+
+    expect(stdout.trim().split(/\s+/)).toEqual(['bob', 'alice']);
+  });
+
+  test("without -g it changes the caller's own group", async ({ client }) => {
+    await prepare(client);
+    const before = (await client.accounts()).group('root')?.members ?? [];
+
+    const changes = await client.changes(() => client.groupmems('-a', 'bob'));
+
+    expect(changes).toChangeOnly(members({ root: [...before, 'bob'] }));
+  });
+
+  test.for([
+    ['-g team -a alice', 7, "user 'alice' is already a member of 'team'"],
+    ['-g team -d bob', 6, "user 'bob' is not a member of 'team'"],
+    ['-g team -a ghost', 8, "user 'ghost' does not exist"],
+    ['-g missing -a bob', 9, "group 'missing' does not exist"],
+    ['-g team -a bob -p', 1, 'Usage:'],
+  ] as const)('"%s" is refused with status %i', async ([line, status, message], { client }) => {
+    await prepare(client);
+
+    expect(await client.attempt(() => client.groupmems(...line.split(' ')))).toBeRefused(status, message);
+  });
+
+  for (const [option, versions] of [
+    ['-R', '<4.14.0'],
+    ['--root', null],
+  ] as const) {
+    const markers = versions ? { knownBug: finding('groupmems-short-root-option', versions) } : {};
+    test(`${option} lists a group of the tree`, markers, async ({ client }) => {
+      const root = await seedTree(client);
+
+      expect((await client.groupmems(option, root, '-g', 'team', '-l')).stdout.trim()).toBe('alice');
+    });
+  }
+
+  test('a refusal by PAM stops root too', { tier: 2, requires: 'pam:groupmems' }, async ({ client }) => {
+    await prepare(client);
+    await client.fs.write('/etc/pam.d/groupmems', 'auth required pam_deny.so\n');
+
+    expect(await client.attempt(() => client.groupmems('-g', 'team', '-p'))).toBeRefused(1, 'PAM:');
+  });
+
+  for (const [block, message] of [
+    [blockOpen, 'cannot open'],
+    [blockCommit, 'failure while writing changes to'],
+  ] as const) {
+    test(`"${message}" ends with status 2`, { tier: 2 }, async ({ client }) => {
+      await prepare(client);
+      await block(client, 'group');
+
+      expect(await client.attempt(() => client.groupmems('-g', 'team', '-p'))).toBeRefused(
+        2,
+        `${message} /etc/group`,
+      );
+      expect(await locksLeft(client)).toEqual([]);
+    });
+  }
+
+  describe('for a user whose primary group has another name', { tier: 2 }, () => {
+    const carol = { passwd: 'carol:x:5003:6001::/:/bin/sh' };
+
+    test('-a is refused', async ({ client }) => {
+      await prepare(client);
+      await addLines(client, carol);
+
+      const attempt = await client.attempt(() => client.groupmems('-a', 'bob', { user: 'carol' }));
+
+      expect(attempt).toBeRefused(5, 'your groupname does not match your username');
+    });
+
+    test('-l does not crash', { knownBug: finding('groupmems-list-crashes') }, async ({ client }) => {
+      await prepare(client);
+      await addLines(client, carol);
+      await dropFile(client, 'gshadow');
+
+      expect(await client.groupmems('-l', { user: 'carol', reject: false })).toHaveFields({ signal: null });
+    });
+  });
+
+  describe('with gshadow', { tier: 2, requires: 'gshadow' }, () => {
+    test('-d removes an administrator too', async ({ client }) => {
+      await prepare(client);
+      await replaceEntry(client, 'gshadow', 'team:!:alice,bob:alice');
+
+      const changes = await client.changes(() => client.groupmems('-g', 'team', '-d', 'alice'));
+
+      expect(changes).toChangeOnly({
+        ...members({ team: [] }),
+        gshadow: { changed: { team: { admins: ['bob'], members: [] } } },
+      });
+    });
+
+    test.for([
+      ['-a bob', ['alice', 'bob']],
+      ['-d alice', []],
+      ['-p', []],
+    ] as const)(
+      '%s makes a missing entry, and moves the hash there',
+      async ([action, expected], { client }) => {
+        await prepare(client);
+        await dropEntry(client, 'gshadow', 'team');
+        await replaceEntry(client, 'group', `team:${OLD_HASH}:6001:alice`);
+
+        const changes = await client.changes(() => client.groupmems('-g', 'team', ...action.split(' ')));
+
+        expect(changes).toChangeOnly({
+          group: { changed: { team: { password: 'x', members: [...expected] } } },
+          gshadow: { added: [{ name: 'team', password: OLD_HASH, members: [...expected] }] },
+        });
+      },
+    );
+  });
+});

@@ -1,0 +1,114 @@
+import { describe, expect } from 'vitest';
+import { test } from 'shadow-test-framework/topologies/client';
+import { blockCommit, locksLeft } from '../support/file-faults.ts';
+import { addLines, members, OLD_HASH, seed, seedTree } from '../support/seeded-accounts.ts';
+
+const YES = { input: 'y\n'.repeat(4) };
+
+describe('grpck: repairs', { tier: 1, importance: 'high' }, () => {
+  for (const [what, lines, expected, requires] of [
+    ['a malformed group line', { group: 'junk' }, { group: { removedLines: ['junk'] } }, []],
+    [
+      'the first of two groups',
+      { group: 'guests:x:7000:' },
+      { group: { removed: [{ name: 'guests', gid: 6003 }] } },
+      [],
+    ],
+    ['a malformed gshadow line', { gshadow: 'junk' }, { gshadow: { removedLines: ['junk'] } }, ['gshadow']],
+    [
+      'the first of two gshadow entries',
+      { gshadow: 'guests:*::' },
+      { gshadow: { removed: [{ name: 'guests', password: '!' }] } },
+      ['gshadow'],
+    ],
+    [
+      'a gshadow entry without a group',
+      { gshadow: 'ghosts:!::' },
+      { gshadow: { removed: ['ghosts'] } },
+      ['gshadow'],
+    ],
+    [
+      'unknown members and administrators',
+      { group: 'band:x:7000:ghost,bob', gshadow: 'band:!:ghost,alice:ghost,bob' },
+      {
+        ...members({ band: ['bob'] }),
+        gshadow: { changed: { band: { admins: ['alice'], members: ['bob'] } } },
+      },
+      [],
+    ],
+  ]) {
+    test(`yes deletes ${what}`, { requires }, async ({ client }) => {
+      await seed(client);
+      await addLines(client, lines);
+
+      const { result, changes } = await client.attempt(() => client.grpck(YES));
+
+      expect(result).toExitWith(2, 'the files have been updated');
+      expect(changes).toChangeOnly(expected);
+      expect(await client.grpck()).toHaveFields({ stdout: '' });
+    });
+  }
+
+  test(
+    'yes adds a missing gshadow entry, and moves the hash there',
+    { requires: 'gshadow' },
+    async ({ client }) => {
+      await addLines(client, { group: `band:${OLD_HASH}:7000:root` });
+
+      const { result, changes } = await client.attempt(() => client.grpck(YES));
+
+      expect(result).toExitWith(2, "add group 'band' in /etc/gshadow?");
+      expect(changes).toChangeOnly({
+        group: { changed: { band: { password: 'x' } } },
+        gshadow: { added: [{ name: 'band', password: OLD_HASH, admins: [], members: ['root'] }] },
+      });
+    },
+  );
+
+  test.for([
+    ['n', [], 'n\n'.repeat(4)],
+    ['--read-only', ['--read-only'], YES.input],
+  ] as const)('%s means no', async ([, options, input], { client }) => {
+    await addLines(client, { group: ['junk', 'band:x:7000:ghost'], gshadow: 'junk' });
+
+    expect(await client.attempt(() => client.grpck(...options, { input }))).toBeRefused(2, 'no changes');
+  });
+
+  test.for(['-R', '--root'])("%s repairs the tree, by the tree's users", async (option, { client }) => {
+    const root = await seedTree(client);
+    await addLines(client, { group: 'junk' }, root);
+
+    const { changes } = await client.attempt(() => client.grpck(option, root, YES), { root });
+
+    expect(changes).toChangeOnly({ group: { removedLines: ['junk'] } });
+  });
+
+  for (const [file, requires] of [
+    ['group', []],
+    ['gshadow', ['gshadow']],
+  ] as const) {
+    test(`status 5 when ${file} cannot be written`, { tier: 2, requires }, async ({ client }) => {
+      await addLines(client, { [file]: 'junk' });
+      await blockCommit(client, file);
+
+      const attempt = await client.attempt(() => client.grpck(YES));
+
+      expect(attempt).toBeRefused(5, `failure while writing changes to /etc/${file}`);
+      expect(await locksLeft(client)).toEqual([]);
+    });
+  }
+});
+
+test.for(['-s', '--sort'])(
+  'grpck %s orders group by GID, and gshadow like it',
+  { tier: 1 },
+  async (option, { client }) => {
+    await client.fs.write('/tmp/group', 'high:x:4294967294:\nmiddle:x:10:root\nlow:x:9:\n');
+    await client.fs.write('/tmp/gshadow', 'middle:!::root\nhigh:!::\nlow:!::\n');
+
+    await client.grpck(option, '/tmp/group', '/tmp/gshadow');
+
+    expect(await client.fs.read('/tmp/group')).toBe('low:x:9:\nmiddle:x:10:root\nhigh:x:4294967294:\n');
+    expect(await client.fs.read('/tmp/gshadow')).toBe('low:!::\nmiddle:!::root\nhigh:!::\n');
+  },
+);

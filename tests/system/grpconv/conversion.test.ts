@@ -1,0 +1,91 @@
+import { describe, expect } from 'vitest';
+import { test } from 'shadow-test-framework/topologies/client';
+import { finding } from '../support/change-bugs.ts';
+import { addLines, dropFile, NEW_HASH, OLD_HASH, seed } from '../support/seeded-accounts.ts';
+import { testFailedConversion } from '../support/conversion-cases.ts';
+
+const BAND = { group: `band:${NEW_HASH}:7000:root` };
+
+describe('grpconv', { tier: 1, importance: 'high', requires: 'grpconv' }, () => {
+  test(
+    'makes gshadow, and hides the hashes there',
+    { tier: 0, importance: 'critical' },
+    async ({ client }) => {
+      await addLines(client, BAND);
+      await dropFile(client, 'gshadow');
+
+      await client.grpconv();
+
+      const accounts = await client.accounts();
+      expect(accounts.entries('gshadow').map(({ name }) => name)).toEqual(
+        accounts.groups.map(({ name }) => name),
+      );
+      expect(accounts.groups.filter(({ password }) => password !== 'x')).toEqual([]);
+      expect(accounts.gshadow('band')).toHaveFields({ password: NEW_HASH, admins: [], members: ['root'] });
+    },
+  );
+
+  for (const [path, markers] of [
+    ['/etc/gshadow', {}],
+    ['/etc/group-', { knownBug: finding('grpconv-backup-shows-hashes') }],
+  ] as const) {
+    test(`leaves no hash in ${path} for others to read`, markers, async ({ client }) => {
+      await seed(client);
+      await addLines(client, BAND);
+      await dropFile(client, 'gshadow');
+
+      await client.grpconv();
+
+      const result = await client.exec(['grep', '^band:', path], { user: 'alice', reject: false });
+      expect(result).toExitWith(2, 'Permission denied');
+    });
+  }
+
+  test.for(['-R', '--root'])('%s converts the tree', async (option, { client }) => {
+    const root = await client.createTree();
+    await addLines(client, BAND, root);
+
+    await client.grpconv(option, root);
+
+    const accounts = await client.accounts({ root });
+    expect(accounts.group('band')).toHaveFields({ password: 'x' });
+    expect(accounts.gshadow('band')).toHaveFields({ password: NEW_HASH });
+  });
+
+  describe('with gshadow', { requires: 'gshadow' }, () => {
+    test('changes nothing when the files agree', async ({ client }) => {
+      await seed(client);
+
+      expect(await client.changes(() => client.grpconv())).toChangeOnly({});
+    });
+
+    test('prefers the hash and members in group, and keeps the administrators', async ({ client }) => {
+      await addLines(client, { ...BAND, gshadow: `band:${OLD_HASH}:root:ghost` });
+
+      expect(await client.changes(() => client.grpconv())).toChangeOnly({
+        group: { changed: { band: { password: 'x' } } },
+        gshadow: { changed: { band: { password: NEW_HASH, members: ['root'] } } },
+      });
+    });
+
+    test('removes the entries of groups that are gone', async ({ client }) => {
+      await addLines(client, { gshadow: ['gone1:!::', 'gone2:!::'] });
+
+      expect(await client.changes(() => client.grpconv())).toChangeOnly({
+        gshadow: { removed: ['gone1', 'gone2'] },
+      });
+    });
+  });
+});
+
+testFailedConversion({
+  program: 'grpconv',
+  requires: 'gshadow',
+  lines: BAND,
+  cannotOpen: [
+    ['group', 1],
+    ['gshadow', 1],
+  ],
+  writesFirst: 'gshadow',
+  duplicate: { gshadow: 'alice:*::' },
+});

@@ -1,0 +1,105 @@
+import { describe, expect } from 'vitest';
+import { test } from 'shadow-test-framework/topologies/client';
+import { addLines, dropFile, NEW_HASH, replaceEntry, seed } from '../support/seeded-accounts.ts';
+import { testFailedConversion } from '../support/conversion-cases.ts';
+
+const CAROL = { passwd: `carol:${NEW_HASH}:5003:0::/:/bin/sh` };
+
+describe('pwconv', { tier: 1, importance: 'high', requires: 'pwconv' }, () => {
+  test(
+    'makes shadow, and hides the hashes there',
+    { tier: 0, importance: 'critical' },
+    async ({ client }) => {
+      await addLines(client, CAROL);
+      await dropFile(client, 'shadow');
+
+      await client.pwconv();
+
+      const accounts = await client.accounts();
+      expect(accounts.entries('shadow').map(({ name }) => name)).toEqual(
+        accounts.users.map(({ name }) => name),
+      );
+      expect(accounts.users.filter(({ password }) => password !== 'x')).toEqual([]);
+      expect(accounts.shadow('carol')).toHaveFields({ password: NEW_HASH, lastChange: await client.today() });
+    },
+  );
+
+  test('leaves no hash where others can read it', { importance: 'critical' }, async ({ client }) => {
+    await seed(client);
+    await addLines(client, CAROL);
+    await dropFile(client, 'shadow');
+
+    await client.pwconv();
+
+    for (const path of ['/etc/shadow', '/etc/passwd-']) {
+      expect(await client.exec(['cat', path], { user: 'alice', reject: false })).toExitWith(
+        1,
+        'Permission denied',
+      );
+    }
+  });
+
+  test('changes nothing when the files agree', async ({ client }) => {
+    await seed(client);
+
+    expect(await client.changes(() => client.pwconv())).toChangeOnly({});
+  });
+
+  test('takes the ageing of a new entry from login.defs', async ({ client }) => {
+    await addLines(client, CAROL);
+    await client.loginDefs.set({ PASS_MAX_DAYS: 45, PASS_WARN_AGE: 5 });
+
+    expect(await client.changes(() => client.pwconv())).toChangeOnly({
+      passwd: { changed: { carol: { password: 'x' } } },
+      shadow: { added: [{ name: 'carol', maxDays: 45, warnDays: 5, inactiveDays: null, expire: null }] },
+    });
+  });
+
+  test('takes the minimum age from there too', { tier: 2, requires: '<4.20.0' }, async ({ client }) => {
+    await addLines(client, CAROL);
+    await client.loginDefs.set({ PASS_MIN_DAYS: 3 });
+
+    await client.pwconv();
+
+    expect((await client.accounts()).shadow('carol')).toHaveFields({ minDays: 3 });
+  });
+
+  test('prefers a hash in passwd, and keeps the ageing', async ({ client }) => {
+    await seed(client);
+    await replaceEntry(client, 'passwd', `bob:${NEW_HASH}:5002:5002::/:/bin/sh`);
+
+    expect(await client.changes(() => client.pwconv())).toChangeOnly({
+      passwd: { changed: { bob: { password: 'x' } } },
+      shadow: { changed: { bob: { password: NEW_HASH, lastChange: await client.today() } } },
+    });
+  });
+
+  test('removes the entries of users who are gone', async ({ client }) => {
+    await addLines(client, { shadow: ['ghost1:*:1::::::', 'ghost2:*:1::::::'] });
+
+    expect(await client.changes(() => client.pwconv())).toChangeOnly({
+      shadow: { removed: ['ghost1', 'ghost2'] },
+    });
+  });
+
+  test.for(['-R', '--root'])('%s converts the tree', async (option, { client }) => {
+    const root = await client.createTree();
+    await addLines(client, CAROL, root);
+
+    expect(await client.changes(() => client.pwconv(option, root), { root })).toChangeOnly({
+      passwd: { changed: { carol: { password: 'x' } } },
+      shadow: { added: [{ name: 'carol', password: NEW_HASH }] },
+    });
+  });
+});
+
+testFailedConversion({
+  program: 'pwconv',
+  lines: CAROL,
+  cannotOpen: [
+    ['passwd', 4],
+    ['shadow', 3],
+  ],
+  writesFirst: 'shadow',
+  duplicate: { passwd: 'alice:*:5003:0::/:' },
+});

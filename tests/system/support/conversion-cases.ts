@@ -1,0 +1,57 @@
+import { describe, expect } from 'vitest';
+import { test } from 'shadow-test-framework/topologies/client';
+import { blockCommit, blockOpen, locksLeft } from './file-faults.ts';
+import { type AccountFileName, addLines, seed } from './seeded-accounts.ts';
+
+/** One of the four programs that move hashes between a public file and its shadow. */
+interface Conversion {
+  readonly program: 'pwconv' | 'pwunconv' | 'grpconv' | 'grpunconv';
+  readonly requires?: string;
+  /** Lines that give the program something to do. */
+  readonly lines?: Parameters<typeof addLines>[1];
+  /** The exit status for each file that cannot be opened. */
+  readonly cannotOpen: readonly (readonly [AccountFileName, number])[];
+  /** The file that the program writes first. */
+  readonly writesFirst: AccountFileName;
+  /** Lines with a second entry for alice, at which the program must stop. */
+  readonly duplicate: Parameters<typeof addLines>[1];
+}
+
+/** Registers the cases in which a conversion must fail and lose no hash. */
+export function testFailedConversion({
+  program,
+  requires,
+  lines = {},
+  cannotOpen,
+  writesFirst,
+  duplicate,
+}: Conversion) {
+  describe(`${program}: failures`, { tier: 2, requires: requires ? [program, requires] : program }, () => {
+    test.for(cannotOpen)('%s cannot be opened', async ([file, status], { client }) => {
+      await blockOpen(client, file);
+
+      expect(await client.attempt(() => client[program]())).toBeRefused(status, `cannot open /etc/${file}`);
+      expect(await locksLeft(client)).toEqual([]);
+    });
+
+    test(`${writesFirst} cannot be written`, { importance: 'high' }, async ({ client }) => {
+      await addLines(client, lines);
+      await blockCommit(client, writesFirst);
+
+      const attempt = await client.attempt(() => client[program]());
+
+      expect(attempt).toBeRefused(3, `failure while writing changes to /etc/${writesFirst}`);
+    });
+
+    test('an entry is there twice', async ({ client }) => {
+      await seed(client);
+      await addLines(client, duplicate);
+
+      expect(await client.attempt(() => client[program]())).toBeRefused(3, "Multiple entries named 'alice'");
+    });
+
+    test('an operand is wrong usage', { importance: 'low' }, async ({ client }) => {
+      expect(await client.attempt(() => client[program]('/etc/passwd'))).toBeRefused(2, 'Usage:');
+    });
+  });
+}

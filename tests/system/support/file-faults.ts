@@ -1,0 +1,18 @@
+import type { ShadowRole } from 'shadow-test-framework';
+import type { AccountFileName } from './seeded-accounts.ts';
+
+/** Makes every commit of `file` fail, even for root: a folder stands where its backup must go. */
+export async function blockCommit(client: ShadowRole, file: AccountFileName) {
+  await client.fs.rm(`/etc/${file}-`);
+  await client.fs.mkdir(`/etc/${file}-`);
+}
+
+/** Turns `file` into a symbolic link, which NSS follows and shadow refuses to open. */
+export async function blockOpen(client: ShadowRole, file: AccountFileName) {
+  await client.exec(['sh', '-c', 'mv "$1" "$1.real" && ln -s "$1.real" "$1"', 'blockOpen', `/etc/${file}`]);
+}
+
+/** The lock files of the account files that are in /etc. `.pwd.lock` belongs to libc, and stays. */
+export async function locksLeft(client: ShadowRole) {
+  return (await client.fs.list('/etc')).filter((name) => /^[a-z]+\.lock$/.test(name));
+}

@@ -1,0 +1,182 @@
+import { describe, expect } from 'vitest';
+import type { ShadowRole } from 'shadow-test-framework';
+import { test } from 'shadow-test-framework/topologies/client';
+import { finding } from '../support/change-bugs.ts';
+import { addLines, members, renamedAlice, replaceEntry, seed } from '../support/seeded-accounts.ts';
+
+describe('usermod: login name', { tier: 1, importance: 'high' }, () => {
+  test('-l renames the user in every file', { tier: 0, importance: 'critical' }, async ({ client }) => {
+    await seed(client);
+
+    const changes = await client.changes(() => client.usermod('-l', 'carol', 'alice'));
+
+    expect(changes).toChangeOnly(renamedAlice('carol'));
+    expect(await client.tools.id('alice')).toBeNull();
+    expect(await client.tools.id('carol')).toHaveFields({ uid: 5001, group: 'alice' });
+  });
+
+  test.for(['Carol.Ann-2_', 'machine$'])('--login takes %s', async (name, { client }) => {
+    await seed(client);
+
+    const changes = await client.changes(() => client.usermod('--login', name, 'alice'));
+
+    expect(changes).toChangeOnly(renamedAlice(name));
+  });
+
+  test('-l refuses a name in use', async ({ client }) => {
+    await seed(client);
+
+    const attempt = await client.attempt(() => client.usermod('-l', 'bob', 'alice'));
+
+    expect(attempt).toBeRefused(9, "user 'bob' already exists");
+  });
+
+  test('-l refuses a name that only shadow has', { tier: 2 }, async ({ client }) => {
+    await seed(client);
+    await addLines(client, { shadow: 'carol:*:19000::::::' });
+
+    const attempt = await client.attempt(() => client.usermod('-l', 'carol', 'alice'));
+
+    expect(attempt).toBeRefused(9, "user 'carol' already exists in /etc/shadow");
+  });
+
+  test.for(['', 'a:b', 'a,b', '~carol'])('-l refuses the name %j', async (name, { client }) => {
+    await seed(client);
+
+    expect(await client.attempt(() => client.usermod('-l', name, 'alice'))).toBeRefused(
+      3,
+      'invalid user name',
+    );
+  });
+
+  test('-l renames an administrator', { requires: 'gshadow' }, async ({ client }) => {
+    await seed(client);
+    await replaceEntry(client, 'gshadow', 'guests:!:alice:');
+
+    const changes = await client.changes(() => client.usermod('-l', 'carol', 'alice'));
+
+    expect(changes).toChangeOnly({
+      ...renamedAlice('carol'),
+      gshadow: { changed: { team: { members: ['carol'] }, guests: { admins: ['carol'] } } },
+    });
+  });
+
+  test.for<[string, Record<string, string[]>]>([
+    ['-l carol -G guests', { team: [], guests: ['carol'] }],
+    ['-aG guests -l carol', { team: ['carol'], guests: ['carol'] }],
+    ['-l carol -rG crew', { team: ['carol'] }],
+  ])('%s lists the new name', { tier: 2 }, async ([options, expected], { client }) => {
+    await seed(client);
+
+    const changes = await client.changes(() => client.usermod(...options.split(' '), 'alice'));
+
+    expect(changes).toChangeOnly({ ...renamedAlice('carol'), ...members(expected) });
+  });
+});
+
+describe('usermod: unusual names', { tier: 2 }, () => {
+  test.for(['-b', '--badname'])('%s allows one', async (option, { client }) => {
+    await seed(client);
+
+    const changes = await client.changes(() => client.usermod(option, '-l', '~carol', 'alice'));
+
+    expect(changes).toChangeOnly(renamedAlice('~carol'));
+  });
+
+  test(
+    '-b counts after -l too',
+    { importance: 'low', knownBug: finding('usermod-badname-order') },
+    async ({ client }) => {
+      await seed(client);
+
+      const changes = await client.changes(() => client.usermod('-l', '~carol', '-b', 'alice'));
+
+      expect(changes).toChangeOnly(renamedAlice('~carol'));
+    },
+  );
+
+  const knownBug = finding('usermod-badname-destroys-entry');
+  test('-b does not turn a user into a NIS line', { knownBug }, async ({ client }) => {
+    await seed(client);
+
+    await client.usermod('-b', '-l', '+carol', 'alice', { reject: false });
+
+    expect(await client.fs.read('/etc/passwd')).toContain(':x:5001:5001:Alice:');
+  });
+
+  test('an existing one needs no -b', async ({ client }) => {
+    const name = 'carol@example.test';
+    await seed(client);
+    await addLines(client, { passwd: `${name}:x:5003:6003::/:/bin/sh`, shadow: `${name}:*:19000::::::` });
+
+    const changes = await client.changes(() => client.usermod('-L', '-aG', 'team', name));
+
+    expect(changes).toChangeOnly({
+      shadow: { changed: { [name]: { password: '!*' } } },
+      ...members({ team: ['alice', name] }),
+    });
+  });
+});
+
+describe('usermod: UID', { tier: 1, importance: 'high' }, () => {
+  test.for([
+    ['-u 7000', 7000],
+    ['--uid 777', 777],
+    ['-u 4294967294', 4294967294],
+    ['-o -u 5002', 5002],
+    ['--uid 0 --non-unique', 0],
+  ] as const)('%s is stored, whatever UID_MIN and UID_MAX say', async ([options, uid], { client }) => {
+    await seed(client);
+    // The records of these two are indexed by UID, and the largest would make them a terabyte long.
+    await client.fs.rm('/var/log/faillog');
+    await client.fs.rm('/var/log/lastlog');
+
+    const changes = await client.changes(() => client.usermod(...options.split(' '), 'alice'));
+
+    expect(changes).toChangeOnly({ passwd: { changed: { alice: { uid } } } });
+  });
+
+  test('-u refuses a UID in use', async ({ client }) => {
+    await seed(client);
+
+    const attempt = await client.attempt(() => client.usermod('-u', 5002, 'alice'));
+
+    expect(attempt).toBeRefused(4, "UID '5002' already exists");
+  });
+
+  test.for(['', '-1', '7000x', '4294967295', '4294967296'])('-u refuses %j', async (uid, { client }) => {
+    await seed(client);
+
+    expect(await client.attempt(() => client.usermod('-u', uid, 'alice'))).toBeRefused(3, 'invalid user ID');
+  });
+});
+
+describe('usermod: a user with a running process', { tier: 1 }, () => {
+  async function seedBusyAlice(client: ShadowRole) {
+    await seed(client);
+    const sleeper = await client.spawn(['sh', '-c', 'echo ready; exec sleep 600'], {
+      user: 'alice',
+      cwd: '/',
+    });
+    await sleeper.waitFor('ready');
+  }
+
+  test.for(['-u 7000', '-l carol', '-d /srv/alice'])('%s is refused', async (options, { client }) => {
+    await seedBusyAlice(client);
+
+    const attempt = await client.attempt(() => client.usermod(...options.split(' '), 'alice'));
+
+    expect(attempt).toBeRefused(8, /user alice is currently used by process \d+/);
+  });
+
+  test('other changes go through', async ({ client }) => {
+    await seedBusyAlice(client);
+
+    const changes = await client.changes(() => client.usermod('-c', 'Busy', '-aG', 'guests', 'alice'));
+
+    expect(changes).toChangeOnly({
+      passwd: { changed: { alice: { gecos: 'Busy' } } },
+      ...members({ guests: ['alice'] }),
+    });
+  });
+});

@@ -1,0 +1,96 @@
+import { describe, expect } from 'vitest';
+import { test } from 'shadow-test-framework/topologies/client';
+import { finding } from '../support/change-bugs.ts';
+import { addLines, changesInBoth, members, renamedAlice, seedTree } from '../support/seeded-accounts.ts';
+
+describe('usermod: another tree', { tier: 1, importance: 'high' }, () => {
+  test.for(['-P', '--prefix', '-R', '--root'])(
+    '%s changes the tree and not the host',
+    async (option, { client }) => {
+      const { host, tree } = await changesInBoth(client, (root) =>
+        client.usermod(option, root, '-l', 'carol', 'alice'),
+      );
+
+      expect(tree).toChangeOnly(renamedAlice('carol'));
+      expect(host).toChangeOnly({});
+    },
+  );
+
+  test.for(['--prefix', '--root'])(
+    '%s moves the home and the mail inside the tree',
+    async (option, { client }) => {
+      const root = await seedTree(client);
+      await client.fs.mkdir(`${root}/home/alice`, { owner: '5001:5001' });
+      await client.fs.write(`${root}/var/mail/alice`, '', { owner: '5001' });
+
+      await client.usermod(
+        option,
+        root,
+        '-l',
+        'carol',
+        '-u',
+        7000,
+        '-g',
+        'crew',
+        '-md',
+        '/home/carol',
+        'alice',
+      );
+
+      expect((await client.accounts({ root })).user('carol')).toHaveFields({
+        home: '/home/carol',
+        gid: 6002,
+      });
+      expect(await client.fs.list(`${root}/home`)).toEqual(['carol']);
+      expect(await client.fs.stat(`${root}/home/carol`)).toBeFile({ uid: 7000, gid: 6002 });
+      expect(await client.fs.stat(`${root}/var/mail/carol`)).toBeFile({ uid: 7000 });
+    },
+  );
+
+  test.for([
+    ['-u 5002', 4, "UID '5002' already exists"],
+    ['-l bob', 9, "user 'bob' already exists"],
+    ['-G hostonly', 6, "group 'hostonly' does not exist"],
+  ] as const)(
+    '--prefix checks %s against the tree',
+    { tier: 2 },
+    async ([options, status, message], { client }) => {
+      const root = await seedTree(client);
+      await addLines(client, { group: 'hostonly:x:7000:' });
+
+      const attempt = await client.attempt(
+        () => client.usermod('--prefix', root, ...options.split(' '), 'alice'),
+        { root },
+      );
+
+      expect(attempt).toBeRefused(status, message);
+    },
+  );
+
+  for (const [option, versions, expected] of [
+    ['-G', '*', members({ team: [], guests: ['alice'] })],
+    ['-g', '>=4.14.0', { passwd: { changed: { alice: { gid: 6003 } } } }],
+  ] as const) {
+    const knownBug = finding('usermod-prefix-numeric-group-aborts', versions);
+    test(`--prefix takes a GID for ${option}`, { knownBug }, async ({ client }) => {
+      const root = await seedTree(client);
+
+      const changes = await client.changes(() => client.usermod('--prefix', root, option, 6003, 'alice'), {
+        root,
+      });
+
+      expect(changes).toChangeOnly(expected);
+    });
+  }
+
+  const knownBug = finding('usermod-prefix-writes-host-faillog');
+  test("--prefix leaves the host's faillog alone", { tier: 2, knownBug }, async ({ client }) => {
+    const root = await seedTree(client);
+    const records = 'R'.repeat(512 * 1024);
+    await client.fs.write('/var/log/faillog', records);
+
+    await client.usermod('--prefix', root, '-u', 59_000, 'alice');
+
+    expect(await client.fs.stat('/var/log/faillog')).toBeFile({ size: records.length });
+  });
+});
