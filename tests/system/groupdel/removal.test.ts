@@ -1,6 +1,6 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { addLines, seed, seedTree } from '../support/seeded-accounts.ts';
+import { addLines, changesInBoth, seed, seedTree } from '../support/seeded-accounts.ts';
 import { testFileHandling, testHooks } from '../support/group-tool-cases.ts';
 
 const removed = (name: string) => ({ group: { removed: [name] }, gshadow: { removed: [name] } });
@@ -101,3 +101,14 @@ const command = { program: 'groupdel', args: ['team'], expected: removed('team')
 
 testFileHandling(command);
 testHooks(command);
+
+describe('groupdel: other spellings of the tree option', { tier: 2, importance: 'high' }, () => {
+  test.for(['--prefix=DIR', '--root=DIR', '-PDIR', '-fR DIR'])('%s spares the host', async (spelling, { client }) => {
+    const { host, tree } = await changesInBoth(client, (root) =>
+      client.groupdel(...spelling.replace('DIR', root).split(' '), 'team'),
+    );
+
+    expect(host).toChangeOnly({});
+    expect(tree).toChangeOnly(removed('team'));
+  });
+});
