@@ -1,0 +1,158 @@
+import { describe, expect } from 'vitest';
+import { test } from 'shadow-test-framework/topologies/client';
+import { PASSWORD, addUser, inPasswd, permitInTree, treeWithUser, usePlainPam } from './support/passwords.ts';
+
+const GECOS = 'Ann Lee,12,555-1,555-2,desk=3';
+const asUser = { user: 'tuser', password: PASSWORD };
+
+describe('chfn', { tier: 1, requires: 'chfn' }, () => {
+  for (const [short, long, gecos] of [
+    ['-f', '--full-name', 'new,12,555-1,555-2,desk=3'],
+    ['-r', '--room', 'Ann Lee,new,555-1,555-2,desk=3'],
+    ['-w', '--work-phone', 'Ann Lee,12,new,555-2,desk=3'],
+    ['-h', '--home-phone', 'Ann Lee,12,555-1,new,desk=3'],
+    ['-o', '--other', 'Ann Lee,12,555-1,555-2,new'],
+  ] as const) {
+    test.for([short, long])('%s changes its own part of the comment', async (flag, { client }) => {
+      await addUser(client, 'tuser', '-c', GECOS);
+
+      expect(await client.changes(() => client.chfn(flag, 'new', 'tuser'))).toChangeOnly(inPasswd({ gecos }));
+    });
+  }
+
+  test.for([
+    ['fills in the missing parts', 'Ann', ['-w', '555'], 'Ann,,555,'],
+    ['empties parts', GECOS, ['-f', '', '-o', ''], ',12,555-1,555-2'],
+    ['moves key=value parts to the end', 'Ann,a=1,b=2,12', ['-h', '5'], 'Ann,12,,5,a=1,b=2'],
+    ['takes commas and = in the other part', '', ['-o', 'a=1,b'], ',,,,a=1,b'],
+    ['takes non-ASCII names', '', ['-f', 'Zoë', '-r', 'Büro', '-o', 'é'], 'Zoë,Büro,,,é'],
+    ['takes 80 characters', '', ['-f', 'x'.repeat(80)], `${'x'.repeat(80)},,,`],
+  ] as const)('%s', async ([, before, args, gecos], { client }) => {
+    await addUser(client, 'tuser', '-c', before);
+
+    expect(await client.changes(() => client.chfn(...args, 'tuser'))).toChangeOnly(inPasswd({ gecos }));
+  });
+
+  test.for([
+    ['a colon in the name', ['-f', 'a:b'], 'invalid name'],
+    ['a newline in the name', ['-f', 'a\nb'], 'invalid name'],
+    ['a comma in the room', ['-r', 'a,b'], 'invalid room number'],
+    ['= in the work phone', ['-w', 'a=b'], 'invalid work phone'],
+    ['non-ASCII digits in the home phone', ['-h', '٣'], 'invalid home phone'],
+    ['a colon in the other part', ['-o', 'a:b'], 'illegal characters'],
+    ['100 characters in all', ['-f', 'x'.repeat(50), '-r', 'x'.repeat(50)], 'fields too long'],
+  ] as const)('refuses %s', { importance: 'high' }, async ([, args, message], { client }) => {
+    await addUser(client);
+
+    expect(await client.attempt(() => client.chfn(...args, 'tuser'))).toBeRefused(1, message);
+  });
+
+  test('refuses a user who does not exist', async ({ client }) => {
+    expect(await client.attempt(() => client.chfn('-f', 'x', 'ghost'))).toBeRefused(
+      1,
+      "user 'ghost' does not exist",
+    );
+  });
+
+  test(
+    'takes an existing name that has an @',
+    {
+      tier: 2,
+      tickets: ['gh#1626'],
+      knownBug: { ticket: 'finding#chfn-chsh-existing-name', versions: '>=4.17.0' },
+    },
+    async ({ client }) => {
+      await addUser(client, 'ua@example.test', '--badname');
+
+      const { changes } = await client.attempt(() => client.chfn('-f', 'Ann', 'ua@example.test'));
+
+      expect(changes).toChangeOnly({ passwd: { changed: { 'ua@example.test': { gecos: 'Ann,,,' } } } });
+    },
+  );
+
+  test('asks root for all five parts, and keeps one on Enter', async ({ client }) => {
+    await addUser(client, 'tuser', '-c', GECOS);
+
+    const changes = await client.changes(() =>
+      client.interactive.chfn(['tuser'], { answers: ['Bo Ek', '', '7', '8', 'x'] }),
+    );
+
+    expect(changes).toChangeOnly(inPasswd({ gecos: 'Bo Ek,12,7,8,x' }));
+  });
+
+  test.for(['-R', '--root'])('%s changes the tree alone', async (flag, { client }) => {
+    const root = await treeWithUser(client);
+    await permitInTree(client, root, 'chfn');
+
+    const changes = await client.changes(() => client.chfn(flag, root, '-f', 'Ann', 'tuser'), { root });
+
+    expect(changes).toChangeOnly(inPasswd({ gecos: 'Ann,,,' }));
+    expect((await client.accounts()).user('tuser')).toHaveFields({ gecos: '' });
+  });
+
+  test('logs the change', { requires: 'syslog' }, async ({ client }) => {
+    await addUser(client);
+
+    await client.chfn('-f', 'Ann', 'tuser');
+
+    expect(await client.syslog.messages('chfn')).toContain("changed user 'tuser' information");
+  });
+});
+
+describe('chfn run by a user', { tier: 1, requires: 'chfn' }, () => {
+  test.for([
+    ['no', ['N', 'R', 'W', 'H'], 'N,R,W,H,desk=3'],
+    ['yes', ['R', 'W', 'H'], 'Ann Lee,R,W,H,desk=3'],
+    ['f', ['N'], 'N,12,555-1,555-2,desk=3'],
+  ] as const)(
+    'asks for the parts that CHFN_RESTRICT %s allows',
+    async ([allowed, answers, gecos], { client }) => {
+      await addUser(client, 'tuser', '-c', GECOS);
+      await client.loginDefs.set({ CHFN_RESTRICT: allowed });
+
+      const changes = await client.changes(() =>
+        client.interactive.chfn([], { ...asUser, answers: [...answers] }),
+      );
+
+      expect(changes).toChangeOnly(inPasswd({ gecos }));
+    },
+  );
+
+  test.for([
+    ['-f', 'rwh'],
+    ['-r', 'fwh'],
+    ['-w', 'frh'],
+    ['-h', 'frw'],
+    ['-o', 'no'],
+  ] as const)('refuses %s under CHFN_RESTRICT %s', async ([flag, allowed], { client }) => {
+    await addUser(client);
+    await client.loginDefs.set({ CHFN_RESTRICT: allowed });
+
+    expect(await client.attempt(() => client.chfn(flag, 'x', { user: 'tuser' }))).toBeRefused(
+      1,
+      'Permission denied',
+    );
+  });
+
+  test("refuses another user's account", { importance: 'critical' }, async ({ client }) => {
+    await addUser(client);
+    await client.loginDefs.set({ CHFN_RESTRICT: 'no' });
+
+    expect(await client.attempt(() => client.chfn('-r', 1, 'root', { user: 'tuser' }))).toBeRefused(
+      1,
+      'Permission denied',
+    );
+  });
+
+  test('refuses a wrong password', { importance: 'high', requires: 'pam:chfn' }, async ({ client }) => {
+    await addUser(client);
+    await client.loginDefs.set({ CHFN_RESTRICT: 'no' });
+    await usePlainPam(client, 'chfn');
+
+    const attempt = await client.attempt(() =>
+      client.interactive.chfn(['-r', '1'], { ...asUser, password: 'wrong' }),
+    );
+
+    expect(attempt).toBeRefused(1, 'Authentication failure');
+  });
+});

@@ -1,0 +1,198 @@
+import { describe, expect } from 'vitest';
+import { test } from 'shadow-test-framework/topologies/client';
+import {
+  HASH,
+  NEW_HASH,
+  NEW_PASSWORD,
+  PASSWORD,
+  addUser,
+  hasPassword,
+  inPasswd,
+  inShadow,
+  replaceEntry,
+  treeWithUser,
+  unshadowUser,
+} from '../support/passwords.ts';
+
+const input = `tuser:${NEW_PASSWORD}\n`;
+const hashed = `tuser:${NEW_HASH}\n`;
+
+describe('chpasswd', { tier: 1, requires: 'chpasswd' }, () => {
+  test(
+    'sets the password of each user in its input',
+    { tier: 0, importance: 'critical' },
+    async ({ client }) => {
+      await addUser(client);
+      await addUser(client, 'other', '-p', '!');
+      const renewed = { password: expect.any(String), lastChange: await client.today() };
+
+      const changes = await client.changes(() => client.chpasswd({ input: `${input}other:${PASSWORD}\n` }));
+
+      expect(changes).toChangeOnly({ shadow: { changed: { tuser: renewed, other: renewed } } });
+      expect(await hasPassword(client, NEW_PASSWORD)).toBe(true);
+      expect(await hasPassword(client, PASSWORD, 'other')).toBe(true);
+    },
+  );
+
+  test.for(['-e', '--encrypted'])(
+    '%s stores a hash as it is',
+    { importance: 'high' },
+    async (flag, { client }) => {
+      await addUser(client);
+
+      const changes = await client.changes(() => client.chpasswd(flag, { input: hashed }));
+
+      expect(changes).toChangeOnly(inShadow({ password: NEW_HASH, lastChange: await client.today() }));
+    },
+  );
+
+  test(
+    '-e refuses what is not a hash',
+    { tickets: ['gh#1285'], knownBug: { ticket: 'gh#1285', versions: '<4.19.0' } },
+    async ({ client }) => {
+      await addUser(client);
+
+      expect(await client.attempt(() => client.chpasswd('-e', { input: 'tuser:not-a-hash\n' }))).toBeRefused(
+        1,
+        /hash/,
+      );
+    },
+  );
+
+  test.for([
+    ['has colons and outer spaces', ' a:b:c ', 'tuser: a:b:c \n'],
+    ['ends the input without a newline', NEW_PASSWORD, input.trimEnd()],
+    ['is the later of two for one user', NEW_PASSWORD, `tuser:first\n${input}`],
+  ] as const)('takes a password that %s', async ([, password, lines], { client }) => {
+    await addUser(client);
+
+    await client.chpasswd('-c', 'SHA512', { input: lines });
+
+    expect(await hasPassword(client, password)).toBe(true);
+  });
+
+  test.for([
+    ['an unknown user', `ghost:${NEW_HASH}\n`, "line 2: user 'ghost' does not exist"],
+    ['a line without a colon', 'tuser\n', 'line 2: missing new password'],
+    ['an overlong line', `tuser:${'x'.repeat(20_000)}\n`, 'line 2: line too long'],
+    ['a colon in a hash', `tuser:${NEW_HASH}:0\n`, /failure while writing|invalid password hash/],
+    [
+      'a carriage return after a hash',
+      `tuser:${NEW_HASH}\r\n`,
+      /failure while writing|invalid password hash/,
+    ],
+  ] as const)(
+    '-e drops the whole batch for %s',
+    { importance: 'high' },
+    async ([, line, message], { client }) => {
+      await addUser(client);
+
+      expect(await client.attempt(() => client.chpasswd('-e', { input: hashed + line }))).toBeRefused(
+        1,
+        message,
+      );
+    },
+  );
+
+  test(
+    'through PAM carries on after a bad line, and fails at the end',
+    { requires: 'pam:chpasswd' },
+    async ({ client }) => {
+      await addUser(client);
+
+      const result = await client.chpasswd({ input: `ghost:${PASSWORD}\n${input}`, reject: false });
+
+      expect(result).toExitWith(1, '(line 1, user ghost) password not changed');
+      expect(await hasPassword(client, NEW_PASSWORD)).toBe(true);
+    },
+  );
+
+  test(
+    'gives each user a salt of their own',
+    { importance: 'high', knownBug: { ticket: 'finding#chpasswd-shared-salt', versions: '*' } },
+    async ({ client }) => {
+      await addUser(client);
+      await addUser(client, 'other');
+
+      await client.chpasswd('-c', 'SHA512', { input: `${input}other:${NEW_PASSWORD}\n` });
+
+      const accounts = await client.accounts();
+      expect(accounts.shadow('tuser')?.password).not.toBe(accounts.shadow('other')?.password);
+    },
+  );
+
+  test.for([
+    ['day 20000', 20_000 * 86_400, 20_000],
+    ['day 0, which would force a change, as none', 0, null],
+  ] as const)("stores SOURCE_DATE_EPOCH's %s", { tier: 2 }, async ([, seconds, lastChange], { client }) => {
+    await addUser(client);
+
+    const changes = await client.changes(() =>
+      client.chpasswd('-e', { input: hashed, env: { SOURCE_DATE_EPOCH: String(seconds) } }),
+    );
+
+    expect(changes).toChangeOnly(inShadow({ password: NEW_HASH, lastChange }));
+  });
+
+  test("adds a missing shadow entry, with login.defs' ageing", { tier: 2 }, async ({ client }) => {
+    await addUser(client);
+    await replaceEntry(client, '/etc/shadow', 'tuser');
+    await client.loginDefs.set({ PASS_MAX_DAYS: 45, PASS_WARN_AGE: 3 });
+
+    expect(await client.changes(() => client.chpasswd('-e', { input: hashed }))).toChangeOnly({
+      shadow: { added: [{ name: 'tuser', password: NEW_HASH, maxDays: 45, warnDays: 3, expire: null }] },
+    });
+  });
+
+  test('writes to /etc/passwd where there is no /etc/shadow', { tier: 2 }, async ({ client }) => {
+    await addUser(client);
+    await unshadowUser(client);
+    await client.fs.rm('/etc/shadow');
+
+    expect(await client.changes(() => client.chpasswd('-e', { input: hashed }))).toChangeOnly(
+      inPasswd({ password: NEW_HASH }),
+    );
+  });
+
+  for (const [flag, requires] of [
+    ['-R', []],
+    ['--root', []],
+    ['-P', ['>=4.14.0']],
+    ['--prefix', ['>=4.14.0']],
+  ] as const) {
+    test(`${flag} changes the tree alone`, { requires }, async ({ client }) => {
+      const root = await treeWithUser(client);
+
+      const changes = await client.changes(() => client.chpasswd(flag, root, '-e', { input: hashed }), {
+        root,
+      });
+
+      expect(changes).toChangeOnly(inShadow({ password: NEW_HASH, lastChange: await client.today() }));
+      expect((await client.accounts()).shadow('tuser')).toHaveFields({ password: HASH });
+    });
+  }
+
+  const knownBug = { ticket: 'finding#chpasswd-host-login-defs', versions: '*' };
+
+  test(
+    "--prefix hashes with the tree's ENCRYPT_METHOD",
+    { requires: '>=4.14.0', knownBug },
+    async ({ client }) => {
+      const root = await treeWithUser(client);
+      await client.loginDefs.under(root).set({ ENCRYPT_METHOD: 'SHA256' });
+
+      await client.chpasswd('--prefix', root, { input });
+
+      expect((await client.accounts({ root })).password('tuser')).toMatchObject({ method: 'sha256' });
+    },
+  );
+
+  test("--root hashes with the tree's SHA_CRYPT_MIN_ROUNDS", { knownBug }, async ({ client }) => {
+    const root = await treeWithUser(client);
+    await client.loginDefs.under(root).set({ SHA_CRYPT_MIN_ROUNDS: 1234, SHA_CRYPT_MAX_ROUNDS: 1234 });
+
+    await client.chpasswd('--root', root, '-c', 'SHA512', { input });
+
+    expect((await client.accounts({ root })).shadow('tuser')?.password).toMatch(/^\$6\$rounds=1234\$/);
+  });
+});

@@ -1,0 +1,222 @@
+import { describe, expect } from 'vitest';
+import { test } from 'shadow-test-framework/topologies/client';
+import type { ShadowRole } from 'shadow-test-framework';
+import { addUser, replaceEntry } from '../support/passwords.ts';
+
+/** Adds the users ann and bob, and the group team with ann as its member. */
+async function addTeam(client: ShadowRole) {
+  await client.groupadd('team');
+  await addUser(client, 'ann', '-G', 'team');
+  await addUser(client, 'bob');
+}
+
+const members = (...names: string[]) => {
+  const changed = { team: { members: names } };
+  return { group: { changed }, gshadow: { changed } };
+};
+
+describe('gpasswd', { tier: 1, requires: 'gpasswd' }, () => {
+  for (const [flag, tier] of [
+    ['-a', 0],
+    ['--add', 1],
+  ] as const) {
+    test(`${flag} adds a member`, { tier, importance: 'high' }, async ({ client }) => {
+      await addTeam(client);
+
+      expect(await client.changes(() => client.gpasswd(flag, 'bob', 'team'))).toChangeOnly(
+        members('ann', 'bob'),
+      );
+    });
+  }
+
+  test('-a does not list a member twice', async ({ client }) => {
+    await addTeam(client);
+
+    expect(await client.changes(() => client.gpasswd('-a', 'ann', 'team'))).toChangeOnly({});
+  });
+
+  test.for(['-d', '--delete'])('%s removes a member', { importance: 'high' }, async (flag, { client }) => {
+    await addTeam(client);
+
+    expect(await client.changes(() => client.gpasswd(flag, 'ann', 'team'))).toChangeOnly(members());
+  });
+
+  test(
+    '-d removes a member who has no account, and no longer name that starts alike',
+    { tier: 2 },
+    async ({ client }) => {
+      await client.fs.append('/etc/group', 'team:x:4000:gone2,gone,root\n');
+
+      await client.gpasswd('-d', 'gone', 'team');
+
+      expect((await client.accounts()).group('team')).toHaveFields({ members: ['gone2', 'root'] });
+    },
+  );
+
+  test(
+    '-d removes a member whom only gshadow lists',
+    { tier: 2, requires: 'gshadow' },
+    async ({ client }) => {
+      await addTeam(client);
+      await replaceEntry(client, '/etc/gshadow', 'team', 'team:!::ann,bob');
+
+      expect(await client.changes(() => client.gpasswd('-d', 'bob', 'team'))).toChangeOnly({
+        gshadow: { changed: { team: { members: ['ann'] } } },
+      });
+    },
+  );
+
+  test.for([
+    ['-M', 'root,bob', ['root', 'bob']],
+    ['--members', '', []],
+  ] as const)("%s '%s' replaces the members", async ([flag, list, expected], { client }) => {
+    await addTeam(client);
+
+    expect(await client.changes(() => client.gpasswd(flag, list, 'team'))).toChangeOnly(members(...expected));
+  });
+
+  test(
+    '-M writes no empty member for a trailing comma',
+    { tier: 2, knownBug: { ticket: 'finding#gpasswd-trailing-comma', versions: '*' } },
+    async ({ client }) => {
+      await addTeam(client);
+
+      await client.gpasswd('-M', 'bob,', 'team', { reject: false });
+
+      expect(await client.fs.read('/etc/group')).toMatch(/^team:.*:(ann|bob)$/m);
+    },
+  );
+
+  test.for([
+    ['-a ghost team', "user 'ghost' does not exist"],
+    ['-a bob ghosts', "group 'ghosts' does not exist"],
+    ['-d bob team', "user 'bob' is not a member of 'team'"],
+    ['-M bob,ghost team', "user 'ghost' does not exist"],
+  ] as const)('refuses %s', async ([args, message], { client }) => {
+    await addTeam(client);
+
+    expect(await client.attempt(() => client.gpasswd(...args.split(' ')))).toBeRefused(3, message);
+  });
+
+  test.for(['-a bob -d ann', '-r -R', '-M bob -a bob'])('refuses to combine %s', async (args, { client }) => {
+    await addTeam(client);
+
+    expect(await client.attempt(() => client.gpasswd(...args.split(' '), 'team'))).toBeRefused(
+      2,
+      'Usage: gpasswd',
+    );
+  });
+
+  test.for(['-Q', '--root'])('%s changes the tree alone', async (flag, { client }) => {
+    await addTeam(client);
+    const root = await client.createTree();
+
+    const changes = await client.changes(() => client.gpasswd(flag, root, '-a', 'bob', 'team'), { root });
+
+    expect(changes).toChangeOnly(members('ann', 'bob'));
+    expect((await client.accounts()).group('team')).toHaveFields({ members: ['ann'] });
+  });
+
+  test('logs who changed the members', { requires: 'syslog' }, async ({ client }) => {
+    await addTeam(client);
+
+    await client.gpasswd('-a', 'bob', 'team');
+    await client.gpasswd('-d', 'ann', 'team');
+    await client.gpasswd('-M', 'ann,bob', 'team');
+
+    expect(await client.syslog.messages('gpasswd')).toEqual([
+      'user bob added by root to group team',
+      'user ann removed by root from group team',
+      'members of group team set by root to ann,bob',
+    ]);
+  });
+
+  test.for(['-a bob', '-d ann', '-r', '-R', '-M bob', ''])(
+    "refuses '%s' to a mere member",
+    { importance: 'critical' },
+    async (args, { client }) => {
+      await addTeam(client);
+
+      const attempt = await client.attempt(() =>
+        client.gpasswd(...args.split(' ').filter(Boolean), 'team', { user: 'ann' }),
+      );
+
+      expect(attempt).toBeRefused(1, 'Permission denied');
+    },
+  );
+
+  test('-A exits 17 without /etc/gshadow', async ({ client }) => {
+    await addTeam(client);
+    await client.fs.rm('/etc/gshadow');
+
+    expect(await client.attempt(() => client.gpasswd('-A', 'bob', 'team'))).toBeRefused(
+      17,
+      'shadow group passwords required',
+    );
+  });
+});
+
+describe('gpasswd with gshadow', { tier: 1, requires: ['gpasswd', 'gshadow'] }, () => {
+  test.for(['-A', '--administrators'])(
+    '%s sets the administrators, and makes them no members',
+    async (flag, { client }) => {
+      await addTeam(client);
+
+      expect(await client.changes(() => client.gpasswd(flag, 'bob,root', 'team'))).toChangeOnly({
+        gshadow: { changed: { team: { admins: ['bob', 'root'] } } },
+      });
+    },
+  );
+
+  test.for(['-A ann -M bob', '-M bob -A ann'])('%s sets both lists', async (args, { client }) => {
+    await addTeam(client);
+
+    expect(await client.changes(() => client.gpasswd(...args.split(' '), 'team'))).toChangeOnly({
+      group: { changed: { team: { members: ['bob'] } } },
+      gshadow: { changed: { team: { admins: ['ann'], members: ['bob'] } } },
+    });
+  });
+
+  test('sets neither list when an administrator does not exist', async ({ client }) => {
+    await addTeam(client);
+
+    const attempt = await client.attempt(() => client.gpasswd('-M', 'bob', '-A', 'ghost', 'team'));
+
+    expect(attempt).toBeRefused(3, "user 'ghost' does not exist");
+  });
+
+  test('lets an administrator add and remove members', { importance: 'high' }, async ({ client }) => {
+    await addTeam(client);
+    await client.gpasswd('-A', 'bob', 'team');
+
+    const changes = await client.changes(async () => {
+      await client.gpasswd('-a', 'bob', 'team', { user: 'bob' });
+      await client.gpasswd('-d', 'ann', 'team', { user: 'bob' });
+    });
+
+    expect(changes).toChangeOnly(members('bob'));
+  });
+
+  test.for(['-A ann team', '-a bob root'])(
+    'refuses %s to an administrator of team',
+    { importance: 'critical' },
+    async (args, { client }) => {
+      await addTeam(client);
+      await client.gpasswd('-A', 'bob', 'team');
+
+      const attempt = await client.attempt(() => client.gpasswd(...args.split(' '), { user: 'bob' }));
+
+      expect(attempt).toBeRefused(1, 'Permission denied');
+    },
+  );
+
+  test('adds a missing gshadow entry, and moves the password there', { tier: 2 }, async ({ client }) => {
+    await addUser(client, 'bob');
+    await client.fs.append('/etc/group', 'team:secret:4000:root\n');
+
+    expect(await client.changes(() => client.gpasswd('-a', 'bob', 'team'))).toChangeOnly({
+      group: { changed: { team: { password: 'x', members: ['root', 'bob'] } } },
+      gshadow: { added: [{ name: 'team', password: 'secret', admins: [], members: ['root', 'bob'] }] },
+    });
+  });
+});

@@ -1,0 +1,181 @@
+import { describe, expect } from 'vitest';
+import { test } from 'shadow-test-framework/topologies/client';
+import type { ShadowRole } from 'shadow-test-framework';
+import { HASH, PASSWORD, replaceEntry } from './support/passwords.ts';
+import { PROBE, addProbedUser, installProbe, sessionOf } from './support/sessions.ts';
+
+const asUser = { user: 'tuser', cwd: '/tmp', env: { SHELL: PROBE, MARK: 'kept' }, reject: false };
+
+/** Adds the group team, whose password is `PASSWORD`, and tuser. */
+async function prepare(client: ShadowRole, ...useradd: string[]) {
+  await client.groupadd('-p', HASH, 'team');
+  await addProbedUser(client, '-U', ...useradd);
+}
+
+for (const [program, args] of [
+  ['newgrp', ['team']],
+  ['sg', ['team', '-c', PROBE]],
+] as const) {
+  describe(program, { tier: 1, importance: 'high', requires: program }, () => {
+    test('lets a member in without the password', { tier: program === 'sg' ? 0 : 1 }, async ({ client }) => {
+      await prepare(client, '-G', 'team');
+
+      expect(sessionOf(await client[program](...args, asUser))).toMatchObject({
+        user: 'tuser',
+        group: 'team',
+        groups: ['team', 'tuser'],
+        cwd: '/tmp',
+        env: { MARK: 'kept' },
+      });
+    });
+
+    test('lets anyone else in with the password', async ({ client }) => {
+      await prepare(client);
+
+      const result = await client.interactive[program](args, { ...asUser, password: PASSWORD });
+
+      expect(result.stdout).toContain('Password:');
+      expect(sessionOf(result)).toMatchObject({ user: 'tuser', group: 'team', groups: ['team', 'tuser'] });
+    });
+
+    test('lets nobody else into a restricted group', { importance: 'critical' }, async ({ client }) => {
+      await prepare(client);
+      await client.gpasswd('-R', 'team');
+
+      const result = await client.interactive[program](args, { ...asUser, password: PASSWORD });
+
+      expect(result).toExitWith(1, /Invalid password|failed to crypt/);
+      expect(sessionOf(result)).toBeNull();
+    });
+
+    test('refuses a group that does not exist', { importance: 'medium' }, async ({ client }) => {
+      expect(await client[program](...args, { reject: false })).toExitWith(1, "group 'team' does not exist");
+    });
+  });
+}
+
+describe('newgrp', { tier: 1, requires: 'newgrp' }, () => {
+  test('refuses a wrong password', { importance: 'critical' }, async ({ client }) => {
+    await prepare(client);
+
+    const result = await client.interactive.newgrp(['team'], { ...asUser, password: 'wrong' });
+
+    expect(result).toExitWith(1, 'Invalid password');
+    expect(sessionOf(result)).toBeNull();
+  });
+
+  test(
+    'refuses an empty password to a group that has none',
+    { importance: 'critical' },
+    async ({ client }) => {
+      await prepare(client);
+      await client.gpasswd('-r', 'team');
+
+      const result = await client.interactive.newgrp(['team'], { ...asUser, password: '' });
+
+      expect(result).toExitWith(1, /Invalid password|failed to crypt/);
+      expect(sessionOf(result)).toBeNull();
+    },
+  );
+
+  test('lets root into any group', async ({ client }) => {
+    await prepare(client);
+
+    expect(sessionOf(await client.newgrp('team', { env: { SHELL: PROBE } }))).toMatchObject({
+      user: 'root',
+      group: 'team',
+    });
+  });
+
+  test('takes the members from gshadow', { tier: 2, requires: 'gshadow' }, async ({ client }) => {
+    await prepare(client);
+    await replaceEntry(client, '/etc/gshadow', 'team', 'team:!::tuser');
+
+    expect(sessionOf(await client.newgrp('team', asUser))).toMatchObject({ group: 'team' });
+  });
+
+  test('without a group goes back to the one in /etc/passwd', { requires: 'sg' }, async ({ client }) => {
+    await prepare(client, '-G', 'team');
+
+    expect(sessionOf(await client.sg('team', 'newgrp', asUser))).toMatchObject({
+      group: 'tuser',
+      groups: ['team', 'tuser'],
+    });
+  });
+
+  test('without a group fails when the one in /etc/passwd is gone', { tier: 2 }, async ({ client }) => {
+    await prepare(client);
+    await replaceEntry(client, '/etc/group', 'tuser');
+
+    expect(await client.newgrp(asUser)).toExitWith(1, /GID '\d+' does not exist/);
+  });
+
+  test.for(['-', '-l'])('%s starts the login shell afresh in the home', async (flag, { client }) => {
+    await prepare(client, '-G', 'team');
+
+    const session = sessionOf(
+      await client.newgrp(flag, 'team', {
+        ...asUser,
+        env: { SHELL: '/bin/false', MARK: 'x', TERM: 'vt100' },
+      }),
+    );
+
+    expect(session).toMatchObject({
+      shell: PROBE,
+      group: 'team',
+      cwd: '/home/tuser',
+      env: { TERM: 'vt100' },
+    });
+    expect(session?.env).not.toHaveProperty('MARK');
+  });
+
+  test('prefers $SHELL to the login shell', async ({ client }) => {
+    await prepare(client, '-G', 'team');
+    await installProbe(client, '/srv/other');
+
+    expect(sessionOf(await client.newgrp('team', { ...asUser, env: { SHELL: '/srv/other' } }))).toMatchObject(
+      { shell: '/srv/other' },
+    );
+  });
+
+  test('exits 127 when the shell is missing', async ({ client }) => {
+    const result = await client.newgrp('root', { env: { SHELL: '/no/such/shell' }, reject: false });
+
+    expect(result).toExitWith(127, 'Cannot execute /no/such/shell');
+  });
+});
+
+describe('sg', { tier: 1, requires: 'sg' }, () => {
+  test('runs a command without -c, and its files belong to the group', async ({ client }) => {
+    await prepare(client, '-G', 'team');
+
+    await client.sg('team', 'touch /home/tuser/made', { user: 'tuser' });
+
+    expect(await client.fs.stat('/home/tuser/made')).toBeFile({ user: 'tuser', group: 'team' });
+  });
+
+  test.for(['no', 'yes'])(
+    "exits with the command's status under SYSLOG_SG_ENAB %s",
+    async (setting, { client }) => {
+      await client.loginDefs.set({ SYSLOG_SG_ENAB: setting });
+
+      expect(await client.sg('root', '-c', 'exit 7', { reject: false })).toExitWith(7);
+    },
+  );
+
+  test(
+    'logs the switch and the return under SYSLOG_SG_ENAB',
+    { requires: ['syslog', 'pam'] },
+    async ({ client }) => {
+      await prepare(client, '-G', 'team');
+      await client.loginDefs.set({ SYSLOG_SG_ENAB: 'yes' });
+
+      await client.interactive.sg(['team', 'true'], { user: 'tuser' });
+
+      expect(await client.syslog.messages('sg')).toEqual([
+        expect.stringMatching(/^user 'tuser' .* on pts\/\d+\) switched to group 'team'$/),
+        expect.stringMatching(/^user 'tuser' .* returned to group 'tuser'$/),
+      ]);
+    },
+  );
+});

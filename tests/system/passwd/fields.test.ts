@@ -1,0 +1,199 @@
+import { describe, expect } from 'vitest';
+import { test } from 'shadow-test-framework/topologies/client';
+import { HASH, addUser, inPasswd, inShadow, replaceEntry, unshadowUser } from '../support/passwords.ts';
+
+const EFFECTS = [
+  ['-l', '--lock', [], 'puts ! before the hash', { password: `!${HASH}` }],
+  ['-d', '--delete', [], 'empties the password', { password: '' }],
+  ['-e', '--expire', [], 'sets the last change to day 0', { lastChange: 0 }],
+  ['-x', '--maxdays', [90], 'sets the maximum age', { maxDays: 90 }],
+  ['-w', '--warndays', [12], 'sets the warning period', { warnDays: 12 }],
+  ['-i', '--inactive', [0], 'sets the inactivity period', { inactiveDays: 0 }],
+] as const;
+
+describe('passwd', { tier: 1, requires: 'passwd' }, () => {
+  for (const [short, long, values, effect, fields] of EFFECTS) {
+    test.for([short, long])(`%s ${effect}`, async (flag, { client }) => {
+      await addUser(client);
+
+      expect(await client.changes(() => client.passwd(flag, ...values, 'tuser'))).toChangeOnly(
+        inShadow(fields),
+      );
+    });
+  }
+
+  test.for(['-n', '--mindays'])(
+    '%s sets the minimum age',
+    { requires: '<4.20.0' },
+    async (flag, { client }) => {
+      await addUser(client);
+
+      expect(await client.changes(() => client.passwd(flag, 3, 'tuser'))).toChangeOnly(
+        inShadow({ minDays: 3 }),
+      );
+    },
+  );
+
+  test.for(['-u', '--unlock'])(
+    '%s gives a locked password back',
+    { importance: 'high' },
+    async (flag, { client }) => {
+      await addUser(client, 'tuser', '-p', `!${HASH}`);
+
+      expect(await client.changes(() => client.passwd(flag, 'tuser'))).toChangeOnly(
+        inShadow({ password: HASH }),
+      );
+    },
+  );
+
+  test.for([
+    ['-l', 'a locked', `!${HASH}`],
+    ['-u', 'an unlocked', HASH],
+  ] as const)('%s leaves %s password alone', async ([flag, , hash], { client }) => {
+    await addUser(client, 'tuser', '-p', hash);
+
+    expect(await client.changes(() => client.passwd(flag, 'tuser'))).toChangeOnly({});
+  });
+
+  test(
+    '-u refuses to leave no password, and drops the other options too',
+    { importance: 'critical' },
+    async ({ client }) => {
+      await addUser(client, 'tuser', '-p', '!');
+
+      expect(await client.attempt(() => client.passwd('-x', 5, '-u', 'tuser'))).toBeRefused(
+        3,
+        'passwordless account',
+      );
+    },
+  );
+
+  test.for([
+    ['-d', '-l'],
+    ['-l', '-d'],
+  ])('%s %s leaves the password locked, not empty', async (flags, { client }) => {
+    await addUser(client);
+
+    expect(await client.changes(() => client.passwd(...flags, 'tuser'))).toChangeOnly(
+      inShadow({ password: '!' }),
+    );
+  });
+
+  test('applies several options at once, also after the name', async ({ client }) => {
+    await addUser(client);
+
+    const changes = await client.changes(() =>
+      client.passwd('-le', '-x', 60, 'tuser', '-w', 5, '--inactive=9'),
+    );
+
+    expect(changes).toChangeOnly(
+      inShadow({ password: `!${HASH}`, lastChange: 0, maxDays: 60, warnDays: 5, inactiveDays: 9 }),
+    );
+  });
+
+  test('empties an ageing field that is given -1', async ({ client }) => {
+    await addUser(client);
+    await client.chage('-M', 60, '-W', 5, '-I', 9, 'tuser');
+
+    const changes = await client.changes(() => client.passwd('-x', -1, '-w', -1, '-i', -1, 'tuser'));
+
+    expect(changes).toChangeOnly(inShadow({ maxDays: null, warnDays: null, inactiveDays: null }));
+  });
+
+  for (const [flag, value, requires] of [
+    ['-x', '-2', []],
+    ['-w', '', []],
+    ['-i', '7days', []],
+    ['-n', '99999999999999999999', ['<4.20.0']],
+  ] as const) {
+    test(`${flag} refuses '${value}'`, { requires }, async ({ client }) => {
+      await addUser(client);
+
+      const attempt = await client.attempt(() => client.passwd('-l', flag, value, 'tuser'));
+
+      expect(attempt).toBeRefused(6, `invalid numeric argument '${value}'`);
+    });
+  }
+
+  test.for(['-a', '-S -a tuser', '-S -l tuser', '-k -S tuser', '-k -d tuser', '-l', '-l tuser root'])(
+    'refuses the combination %s',
+    async (args, { client }) => {
+      await addUser(client);
+
+      expect(await client.attempt(() => client.passwd(...args.split(' ')))).toBeRefused(2, 'Usage: passwd');
+    },
+  );
+
+  test.for(['-q', '--quiet'])('%s keeps back the confirmation', async (flag, { client }) => {
+    await addUser(client);
+
+    expect((await client.passwd('-e', 'tuser')).stdout).toMatch(/^passwd: password .*changed/);
+    expect(await client.passwd(flag, '-l', 'tuser')).toMatchObject({ stdout: '', stderr: '' });
+    expect((await client.accounts()).password('tuser')).toMatchObject({ state: 'locked' });
+  });
+
+  test.for(['-r', '--repository'])('%s takes files and nothing else', async (flag, { client }) => {
+    await addUser(client);
+
+    expect(await client.attempt(() => client.passwd(flag, 'nis', '-e', 'tuser'))).toBeRefused(
+      6,
+      'repository nis not supported',
+    );
+    expect(await client.changes(() => client.passwd(flag, 'files', '-e', 'tuser'))).toChangeOnly(
+      inShadow({ lastChange: 0 }),
+    );
+  });
+
+  test('logs who changed whose password', { requires: 'syslog' }, async ({ client }) => {
+    await addUser(client);
+
+    await client.passwd('-l', 'tuser');
+
+    expect(await client.syslog.messages('passwd')).toContain("password for 'tuser' changed by 'root'");
+  });
+
+  test(
+    '-x 4294967296 leaves an entry that can still be read',
+    { tier: 2, importance: 'high', knownBug: { ticket: 'finding#ageing-overflow', versions: '*' } },
+    async ({ client }) => {
+      await addUser(client, 'tuser', '-p', `!${HASH}`);
+
+      await client.passwd('-x', 2 ** 32, 'tuser', { reject: false });
+
+      expect((await client.passwd('-S', 'tuser')).stdout).toMatch(/^tuser L 2024-01-10 /);
+    },
+  );
+});
+
+describe('passwd for a user without a shadow entry', { tier: 2, requires: 'passwd' }, () => {
+  test('-l locks the hash in /etc/passwd', async ({ client }) => {
+    await addUser(client);
+    await unshadowUser(client);
+
+    expect(await client.changes(() => client.passwd('-l', 'tuser'))).toChangeOnly(
+      inPasswd({ password: `!${HASH}` }),
+    );
+  });
+
+  test('-d works without /etc/shadow, and does not create it', async ({ client }) => {
+    await addUser(client);
+    await unshadowUser(client);
+    await client.fs.rm('/etc/shadow');
+
+    expect(await client.changes(() => client.passwd('-d', 'tuser'))).toChangeOnly(inPasswd({ password: '' }));
+    expect(await client.fs.exists('/etc/shadow')).toBe(false);
+  });
+
+  test(
+    '-e succeeds only if it expires the password',
+    { knownBug: { ticket: 'finding#passwd-ageing-not-stored', versions: '*' } },
+    async ({ client }) => {
+      await addUser(client);
+      await replaceEntry(client, '/etc/shadow', 'tuser');
+
+      const result = await client.passwd('-e', 'tuser', { reject: false });
+
+      expect((await client.accounts()).shadow('tuser')?.lastChange === 0).toBe(result.exitCode === 0);
+    },
+  );
+});

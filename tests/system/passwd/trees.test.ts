@@ -1,0 +1,153 @@
+import { describe, expect } from 'vitest';
+import { test } from 'shadow-test-framework/topologies/client';
+import type { ShadowRole } from 'shadow-test-framework';
+import {
+  HASH,
+  NEW_PASSWORD,
+  PASSWORD,
+  hasPassword,
+  inShadow,
+  replaceEntry,
+  treeWithUser,
+} from '../support/passwords.ts';
+
+describe('passwd', { tier: 1, requires: 'passwd' }, () => {
+  test.for(['-R', '--root'])('%s locks the password in the tree alone', async (flag, { client }) => {
+    const root = await treeWithUser(client);
+
+    const changes = await client.changes(() => client.passwd(flag, root, '-l', 'tuser'), { root });
+
+    expect(changes).toChangeOnly(inShadow({ password: `!${HASH}` }));
+    expect((await client.accounts()).shadow('tuser')).toHaveFields({ password: HASH });
+  });
+});
+
+/** Starts passwd under a prefix, and types each answer once its prompt shows. */
+async function converse(client: ShadowRole, root: string, dialogue: [string | RegExp, string][]) {
+  const terminal = await client.terminal(['passwd', '--prefix', root, 'tuser']);
+  for (const [prompt, answer] of dialogue) {
+    await terminal.waitFor(prompt);
+    terminal.sendLine(answer);
+  }
+  return terminal.wait({ reject: false });
+}
+
+// Under a prefix passwd does without PAM, so these cases reach its own dialogue and checks.
+describe('passwd under a prefix', { tier: 1, requires: ['passwd', '>=4.14.0'] }, () => {
+  test.for([
+    ['-P', 'SHA256', /^\$5\$/],
+    ['--prefix', 'SHA512', /^\$6\$/],
+  ] as const)("%s hashes with the tree's ENCRYPT_METHOD %s", async ([flag, method, hash], { client }) => {
+    const root = await treeWithUser(client);
+    await client.loginDefs.under(root).set({ ENCRYPT_METHOD: method });
+
+    const changes = await client.changes(
+      () => client.interactive.passwd([flag, root, 'tuser'], { password: NEW_PASSWORD }),
+      { root },
+    );
+
+    expect(changes).toChangeOnly(
+      inShadow({ password: expect.stringMatching(hash), lastChange: await client.today() }),
+    );
+    expect(await hasPassword(client, NEW_PASSWORD, 'tuser', root)).toBe(true);
+    expect((await client.accounts()).shadow('tuser')).toHaveFields({ password: HASH });
+  });
+
+  test(
+    'warns that DES reads eight characters',
+    { tier: 2, requires: ['hash:des', '<4.20.0'] },
+    async ({ client }) => {
+      const root = await treeWithUser(client);
+      await client.loginDefs.under(root).set({ ENCRYPT_METHOD: 'DES' });
+
+      const { stdout } = await client.interactive.passwd(['-P', root, 'tuser'], { password: NEW_PASSWORD });
+
+      expect(stdout).toContain('maximum of 8 characters');
+      expect((await client.accounts({ root })).password('tuser')).toMatchObject({ method: 'des' });
+    },
+  );
+
+  test('asks again when the second entry differs', async ({ client }) => {
+    const root = await treeWithUser(client);
+
+    const result = await converse(client, root, [
+      ['New password:', NEW_PASSWORD],
+      ['Re-enter new password:', 'a slip'],
+      ['New password:', NEW_PASSWORD],
+      ['Re-enter new password:', NEW_PASSWORD],
+    ]);
+
+    expect(result).toExitWith(0, "They don't match");
+    expect(await hasPassword(client, NEW_PASSWORD, 'tuser', root)).toBe(true);
+  });
+
+  test('gives up after PASS_CHANGE_TRIES', async ({ client }) => {
+    const root = await treeWithUser(client);
+    await client.loginDefs.under(root).set({ PASS_CHANGE_TRIES: 1 });
+
+    const result = await converse(client, root, [
+      ['New password:', NEW_PASSWORD],
+      ['Re-enter new password:', 'a slip'],
+    ]);
+
+    expect(result).toExitWith(1, 'The password for tuser is unchanged');
+    expect(await hasPassword(client, PASSWORD, 'tuser', root)).toBe(true);
+  });
+
+  test("--stdin sets the tree's password", { requires: '>=4.15.0' }, async ({ client }) => {
+    const root = await treeWithUser(client);
+
+    await client.passwd('--prefix', root, '--stdin', 'tuser', { input: `${NEW_PASSWORD}\n` });
+
+    expect(await hasPassword(client, NEW_PASSWORD, 'tuser', root)).toBe(true);
+    expect((await client.accounts()).shadow('tuser')).toHaveFields({ password: HASH });
+  });
+
+  test("-S -a lists the tree's accounts", async ({ client }) => {
+    const root = await treeWithUser(client);
+    await client.userdel('tuser');
+
+    expect((await client.passwd('--prefix', root, '-S', '-a')).stdout).toMatch(/^tuser P 2024-01-10 /m);
+  });
+
+  test(
+    '-l keeps the date of the last change',
+    { knownBug: { ticket: 'finding#passwd-prefix-resets-age', versions: '>=4.14.0' } },
+    async ({ client }) => {
+      const root = await treeWithUser(client);
+
+      const changes = await client.changes(() => client.passwd('--prefix', root, '-l', 'tuser'), { root });
+
+      expect(changes).toChangeOnly(inShadow({ password: `!${HASH}` }));
+    },
+  );
+
+  for (const [reason, fields, message, requires] of [
+    ['a locked password', `!${HASH}:19732:::::`, 'cannot be changed.', []],
+    ['an expired account', `${HASH}:19732:::::1`, 'cannot be changed.', []],
+    ['a password below its minimum age', `${HASH}:19732:99999::::`, 'cannot be changed yet', ['<4.20.0']],
+  ] as const) {
+    test(`refuses a user with ${reason}`, { tier: 2, requires }, async ({ client }) => {
+      const root = await treeWithUser(client);
+      await replaceEntry(client, `${root}/etc/shadow`, 'tuser', `tuser:${fields}:`);
+      await client.fs.chmod(`${root}/etc/shadow`, 0o644);
+
+      expect(await client.passwd('--prefix', root, { user: 'tuser', reject: false })).toExitWith(1, message);
+    });
+  }
+
+  test('refuses a user who gives a wrong old password', { tier: 2 }, async ({ client }) => {
+    const root = await treeWithUser(client);
+    await client.fs.chmod(`${root}/etc/shadow`, 0o644);
+
+    const result = await client.interactive.passwd(['--prefix', root], {
+      user: 'tuser',
+      current: 'wrong',
+      password: NEW_PASSWORD,
+      reject: false,
+    });
+
+    expect(result).toExitWith(1, 'Incorrect password for tuser');
+    expect(await hasPassword(client, PASSWORD, 'tuser', root)).toBe(true);
+  });
+});

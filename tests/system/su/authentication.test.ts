@@ -1,0 +1,129 @@
+import { describe, expect } from 'vitest';
+import { test } from 'shadow-test-framework/topologies/client';
+import type { ShadowRole } from 'shadow-test-framework';
+import { HASH, NEW_PASSWORD, PASSWORD, addUser, hasPassword, usePlainPam } from '../support/passwords.ts';
+import { PROBE, addProbedUser, sessionOf } from '../support/sessions.ts';
+
+const asCaller = { user: 'caller', password: PASSWORD, reject: false };
+
+async function prepare(client: ShadowRole, ...useradd: string[]) {
+  await addProbedUser(client, ...useradd);
+  await addUser(client, 'caller', '-p', '!');
+  await usePlainPam(client, 'su', 'auth sufficient pam_rootok.so');
+}
+
+describe('su run by a user', { tier: 1, importance: 'high', requires: ['su', 'pam:su'] }, () => {
+  test(
+    "takes the target's password, and drops the caller's groups",
+    { importance: 'critical' },
+    async ({ client }) => {
+      await addProbedUser(client, '-U');
+      await addUser(client, 'caller', '-p', '!');
+
+      const result = await client.interactive.su(['tuser'], asCaller);
+
+      expect(sessionOf(result)).toMatchObject({ user: 'tuser', groups: ['tuser'] });
+      expect(result.stdout).not.toContain(PASSWORD);
+    },
+  );
+
+  test('becomes root when no user is named', async ({ client }) => {
+    await prepare(client);
+    await client.usermod('-p', HASH, 'root');
+
+    expect(await client.interactive.su(['-c', 'echo "uid $(id -u)"'], asCaller)).toExitWith(0, 'uid 0');
+  });
+
+  test.for([
+    ['a wrong password', [], 'wrong', 'Authentication failure'],
+    ['a locked password', ['-p', `!${HASH}`], PASSWORD, 'Authentication failure'],
+    ['an expired account', ['-e', '2020-01-01'], PASSWORD, 'account has expired'],
+  ] as const)(
+    'refuses %s',
+    { importance: 'critical' },
+    async ([, useradd, password, message], { client }) => {
+      await prepare(client, ...useradd);
+
+      const result = await client.interactive.su(['tuser'], { ...asCaller, password });
+
+      expect(result).toExitWith(1, message);
+      expect(sessionOf(result)).toBeNull();
+    },
+  );
+
+  test('has an expired password replaced first', async ({ client }) => {
+    await prepare(client);
+    await client.passwd('-e', 'tuser');
+
+    const result = await client.interactive.su(['tuser'], { ...asCaller, newPassword: NEW_PASSWORD });
+
+    expect(sessionOf(result)).toMatchObject({ user: 'tuser' });
+    expect(await hasPassword(client, NEW_PASSWORD)).toBe(true);
+  });
+
+  test(
+    'ignores -s and -m when the target has a restricted shell',
+    { importance: 'critical' },
+    async ({ client }) => {
+      await prepare(client);
+      await client.fs.write('/etc/shells', '/bin/sh\n');
+
+      const result = await client.interactive.su(['-m', '-s', '/bin/sh', '-c', 'true', 'tuser'], asCaller);
+
+      expect(sessionOf(result)).toMatchObject({ shell: PROBE, env: { HOME: '/home/tuser' } });
+    },
+  );
+
+  test('takes no password from a pipe', async ({ client }) => {
+    await prepare(client);
+
+    const result = await client.su('tuser', { user: 'caller', input: `${PASSWORD}\n`, reject: false });
+
+    expect(result).toExitWith(1, 'must be run from a terminal');
+  });
+
+  test('records success and failure in SULOG_FILE', async ({ client }) => {
+    await prepare(client);
+    await client.loginDefs.set({ SULOG_FILE: '/var/log/sulog', SYSLOG_SU_ENAB: 'yes' });
+
+    await client.interactive.su(['tuser'], asCaller);
+    await client.interactive.su(['tuser'], { ...asCaller, password: 'wrong' });
+
+    expect(await client.fs.read('/var/log/sulog')).toMatch(
+      /^SU .* \+ \S+ caller-tuser\nSU .* - \S+ caller-tuser\n$/,
+    );
+    expect(await client.fs.stat('/var/log/sulog')).toBeFile({ mode: 0o600, uid: 0, gid: 0 });
+  });
+
+  test('logs success and failure to syslog', { requires: 'syslog' }, async ({ client }) => {
+    await prepare(client);
+
+    await client.interactive.su(['tuser'], asCaller);
+    await client.interactive.su(['tuser'], { ...asCaller, password: 'wrong' });
+
+    expect(await client.syslog.messages('su')).toEqual(
+      expect.arrayContaining(['Successful su for tuser by caller', 'FAILED su for tuser by caller']),
+    );
+  });
+});
+
+describe('su run by root', { tier: 1, requires: ['su', 'pam:su'] }, () => {
+  test('enters an expired account, with a warning', async ({ client }) => {
+    await prepare(client, '-e', '2020-01-01');
+
+    const result = await client.su('tuser');
+
+    expect(result.stderr).toContain('(Ignored)');
+    expect(sessionOf(result)).toMatchObject({ user: 'tuser' });
+  });
+
+  test('starts no shell when PAM opens no session', async ({ client }) => {
+    await addProbedUser(client);
+    await usePlainPam(client, 'su', 'auth sufficient pam_rootok.so', 'session requisite pam_deny.so');
+
+    const result = await client.su('tuser', { reject: false });
+
+    expect(result).toExitWith(1, /session/);
+    expect(sessionOf(result)).toBeNull();
+  });
+});

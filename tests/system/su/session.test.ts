@@ -1,0 +1,186 @@
+import { describe, expect } from 'vitest';
+import { test } from 'shadow-test-framework/topologies/client';
+import type { ShadowRole } from 'shadow-test-framework';
+import { addUser, installShell, replaceEntry, usePlainPam } from '../support/passwords.ts';
+import { PROBE, addProbedUser, installProbe, sessionOf } from '../support/sessions.ts';
+
+const ROOT_OK = 'auth sufficient pam_rootok.so';
+const caller = {
+  cwd: '/tmp',
+  env: { MARK: 'kept', HOME: '/root', TERM: 'vt100', DISPLAY: ':7', COLORTERM: 'yes', XAUTHORITY: '/x' },
+};
+
+async function prepare(client: ShadowRole, ...useradd: string[]) {
+  await addProbedUser(client, ...useradd);
+  await usePlainPam(client, 'su', ROOT_OK);
+}
+
+describe('su run by root', { tier: 1, requires: 'su' }, () => {
+  test("takes on the user's IDs and groups", { tier: 0, importance: 'critical' }, async ({ client }) => {
+    await client.groupadd('team');
+    await addProbedUser(client, '-U', '-G', 'team');
+
+    expect(sessionOf(await client.su('tuser'))).toMatchObject({
+      shell: PROBE,
+      user: 'tuser',
+      group: 'tuser',
+      groups: ['team', 'tuser'],
+    });
+  });
+
+  test("keeps the folder and the environment, but for the user's own variables", async ({ client }) => {
+    await prepare(client);
+
+    expect(sessionOf(await client.su('tuser', caller))).toMatchObject({
+      cwd: '/tmp',
+      env: { MARK: 'kept', HOME: '/home/tuser', USER: 'tuser', LOGNAME: 'tuser', SHELL: PROBE },
+    });
+  });
+
+  test.for(['-', '-l', '--login'])(
+    '%s starts afresh in the home, with only the display variables',
+    { importance: 'high' },
+    async (flag, { client }) => {
+      await prepare(client);
+
+      const session = sessionOf(await client.su(flag, 'tuser', caller));
+
+      expect(session).toMatchObject({
+        cwd: '/home/tuser',
+        env: {
+          HOME: '/home/tuser',
+          LOGNAME: 'tuser',
+          TERM: 'vt100',
+          DISPLAY: ':7',
+          COLORTERM: 'yes',
+          XAUTHORITY: '/x',
+        },
+      });
+      expect(session?.env).not.toHaveProperty('MARK');
+    },
+  );
+
+  test.for(['-m', '-p', '--preserve-environment'])(
+    "%s keeps the caller's HOME and SHELL",
+    async (flag, { client }) => {
+      await prepare(client, '-s', '/bin/false');
+
+      const result = await client.su(flag, 'tuser', { env: { HOME: '/root', SHELL: PROBE } });
+
+      expect(sessionOf(result)).toMatchObject({ user: 'tuser', shell: PROBE, env: { HOME: '/root' } });
+    },
+  );
+
+  test.for(['-s', '--shell'])('%s outranks the login shell and $SHELL', async (flag, { client }) => {
+    await prepare(client, '-s', '/bin/false');
+
+    const result = await client.su('-m', flag, PROBE, 'tuser', { env: { SHELL: '/bin/true' } });
+
+    expect(sessionOf(result)).toMatchObject({ user: 'tuser', shell: PROBE });
+  });
+
+  test.for([
+    ['-c one tuser', '-c one'],
+    ['tuser --command one two', '-c one two'],
+    ['tuser -- -x two', '-x two'],
+  ] as const)('%s hands the shell %s', async ([args, handed], { client }) => {
+    await prepare(client);
+
+    expect(sessionOf(await client.su(...args.split(' ')))).toMatchObject({ user: 'tuser', args: handed });
+  });
+
+  test.for([
+    ['tuser', 'ENV_PATH', 'PATH=/bin:/usr/bin:/for/users'],
+    ['root', 'ENV_SUPATH', '/bin:/usr/bin:/for/root'],
+  ] as const)('gives %s the PATH of %s', async ([user, key, value], { client }) => {
+    await prepare(client);
+    await client.loginDefs.set({ [key]: value });
+
+    expect(sessionOf(await client.su('-s', PROBE, user))?.env.PATH).toBe(value.replace('PATH=', ''));
+  });
+
+  test('-l names the shell as a login shell, or after SU_NAME', async ({ client }) => {
+    await addUser(client, 'tuser', '-m');
+    await client.loginDefs.unset('SU_NAME');
+
+    expect((await client.su('-l', '-c', 'echo $0', 'tuser')).stdout).toMatch(/^-sh$/m);
+    await client.loginDefs.set({ SU_NAME: 'sh-by-su' });
+    expect((await client.su('-l', '-c', 'echo $0', 'tuser')).stdout).toMatch(/^-sh-by-su$/m);
+  });
+
+  test('-l without a home goes to / only under DEFAULT_HOME', async ({ client }) => {
+    await prepare(client);
+    await client.fs.rm('/home/tuser');
+
+    await client.loginDefs.set({ DEFAULT_HOME: 'no' });
+    expect(await client.su('-l', 'tuser', { reject: false })).toExitWith(1, "Unable to cd to '/home/tuser'");
+    await client.loginDefs.set({ DEFAULT_HOME: 'yes' });
+    expect(sessionOf(await client.su('-l', 'tuser', caller))).toMatchObject({ cwd: '/', env: { HOME: '/' } });
+  });
+
+  test('uses /bin/sh for an empty shell field', async ({ client }) => {
+    await addUser(client);
+    await client.chsh('-s', '', 'tuser');
+
+    expect((await client.su('-c', 'echo $SHELL', 'tuser')).stdout).toBe('/bin/sh\n');
+  });
+
+  test('runs a shell that is a script without #!', { tier: 2 }, async ({ client }) => {
+    await addUser(client, 'tuser', '-s', '/srv/script');
+    await client.fs.write('/srv/script', 'echo "got $*"\n', { mode: 0o755 });
+
+    expect((await client.su('-c', 'one', 'tuser')).stdout).toBe('got -c one\n');
+  });
+
+  test("adds PAM's variables", { requires: 'pam:su' }, async ({ client }) => {
+    await installProbe(client);
+    await client.fs.write('/etc/environment', 'FROM_PAM=yes\n');
+    await usePlainPam(client, 'su', ROOT_OK, 'session required pam_env.so');
+
+    expect(sessionOf(await client.su('-s', PROBE))).toMatchObject({ user: 'root', env: { FROM_PAM: 'yes' } });
+  });
+
+  test('makes the home the root folder when the shell starts with *', { tier: 2 }, async ({ client }) => {
+    await addUser(client, 'tuser', '-M', '-d', '/srv/tree', '-s', '*');
+    await usePlainPam(client, 'su', ROOT_OK);
+    const tree = await client.createTree('/srv/tree');
+    await installShell(client, tree);
+    await replaceEntry(client, `${tree}/etc/passwd`, 'tuser', 'tuser:x:4000:4000::/:/bin/sh');
+    await client.fs.touch(`${tree}/inside`);
+
+    expect((await client.su('-c', 'echo /insid*', 'tuser')).stdout).toBe('/inside\n');
+  });
+
+  test.for([
+    [7, "the command's status", ['-c', 'exit 7']],
+    [137, '128 plus the signal that ended the command', ['-c', 'kill -KILL $$']],
+    [127, 'a shell that is missing', ['-s', '/no/such/shell', '-c', 'true']],
+    [126, 'a shell that cannot be executed', ['-s', '/etc/passwd']],
+  ] as const)('exits %i for %s', { requires: 'pam:su' }, async ([status, , args], { client }) => {
+    await addUser(client);
+
+    expect(await client.su(...args, 'tuser', { reject: false })).toExitWith(status);
+  });
+
+  test('-c leaves the command no controlling terminal', { importance: 'high' }, async ({ client }) => {
+    await addUser(client);
+    const script = '(: </dev/tty) 2>/dev/null; echo "status $?"';
+
+    expect((await client.interactive.su(['tuser'], { script })).stdout).toContain('status 0');
+    expect((await client.interactive.su(['-c', script, 'tuser'])).stdout).toMatch(/status [1-9]/);
+  });
+
+  test('passes SIGTERM on to the command', { requires: 'pam:su' }, async ({ client }) => {
+    await addUser(client);
+    const su = await client.spawn(['su', '-c', 'trap "exit 9" TERM; echo ready; read -r line', 'tuser']);
+    await su.waitFor('ready');
+
+    await su.kill('SIGTERM');
+
+    expect(await su.wait({ reject: false })).toExitWith(9, 'Session terminated');
+  });
+
+  test('refuses a user who does not exist', async ({ client }) => {
+    expect(await client.su('ghost', { reject: false })).toExitWith(1, "No passwd entry for user 'ghost'");
+  });
+});

@@ -1,0 +1,147 @@
+import { describe, expect } from 'vitest';
+import { test } from 'shadow-test-framework/topologies/client';
+import type { ShadowRole } from 'shadow-test-framework';
+import { installShell } from './support/passwords.ts';
+
+const LINES = {
+  passwd: 'newbie:x:4000:4000::/home/newbie:/bin/sh',
+  shadow: 'newbie:!:19732::::::',
+  group: 'newbie:x:4000:',
+  gshadow: 'newbie:!::',
+};
+const append = (file: keyof typeof LINES) => `echo '${LINES[file]}' >>`;
+const editor = `${append('passwd')} "$1"`;
+
+/** vipw tells an edit by the file's time in whole seconds, so the file has to be older than this second. */
+const backdate = (client: ShadowRole, ...files: string[]) =>
+  client.exec(['touch', '-t', '202001010000', ...files]);
+
+for (const [program, args, file] of [
+  ['vipw', [], 'passwd'],
+  ['vipw', ['-s'], 'shadow'],
+  ['vipw', ['--shadow', '-p'], 'shadow'],
+  ['vipw', ['-g'], 'group'],
+  ['vipw', ['-g', '--passwd'], 'passwd'],
+  ['vipw', ['--passwd', '--group'], 'group'],
+  ['vigr', [], 'group'],
+  ['vigr', ['-p'], 'passwd'],
+  ['vigr', ['--passwd', '--shadow'], 'shadow'],
+  ['vigr', ['-p', '--group'], 'group'],
+  ['vigr', ['-g', '-s'], 'gshadow'],
+] as const) {
+  const requires = file === 'gshadow' ? [program, file] : [program];
+
+  test(`${[program, ...args].join(' ')} edits /etc/${file}`, { tier: 1, requires }, async ({ client }) => {
+    const changes = await client.changes(() =>
+      client.interactive[program](args, { editor: `${append(file)} "$1"` }),
+    );
+
+    expect(changes).toChangeOnly({ [file]: { added: ['newbie'] } });
+  });
+}
+
+for (const [program, file] of [
+  ['vipw', 'passwd'],
+  ['vigr', 'group'],
+] as const) {
+  describe(program, { tier: 1, requires: program }, () => {
+    test.for(['-q', '--quiet'])('%s keeps back the note that nothing changed', async (flag, { client }) => {
+      const env = { VISUAL: 'true' };
+
+      expect((await client[program]({ env })).stdout).toBe(`${program}: /etc/${file} is unchanged\n`);
+      expect((await client[program](flag, { env })).stdout).toBe('');
+    });
+
+    test.for(['-R', '--root'])('%s edits the tree alone', async (flag, { client }) => {
+      const root = await client.createTree();
+      await installShell(client, root);
+      await backdate(client, `${root}/etc/${file}`);
+
+      const changes = await client.changes(
+        () => client[program](flag, root, { env: { VISUAL: append(file) } }),
+        { root },
+      );
+
+      expect(changes).toChangeOnly({ [file]: { added: ['newbie'] } });
+      expect(await client.fs.read(`/etc/${file}`)).not.toContain('newbie');
+    });
+  });
+}
+
+describe('vipw', { tier: 1, requires: 'vipw' }, () => {
+  test(
+    'holds the lock while a copy is edited, and leaves neither behind',
+    { importance: 'high' },
+    async ({ client }) => {
+      const { stdout } = await client.interactive.vipw([], { editor: `ls "$1" /etc/passwd.lock; ${editor}` });
+
+      expect(stdout).toMatch(/\/etc\/passwd\.edit\S*\s+\/etc\/passwd\.lock/);
+      expect((await client.fs.list('/etc')).filter((name) => /^passwd\./.test(name))).toEqual([]);
+    },
+  );
+
+  test('reminds of the file that goes with the edited one', async ({ client }) => {
+    expect(await client.interactive.vipw([], { editor })).toExitWith(0, "Please use the command 'vipw -s'");
+  });
+
+  test('prefers VISUAL to EDITOR, and EDITOR to vi', async ({ client }) => {
+    await client.fs.mkdir('/srv/bin');
+    await client.fs.write('/srv/bin/vi', '#!/bin/sh\necho vi\n', { mode: 0o755 });
+    const chosen = async (...variables: string[]) =>
+      (
+        await client.exec([
+          'env',
+          '-i',
+          'PATH=/srv/bin:/usr/sbin:/usr/bin:/sbin:/bin',
+          ...variables,
+          'vipw',
+          '-q',
+        ])
+      ).stdout;
+
+    expect(await chosen('VISUAL=echo visual', 'EDITOR=echo editor')).toMatch(/^visual /);
+    expect(await chosen('EDITOR=echo editor')).toMatch(/^editor /);
+    expect(await chosen()).toBe('vi\n');
+  });
+
+  test(
+    "drops the edit of an editor that fails, and exits with the editor's status",
+    { importance: 'high' },
+    async ({ client }) => {
+      const attempt = await client.attempt(() =>
+        client.interactive.vipw([], { editor: `${editor}; exit 7` }),
+      );
+
+      expect(attempt).toBeRefused(7, '/etc/passwd is unchanged');
+      expect((await client.fs.list('/etc')).filter((name) => /^passwd\./.test(name))).toEqual([]);
+    },
+  );
+
+  test.for([
+    ['is killed', 'kill -KILL $$ #', 'killed by signal 9'],
+    ['removes the copy', 'rm', 'No such file or directory'],
+  ] as const)('keeps the file when the editor %s', async ([, VISUAL, message], { client }) => {
+    expect(await client.attempt(() => client.vipw({ env: { VISUAL } }))).toBeRefused(1, message);
+  });
+
+  test('-s fails without /etc/shadow, and does not create it', async ({ client }) => {
+    await client.fs.rm('/etc/shadow');
+
+    const attempt = await client.attempt(() => client.vipw('-s', { env: { VISUAL: append('shadow') } }));
+
+    expect(attempt).toBeRefused(1, '/etc/shadow: No such file or directory');
+  });
+
+  test(
+    'keeps an edit made in the second of the last change',
+    { knownBug: { ticket: 'finding#vipw-same-second', versions: '*' } },
+    async ({ client }) => {
+      // The copy gets the file's own time, as it does when a script is quick.
+      const VISUAL = `edit() { ${editor}; touch -r /etc/passwd "$1"; }; edit`;
+
+      expect(await client.changes(() => client.vipw({ env: { VISUAL } }))).toChangeOnly({
+        passwd: { added: ['newbie'] },
+      });
+    },
+  );
+});
