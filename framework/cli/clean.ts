@@ -1,18 +1,21 @@
 import { findEngine } from '../providers/engine.ts';
 import { cleanEngine, listImages } from '../providers/maintenance.ts';
 import { openRunScope } from '../providers/run-scope.ts';
+import { buildCacheFolder, clearBuildCache } from '../providers/source/cache.ts';
 import { EXIT } from './exit-status.ts';
 
-/** Removes this project's images, and the containers and networks that dead runs left. */
+/** Removes this project's images and source builds, and the containers and networks that dead runs left. */
 export async function clean(): Promise<number> {
   const scope = openRunScope();
   try {
     const engine = await findEngine(scope);
     const { containers, networks, images } = await cleanEngine(engine);
+    const builds = clearBuildCache();
     const lines = [
       ...containers.map((name) => `Removed container ${name}`),
       ...networks.map((name) => `Removed network ${name}`),
       ...images.map((name) => `Removed image ${name}`),
+      ...(builds > 0 ? [`Removed the source builds in ${buildCacheFolder()}`] : []),
       ...(await listImages(engine)).map(({ name }) => `Kept image ${name}, which is in use`),
     ];
     console.log(lines.join('\n') || `Nothing to remove from ${engine.description}.`);

@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { parseDistros } from '../providers/distro.ts';
+import { checkSourceTree } from '../providers/source/check-tree.ts';
 import { checkTicket, IMPORTANCES, ISOLATIONS, oneOf, TIERS } from '../runner/markers.ts';
 import { defaultSettings, type RunSettings, type Selection } from '../runner/settings.ts';
 import { UsageError } from '../transport/errors.ts';
@@ -24,6 +25,8 @@ export function toSettings(args: Arguments): RunSettings {
   const distros = listValues(args, 'distro').map((value) =>
     value.startsWith('.') && process.cwd() !== defaults.root ? resolve(value) : value,
   );
+  const source = existingPath(args, 'source', 'folder');
+  if (source !== null) checkSourceTree(source);
   return {
     ...defaults,
     distros: distros.length > 0 ? distros : defaults.distros,
@@ -33,7 +36,7 @@ export function toSettings(args: Arguments): RunSettings {
     artifacts: oneOf('--artifacts', lastValue(args, 'artifacts') ?? defaults.artifacts, ARTIFACT_MODES),
     artifactsDir: resolve(lastValue(args, 'artifacts-dir') ?? defaults.artifactsDir),
     strictKnownBugs: flags.has('strict-known-bugs'),
-    source: existingPath(args, 'source', 'folder'),
+    source,
     configureFlags: (flags.get('configure-flags') ?? []).flatMap(splitWords),
     gcov: flags.has('gcov'),
     hostsFile: existingPath(args, 'hosts', 'file'),

@@ -9,19 +9,21 @@ import { within } from './client.ts';
 import { type Container, type ContainerSpec, startContainer, STATE_DIR } from './container.ts';
 import type { EngineInfo } from './engine.ts';
 import type { Machine } from './machine.ts';
+import { gatherCounters, installOverlay, type Overlay } from './source/overlay.ts';
 
 const LOGIN_TIMEOUT_MS = 60_000;
 const LAST_WORDS_MS = 2000;
 
-/** Starts a container and logs in to it. `beforeRemoval` gets a last look at the container. */
+/** Starts a container and logs in to it. With an overlay, it has the programs of a source build. */
 export async function startContainerMachine(
   engine: EngineInfo,
   spec: ContainerSpec,
-  beforeRemoval: (container: Container) => Promise<void> = async () => {},
+  overlay: Overlay | null = null,
 ): Promise<Machine> {
   const container = await startContainer(engine, spec);
   let connection: SshConnection;
   try {
+    if (overlay) await installOverlay(container, overlay);
     connection = await logIn(container, spec);
   } catch (error) {
     await container.remove();
@@ -35,12 +37,9 @@ export async function startContainerMachine(
     privileged: spec.privileged ?? false,
     remote: new Remote(connection),
     async release() {
-      try {
-        await beforeRemoval(container);
-      } finally {
-        connection.close();
-        await container.remove();
-      }
+      if (overlay) await gatherCounters(container, overlay);
+      connection.close();
+      await container.remove();
     },
   };
 }

@@ -6,6 +6,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { openRunScope } from '../providers/run-scope.ts';
 import type { RunEvent } from '../reports/record.ts';
 import { messageOf, UsageError } from '../transport/errors.ts';
+import { reportCoverage } from './coverage.ts';
 import { connectToShell, type OpenShell } from './debug-shell.ts';
 import { ImageSupply } from './image-supply.ts';
 import { type BrokerMethods, onMessage, type Request, send } from './protocol.ts';
@@ -75,13 +76,13 @@ export async function startBroker(settings: RunSettings, listeners: BrokerListen
     server.close();
     await Promise.race([Promise.all(workers.values()), delay(WORKER_GRACE_MS, null, { ref: false })]);
     for (const worker of workers.keys()) worker.destroy();
+    if (settings.gcov) await reportCoverage(supply.builds, settings.artifactsDir, onEvent);
     await scope.close();
   }
   let closing: Promise<void> | undefined;
   return {
     socket,
-    // A failure is told to the first worker that asks.
-    warmUp: () => void (settings.hostsFile === null && supply.engine().catch(() => {})),
+    warmUp: () => void (settings.hostsFile === null && supply.warmUp()),
     close: () => (closing ??= close()),
   };
 }

@@ -24,10 +24,10 @@ export async function startContainers(
 
   const machines = await allFinished(
     slots.map(async ({ name, spec: { capabilities, tmpfs } }, index) => {
-      const { image } = images[index] as PreparedImage;
+      const { image, overlay } = images[index] as PreparedImage;
       const { privileged } = settings;
       const spec = { image, runId, hostname: name, network, capabilities, tmpfs, privileged };
-      const machine = await startContainerMachine(engine, spec);
+      const machine = await startContainerMachine(engine, spec, overlay);
       started.push(machine);
       return machine;
     }),

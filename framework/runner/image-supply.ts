@@ -3,12 +3,15 @@ import { basename } from 'node:path';
 import { type Distro, parseDistros } from '../providers/distro.ts';
 import type { EngineInfo } from '../providers/engine.ts';
 import type { RunScope } from '../providers/run-scope.ts';
+import type { SourceBuild } from '../providers/source/build.ts';
 import type { RunEvent } from '../reports/record.ts';
 import type { ImageRequest, PreparedImage } from './protocol.ts';
 import type { RunSettings } from './settings.ts';
 
 /** The engine and the images of a run. Each is prepared once, when it is first asked for. */
 export class ImageSupply {
+  /** The source builds that have finished, by distro. */
+  readonly builds: Map<string, SourceBuild> = new Map();
   readonly #settings: RunSettings;
   readonly #scope: RunScope;
   readonly #onEvent: (event: RunEvent) => void;
@@ -28,6 +31,13 @@ export class ImageSupply {
     ));
   }
 
+  /** Starts the engine, and the first distro's source build. A failure is told to the first worker that asks. */
+  warmUp(): void {
+    const { source, distros, root } = this.#settings;
+    const [first] = source === null ? [] : parseDistros(distros, root);
+    (first ? this.image(first.label, null) : this.engine()).catch(() => {});
+  }
+
   /** The image for a role's hosts when the run's distro is the one labelled `distro`. */
   image(distro: string, request: ImageRequest): Promise<PreparedImage> {
     const dependsOnDistro = request === null || 'layer' in request;
@@ -41,13 +51,20 @@ export class ImageSupply {
     const [engine, { ensureImage }] = await Promise.all([this.engine(), import('../providers/image.ts')]);
     const progress = (text: string, detail: boolean): void =>
       this.#onEvent({ type: 'progress', distro: label, text, detail });
-    const plain = { engine, runId: this.#scope.id, source: null };
+    const plain = { engine, runId: this.#scope.id, source: null, overlay: null };
 
     if (request === null) {
       const distro = parseDistros(this.#settings.distros, this.#settings.root).find(
         (one) => one.label === label,
-      );
-      return { ...plain, image: await ensureImage(engine, distro as Distro, progress) };
+      ) as Distro;
+      const image = await ensureImage(engine, distro, progress);
+      const { source } = this.#settings;
+      if (source === null) return { ...plain, image };
+      const { buildFromSource } = await import('../providers/source/build.ts');
+      const wanted = { ...this.#settings, source, runId: plain.runId };
+      const build = await buildFromSource(engine, distro, image, wanted, progress);
+      this.builds.set(label, build);
+      return { ...plain, image, source: build.description, overlay: build.overlay };
     }
     if ('distro' in request) {
       const [distro] = parseDistros([request.distro], this.#settings.root);

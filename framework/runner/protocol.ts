@@ -2,6 +2,7 @@ import type { Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 
 import type { EngineInfo } from '../providers/engine.ts';
+import type { Overlay } from '../providers/source/overlay.ts';
 import type { RunEvent } from '../reports/record.ts';
 import type { RunSettings } from './settings.ts';
 
@@ -16,8 +17,10 @@ export interface PreparedImage {
   readonly runId: string;
   /** The image's tag. */
   readonly image: string;
-  /** The tree and commit that were built into it, or `null`. */
+  /** The tree and commit that `--source` built for it, or `null`. */
   readonly source: string | null;
+  /** What that build puts on each container, or `null`. */
+  readonly overlay: Overlay | null;
 }
 
 /** What a worker can ask of the main process. */

@@ -19,12 +19,12 @@ export async function withThrowawayHost(
     throw new UsageError('A shell opens on one distro. Give --distro only one.');
   const scope = openRunScope();
   try {
-    const { engine, image, runId } = await new ImageSupply(settings, scope, onEvent).image(
+    const { engine, image, runId, overlay } = await new ImageSupply(settings, scope, onEvent).image(
       distro.label,
       null,
     );
     const spec = { image, runId, hostname: 'client', privileged: settings.privileged };
-    const machine = await startContainerMachine(engine, spec);
+    const machine = await startContainerMachine(engine, spec, overlay);
     try {
       await startSyslog(machine.remote, machine.stateDir);
       await use((size) => openInteractiveShell(machine.remote.connection, size));

@@ -10,7 +10,7 @@ import { Builder, builderTools } from './builder.ts';
 import type { Changes } from './builder.ts';
 import { loadSnapshot, saveSnapshot } from './cache.ts';
 import type { Snapshot } from './cache.ts';
-import { sumCounters } from './counters.ts';
+import { lostContainers, sumCounters } from './counters.ts';
 import { describeTree } from './describe-tree.ts';
 import { parseGcov } from './gcov.ts';
 import type { FileCounts } from './gcov.ts';
@@ -37,8 +37,8 @@ export interface SourceBuild {
   description: string;
   /** What to put on each of the distro's containers. */
   overlay: Overlay;
-  /** The counts that containers have handed in so far. Empty when there are none. */
-  coverage(): Promise<FileCounts[]>;
+  /** The counts that containers have handed in, and how many containers handed in none. */
+  coverage(): Promise<{ counts: FileCounts[]; lost: number }>;
 }
 
 interface Job extends SourceRequest {
@@ -75,10 +75,11 @@ export async function buildFromSource(
   writeFileSync(overlay.programsFile, programs);
   if (overlay.countersDir) mkdirSync(overlay.countersDir);
 
-  async function coverage(): Promise<FileCounts[]> {
-    const counters = overlay.countersDir && (await sumCounters(overlay.countersDir));
-    if (!counters) return [];
-    return parseGcov(await Builder.use(engine, { image, runId, workspace }, (builder) => builder.gcov(counters)), files);
+  async function coverage(): ReturnType<SourceBuild['coverage']> {
+    const { countersDir } = overlay;
+    const counters = countersDir && (await sumCounters(countersDir));
+    const json = counters ? await Builder.use(engine, { image, runId, workspace }, (builder) => builder.gcov(counters)) : '';
+    return { counts: parseGcov(json, files), lost: countersDir ? lostContainers(countersDir) : 0 };
   }
   return { description: await description, overlay, coverage };
 }

@@ -17,3 +17,8 @@ export async function sumCounters(folder: string): Promise<Buffer | null> {
   }
   return sums.size === 0 ? null : packFiles([...sums].map(([program, sum]) => [program, Buffer.from(sum.buffer)]));
 }
+
+/** How many containers went without handing in their counters. */
+export function lostContainers(folder: string): number {
+  return readdirSync(folder).filter((name) => !name.endsWith('.tar')).length;
+}

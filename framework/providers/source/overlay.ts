@@ -14,20 +14,28 @@ export interface Overlay {
 
 /** Restore leaves this folder alone. counters.c and package.sh name it too. */
 const COUNTERS = '/var/lib/shadow-test/counters';
-const TIMEOUT_MS = 60_000;
+const INSTALL_TIMEOUT_MS = 120_000;
+const GATHER_TIMEOUT_MS = 20_000;
 
 /** Puts the built programs in place of the distro's, in a container that has just started. */
 export async function installOverlay(container: Container, overlay: Overlay): Promise<void> {
   const argv = ['sh', '-c', 'umask 022 && tar -xpf - -C /'];
-  await within(TIMEOUT_MS, runStep(container, 'Installing the built programs', argv, readFileSync(overlay.programsFile)));
+  await within(INSTALL_TIMEOUT_MS, runStep(container, 'Installing the built programs', argv, readFileSync(overlay.programsFile)));
+  if (overlay.countersDir !== null) writeFileSync(join(overlay.countersDir, container.id), '');
 }
 
-/** Hands in all that a container has counted so far, in place of what it handed in before. */
+/**
+ * Hands in what a container has counted. It never fails: a container that is too damaged for this
+ * keeps its empty file, which the report takes note of.
+ */
 export async function gatherCounters(container: Container, { countersDir }: Overlay): Promise<void> {
   if (countersDir === null) return;
-  const argv = ['tar', '-cf', '-', '-C', COUNTERS, '.'];
-  const archive = await within(TIMEOUT_MS, runStep(container, 'Gathering coverage', argv));
   const path = join(countersDir, container.id);
-  writeFileSync(path, archive);
-  renameSync(path, `${path}.tar`);
+  try {
+    const gathering = runStep(container, 'Gathering coverage', ['tar', '-cf', '-', '-C', COUNTERS, '.']);
+    writeFileSync(path, await within(GATHER_TIMEOUT_MS, gathering));
+    renameSync(path, `${path}.tar`);
+  } catch {
+    // Removing the container matters more.
+  }
 }

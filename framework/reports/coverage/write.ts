@@ -7,6 +7,11 @@ import type { FileCounts } from '../../providers/source/gcov.ts';
 import { mergeCounts } from './merge.ts';
 import { renderTable } from './table.ts';
 
+/** Removes an earlier run's coverage reports, which must not pass for this run's. */
+export function removeCoverage(artifactsDir: string): void {
+  for (const name of ['lcov.info', 'html']) rmSync(join(artifactsDir, 'coverage', name), { recursive: true, force: true });
+}
+
 /** Writes `coverage/lcov.info` and `coverage/html/` into the artifacts folder, and returns the text for the terminal. */
 export function writeCoverage(artifactsDir: string, counts: readonly FileCounts[]): string {
   const files = mergeCounts(counts);
@@ -15,8 +20,6 @@ export function writeCoverage(artifactsDir: string, counts: readonly FileCounts[
   const coverageMap = libCoverage.createCoverageMap();
   for (const file of files) coverageMap.addFileCoverage(toIstanbul(file));
 
-  // The pages of an earlier tree may be of files that this one lacks.
-  rmSync(join(dir, 'html'), { recursive: true, force: true });
   const context = libReport.createContext({ dir, coverageMap, sourceFinder: (path) => texts.get(path) ?? '' });
   reports.create('lcovonly', { projectRoot: '/' }).execute(context);
   reports.create('html', { subdir: 'html' }).execute(context);
