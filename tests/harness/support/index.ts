@@ -7,3 +7,4 @@
 export { engineClient } from './leftovers.ts';
 export { CHECKOUT, createProject, IMPORTS, removeFolder, temporaryFolder, writeFiles } from './project.ts';
 export { COMMAND, shadowTest, startShadowTest, type Finished, type StartOptions } from './shadow-test.ts';
+export { shadowSource } from './shadow-source.ts';

@@ -1,0 +1,64 @@
+import { copyFileSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { execa } from 'execa';
+import { startContainer } from '../../../framework/providers/container.ts';
+import { imageFolder } from '../../../framework/providers/distro.ts';
+import { findEngine } from '../../../framework/providers/engine.ts';
+import { ensureImage } from '../../../framework/providers/image.ts';
+import { runStep } from '../../../framework/providers/source/run-step.ts';
+import { compile, root } from '../../../scripts/compile.js';
+
+// An image build is the one place that has a network.
+const CONTAINERFILE = String.raw`ARG BASE
+FROM $BASE
+RUN apt-get update && apt-get install --yes --no-install-recommends xz-utils
+COPY fetch-source.sh /
+ARG SUITE
+RUN . /etc/os-release \
+ && find /etc/apt -name '*.list' -o -name '*.sources' | xargs sed -i "s/$VERSION_CODENAME/$SUITE/g" \
+ && sh /fetch-source.sh /shadow
+`;
+
+/**
+ * The folder of shadow's release as Debian's source package has it: 4.17 in trixie, 4.13 in bookworm.
+ * It is fetched once into .scratch/ and shared, so that builds of it are too. Edit only a copy.
+ */
+export async function shadowSource(suite: 'trixie' | 'bookworm' = 'trixie'): Promise<string> {
+  const folder = join(root, '.scratch', `shadow-${suite}`);
+  if (existsSync(folder)) return folder;
+  const archive = await download(suite);
+  mkdirSync(join(root, '.scratch'), { recursive: true });
+  const draft = mkdtempSync(`${folder}-`);
+  try {
+    await execa('tar', ['-xf', '-', '-C', draft], { input: archive });
+    if (!existsSync(folder)) renameSync(draft, folder);
+  } finally {
+    rmSync(draft, { recursive: true, force: true });
+  }
+  return folder;
+}
+
+async function download(suite: string): Promise<Buffer> {
+  compile();
+  // The janitor is a program of its own, so it exists only in compiled form.
+  const compiled = new URL('../../../dist/framework/providers/run-scope.js', import.meta.url).href;
+  const { openRunScope }: typeof import('../../../framework/providers/run-scope.ts') = await import(compiled);
+  const scope = openRunScope();
+  const context = mkdtempSync(join(tmpdir(), 'harness-'));
+  try {
+    const script = fileURLToPath(new URL('../stand-ins/busybox/fetch-source.sh', import.meta.url));
+    copyFileSync(script, join(context, 'fetch-source.sh'));
+    writeFileSync(join(context, 'Containerfile'), CONTAINERFILE);
+    const engine = await findEngine(scope);
+    const base = await ensureImage(engine, { name: 'debian', folder: imageFolder('debian') }, () => {});
+    const spec = { name: `source ${suite}`, folder: context, base, buildArgs: { SUITE: suite } };
+    const image = await ensureImage(engine, spec, () => {});
+    const container = await startContainer(engine, { image, hostname: 'source', runId: scope.id });
+    return await runStep(container, 'Copying the source', ['tar', '-cf', '-', '-C', '/shadow', '.']);
+  } finally {
+    rmSync(context, { recursive: true, force: true });
+    await scope.close();
+  }
+}
