@@ -1,20 +1,8 @@
-import type { Duplex } from 'node:stream';
 import { printable } from '../reports/text.ts';
+import type { DebugSession } from '../runner/broker.ts';
+import type { OpenShell } from '../runner/debug-shell.ts';
 
 const END_OF_INPUT = '\x04';
-
-/** Opens a pty with root's shell on a host. */
-export type OpenShell = (size: { rows: number; columns: number }) => Promise<Duplex>;
-
-/** A failed test whose host has not been restored yet. */
-export interface DebugSession {
-  /** The test's name. */
-  readonly test: string;
-  /** The host's name in the topology. */
-  readonly host: string;
-  /** Opens the shell. */
-  readonly open: OpenShell;
-}
 
 /** Joins this terminal to a shell on a host until the shell ends. Keys, Ctrl-C included, go to the host. */
 export async function attach(open: OpenShell, interruption: AbortSignal): Promise<void> {

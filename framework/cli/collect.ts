@@ -70,10 +70,7 @@ async function collect(plan: Plan, topologies: readonly string[]): Promise<Found
     if (unhandledErrors.length > 0)
       throw new UsageError(`The test files cannot be loaded: ${(unhandledErrors[0] as Error).message}`);
     const modules = testModules.toSorted((one, other) => (one.moduleId < other.moduleId ? -1 : 1));
-    // A file whose tests all belong to other topologies is not broken.
-    const broken = modules
-      .flatMap(resultsOfSuites)
-      .filter(({ failures }) => !/^No test (suite )?found/.test(failures[0]?.message ?? ''));
+    const broken = modules.flatMap(resultsOfSuites);
     for (const { file, failures } of broken) {
       const misuse = failures.find(({ name }) => name === 'UsageError');
       if (misuse) throw new UsageError(`${misuse.frames[0] ?? file}: ${misuse.message}`);

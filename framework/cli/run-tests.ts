@@ -1,6 +1,5 @@
 import { createHash } from 'node:crypto';
 import { resolve } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
 import type { TestSpecification, Vitest } from 'vitest/node';
 import { Collector } from '../reports/collector.ts';
 import { renderJunit } from '../reports/junit.ts';
@@ -10,9 +9,11 @@ import { Recorder } from '../reports/recorder.ts';
 import { replaceFile } from '../reports/replace-file.ts';
 import type { RunResults } from '../reports/result.ts';
 import type { RunHeader } from '../reports/run-file.ts';
+import type { Broker, DebugSession } from '../runner/broker.ts';
+import { isSelected } from '../runner/selection.ts';
 import type { RunSettings } from '../runner/settings.ts';
 import { messageOf } from '../transport/errors.ts';
-import { debugShell, type DebugSession } from './attach.ts';
+import { debugShell } from './attach.ts';
 import { collectSelected, nothingSelected } from './collect.ts';
 import { EXIT } from './exit-status.ts';
 import { listValues, type Arguments } from './flags.ts';
@@ -37,10 +38,8 @@ export interface RunHooks {
 
 /** What has been started before vitest. */
 export interface RunContext {
-  /** The broker's socket. */
-  readonly socket: string;
-  /** Stops the broker, and removes the run's containers. */
-  readonly close: () => Promise<void>;
+  /** The broker. */
+  readonly broker: Broker;
   /** The broker's listeners. */
   readonly hooks: RunHooks;
   /** Aborts at Ctrl-C. */
@@ -59,8 +58,8 @@ export async function runTests(args: Arguments, settings: RunSettings, context: 
   const wanted = collectsFirst ? await filesWorthRunning(plan, context.interruption) : null;
   if (context.interruption.aborted) return EXIT.interrupted;
 
-  const collector = new Collector();
-  const vitest = await openVitest(plan, context.socket, {
+  const collector = new Collector((record) => isSelected(record, settings.selection));
+  const vitest = await openVitest(plan, context.broker.socket, {
     reporters: [collector, ...reporters.names],
     passWithNoTests: true,
     ...(shard && { shard: `${shard.index}/${shard.count}` }),
@@ -81,7 +80,7 @@ export async function runTests(args: Arguments, settings: RunSettings, context: 
   } finally {
     await vitest.close();
   }
-  await context.close().catch((error: unknown) => verdict.fail(messageOf(error), EXIT.infrastructure));
+  await context.broker.close().catch((error: unknown) => verdict.fail(messageOf(error), EXIT.infrastructure));
 
   if (context.interruption.aborted)
     verdict.fail('The run was interrupted; these are the results so far.', EXIT.interrupted);
@@ -109,7 +108,7 @@ async function execute(
   { vitest, specifications, collector, verdict, progress }: Parts,
   context: RunContext,
 ): Promise<void> {
-  const { hooks, interruption } = context;
+  const { broker, hooks, interruption } = context;
   let hasHosts = false;
   const cancel = (): Promise<void> => {
     collector.cancelled = true;
@@ -126,10 +125,13 @@ async function execute(
   for (const event of hooks.early) hooks.onEvent(event);
   onAbort(interruption, () => {
     progress.print('Interrupted: cleaning up. Another Ctrl-C exits at once.');
+    void cancel();
     // A worker that waits for an image is freed only when the broker closes. The caller reports its errors.
-    void Promise.race([cancel(), setTimeout(hasHosts ? TEARDOWN_MS : 0)])
-      .then(context.close)
-      .catch(() => {});
+    const abandon = (): void => {
+      broker.hurry();
+      broker.close().catch(() => {});
+    };
+    setTimeout(abandon, hasHosts ? TEARDOWN_MS : 0);
   });
   if (!collector.cancelled) await vitest.runTestSpecifications(specifications, true);
 }

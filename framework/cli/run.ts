@@ -20,20 +20,17 @@ export async function run(args: Arguments): Promise<number> {
     onEvent: (event) => hooks.onEvent(event),
     onDebug: (session) => hooks.onDebug(session),
   });
-  let closing: Promise<void> | undefined;
-  const close = (): Promise<void> => (closing ??= broker.close());
   try {
     const hasMarkerFilter = Object.values(settings.selection).some((values: unknown[]) => values.length > 0);
     if (!hasMarkerFilter) broker.warmUp();
     const { runTests } = await import('./run-tests.ts');
     return await runTests(args, settings, {
-      socket: broker.socket,
-      close,
+      broker,
       hooks,
       interruption,
       hasMarkerFilter,
     });
   } finally {
-    await close();
+    await broker.close();
   }
 }

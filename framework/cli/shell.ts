@@ -1,8 +1,6 @@
-import { parseDistros } from '../providers/distro.ts';
 import { Progress } from '../reports/progress.ts';
 import type { RunEvent } from '../reports/record.ts';
 import { withThrowawayHost } from '../runner/shell.ts';
-import { UsageError } from '../transport/errors.ts';
 import { attach } from './attach.ts';
 import { EXIT } from './exit-status.ts';
 import type { Arguments } from './flags.ts';
@@ -12,8 +10,6 @@ import { onAbort, watchSignals } from './signals.ts';
 /** Opens root's shell in a container that is thrown away afterwards. */
 export async function shell(args: Arguments): Promise<number> {
   const settings = toSettings(args);
-  if (parseDistros(settings.distros, settings.root).length > 1)
-    throw new UsageError('shell opens one host, so name one distro.');
   const progress = new Progress(process.stderr, settings);
   const interruption = watchSignals();
   let isOpen = false;

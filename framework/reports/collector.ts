@@ -1,6 +1,7 @@
 import type { UserConsoleLog } from 'vitest';
 import type { Reporter, SerializedError, TestCase, TestModule } from 'vitest/node';
-import { chosenTests, resultOfTest, resultsOfSuites, titlesOf } from './from-vitest.ts';
+import { chosenTests, recordOf, resultOfTest, resultsOfSuites, titlesOf } from './from-vitest.ts';
+import type { TestRecord } from './record.ts';
 import type { TestResult } from './result.ts';
 
 /** Hears a run's results as they come. */
@@ -27,13 +28,19 @@ export class Collector implements Reporter {
   /** Who is told. */
   listener: ResultListener | null = null;
   readonly #files = new Map<TestModule, OpenFile>();
+  readonly #isSelected: (record: TestRecord) => boolean;
   #failures = 0;
+
+  /** `isSelected` is for tests declared with vitest's own `test`, which a filter can only skip. */
+  constructor(isSelected: (record: TestRecord) => boolean) {
+    this.#isSelected = isSelected;
+  }
 
   /** Notes the tests to expect. Tests of one name are numbered, or reports would take them for retries. */
   onTestModuleCollected(module: TestModule): void {
     const seen = new Map<string, number>();
     const waiting = new Map<TestCase, string[]>();
-    for (const test of chosenTests(module)) {
+    for (const test of chosenTests(module).filter((each) => this.#isSelected(recordOf(each)))) {
       const copy = (seen.get(test.fullName) ?? 0) + 1;
       seen.set(test.fullName, copy);
       waiting.set(test, titlesOf(test).with(-1, copy === 1 ? test.name : `${test.name} (${copy})`));

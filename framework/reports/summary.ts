@@ -30,7 +30,7 @@ export function distroTable({ distros, facts, unavailable, tests }: RunResults):
   const rows = distros.map((distro) => {
     const own = tests.filter((test) => test.distro === distro);
     const counts = countOutcomes(own);
-    const software = facts.find((known) => known.distro === distro)?.software ?? '-';
+    const software = facts.find((known) => known.distro === distro && known.software)?.software ?? '-';
     return [
       distro,
       unavailable.some((entry) => entry.distro === distro) ? 'could not start' : printable(software),

@@ -28,7 +28,7 @@ export function formatDuration(milliseconds: number): string {
 
 /** Puts `prefix` before every line. */
 export function indent(text: string, prefix: string = '  '): string {
-  return prefix + text.replaceAll('\n', `\n${prefix}`);
+  return text.replace(/^(?=.)/gm, prefix);
 }
 
 /** Keeps text from being read as XML or HTML. */

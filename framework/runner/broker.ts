@@ -41,6 +41,8 @@ export interface Broker {
   warmUp(): void;
   /** Waits for the workers' teardown, and then removes everything that the run started. */
   close(): Promise<void>;
+  /** Makes `close` stop waiting for workers, such as one that waits for an image. */
+  hurry(): void;
 }
 
 /** Serves the workers. It starts the engine and builds images only when one asks, and only once. */
@@ -72,9 +74,11 @@ export async function startBroker(settings: RunSettings, listeners: BrokerListen
   const socket = join(scope.dir, 'broker.sock');
   await once(server.listen(socket), 'listening');
 
+  let hurry = (): void => {};
+  const hurried = new Promise<void>((resolve) => (hurry = resolve));
   async function close(): Promise<void> {
     server.close();
-    await Promise.race([Promise.all(workers.values()), delay(WORKER_GRACE_MS, null, { ref: false })]);
+    await Promise.race([Promise.all(workers.values()), hurried, delay(WORKER_GRACE_MS, null, { ref: false })]);
     for (const worker of workers.keys()) worker.destroy();
     if (settings.gcov) await reportCoverage(supply.builds, settings.artifactsDir, onEvent);
     await scope.close();
@@ -84,6 +88,7 @@ export async function startBroker(settings: RunSettings, listeners: BrokerListen
     socket,
     warmUp: () => void (settings.hostsFile === null && supply.warmUp()),
     close: () => (closing ??= close()),
+    hurry,
   };
 }
 
