@@ -9,7 +9,8 @@ import { renderTable } from './table.ts';
 
 /** Removes an earlier run's coverage reports, which must not pass for this run's. */
 export function removeCoverage(artifactsDir: string): void {
-  for (const name of ['lcov.info', 'html']) rmSync(join(artifactsDir, 'coverage', name), { recursive: true, force: true });
+  for (const name of ['lcov.info', 'html'])
+    rmSync(join(artifactsDir, 'coverage', name), { recursive: true, force: true });
 }
 
 /** Writes `coverage/lcov.info` and `coverage/html/` into the artifacts folder, and returns the text for the terminal. */
@@ -20,7 +21,11 @@ export function writeCoverage(artifactsDir: string, counts: readonly FileCounts[
   const coverageMap = libCoverage.createCoverageMap();
   for (const file of files) coverageMap.addFileCoverage(toIstanbul(file));
 
-  const context = libReport.createContext({ dir, coverageMap, sourceFinder: (path) => texts.get(path) ?? '' });
+  const context = libReport.createContext({
+    dir,
+    coverageMap,
+    sourceFinder: (path) => texts.get(path) ?? '',
+  });
   reports.create('lcovonly', { projectRoot: '/' }).execute(context);
   reports.create('html', { subdir: 'html' }).execute(context);
   return `Line coverage\n${renderTable(files)}\nlcov data: ${join(dir, 'lcov.info')}\nHTML report: ${join(dir, 'html', 'index.html')}`;
@@ -50,6 +55,9 @@ function toIstanbul({ path, text, lines, functions }: FileCounts): FileCoverageD
   };
 }
 
-function numbered<Item, Value>(items: readonly Item[], valueOf: (item: Item) => Value): Record<string, Value> {
+function numbered<Item, Value>(
+  items: readonly Item[],
+  valueOf: (item: Item) => Value,
+): Record<string, Value> {
   return Object.fromEntries(items.map((item, index) => [index, valueOf(item)]));
 }

@@ -6,7 +6,11 @@ import { COMMAND, createProject, IMPORTS, shadowTest, startShadowTest } from '..
 // script(1) gives the command a real terminal.
 function inTerminal(project: string, args: string[]) {
   const line = `stty rows 31 cols 123; exec ${[process.execPath, COMMAND, ...args].map(quote).join(' ')}`;
-  return startShadowTest(project, [], { command: ['script', '-qec', line, '/dev/null'], interactive: true, env: { SHELL: '/bin/sh', TERM: 'xterm' } });
+  return startShadowTest(project, [], {
+    command: ['script', '-qec', line, '/dev/null'],
+    interactive: true,
+    env: { SHELL: '/bin/sh', TERM: 'xterm' },
+  });
 }
 
 test('shell is a root shell on a terminal of our size, and Ctrl-C stays in it', async () => {
@@ -40,15 +44,24 @@ test('--debug-on-failure opens a shell before restore, and undoes what was done 
   await terminal.waitFor('uid 4321');
   terminal.send('exit\r');
   const run = await terminal.finished;
-  expect([run.status, run.outcomes, run.leftovers], run.output).toEqual([1, { fails: 'failed', follows: 'passed' }, []]);
+  expect([run.status, run.outcomes, run.leftovers], run.output).toEqual([
+    1,
+    { fails: 'failed', follows: 'passed' },
+    [],
+  ]);
   expect(run.output, 'a status line is redrawn').toContain('\r\x1b[2K');
-  expect(run.output.split('\x1b').filter((rest) => /^\[\d+m/.test(rest)), 'NO_COLOR holds').toEqual([]);
+  expect(
+    run.output.split('\x1b').filter((rest) => /^\[\d+m/.test(rest)),
+    'NO_COLOR holds',
+  ).toEqual([]);
 });
 
 test('doctor reports on Node, the engine, images and ID ranges', async () => {
   const project = createProject({ 'own/Containerfile': 'FROM localhost/no-such-base:1\n' });
   const healthy = await shadowTest(project, ['doctor', '--distro=debian,./own']);
-  expect(healthy.stdout).toMatch(/^ok +Node: v.*\nok +Engine: (Podman|Docker) .*\nok +Image debian: built.*\nnote +Image own: not built[^]*ID ranges: /);
+  expect(healthy.stdout).toMatch(
+    /^ok +Node: v.*\nok +Engine: (Podman|Docker) .*\nok +Image debian: built.*\nnote +Image own: not built[^]*ID ranges: /,
+  );
   expect(healthy).toMatchObject({ status: 0, leftovers: [] });
 
   const env = { DOCKER_HOST: `unix://${join(project, 'no-engine.sock')}` };

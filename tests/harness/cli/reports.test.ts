@@ -40,9 +40,13 @@ test('the output has a header, failures with command and artifacts, reasons, and
   expect(run.stdout).toMatch(/Last command: #1 client \$ useradd root\n.*exited with 9.*\n.*already exists/);
   expect(run.stdout).toContain(`Artifacts: ${project}/artifacts/debian-12/`);
   expect(run.stdout).toMatch(/Skipped on debian: .*no-such-program.* \(1 test\)/);
-  expect(run.stdout).toContain('Known bug gh#1 no longer shows: [debian] outcomes.test.ts > has lost its known bug');
+  expect(run.stdout).toContain(
+    'Known bug gh#1 no longer shows: [debian] outcomes.test.ts > has lost its known bug',
+  );
   expect(run.stdout).toMatch(/^Distro +Version +Passed +Failed +Known bugs +Skipped +Time\n/m);
-  expect(run.stdout).toMatch(/^debian +shadow 4\.17\S* +4 +2 +1 +2 +\d.*\ndebian:12 +shadow 4\.13\S* +4 +2 +1 +2 +\d/m);
+  expect(run.stdout).toMatch(
+    /^debian +shadow 4\.17\S* +4 +2 +1 +2 +\d.*\ndebian:12 +shadow 4\.13\S* +4 +2 +1 +2 +\d/m,
+  );
   expect(run.stdout).toMatch(/\n8 passed, 4 failed, 6 skipped\n$/);
   expect(run.stdout).toContain(AS_TEXT);
   expect(run.output.replaceAll('\n', '')).not.toMatch(/\p{Cc}/u);
@@ -52,7 +56,9 @@ test('JUnit is well formed, has unique names, and keeps output as text', () => {
   expect(read('own.xml')).toBe(read('artifacts/junit.xml'));
   const cases = parseXml(read('own.xml'), 'testcase');
   expect(cases.map(({ name }) => name).sort()).toEqual(Object.keys(run.outcomes).sort());
-  expect(parseXml(read('own.xml'), 'failure').filter(({ message }) => message?.includes(AS_TEXT))).toHaveLength(2);
+  expect(
+    parseXml(read('own.xml'), 'failure').filter(({ message }) => message?.includes(AS_TEXT)),
+  ).toHaveLength(2);
 });
 
 test('Allure has a result for each test and distro, with steps, attachments, links and severity', () => {
@@ -63,9 +69,14 @@ test('Allure has a result for each test and distro, with steps, attachments, lin
   expect(new Set(results.map(({ historyId }) => historyId)).size).toBe(18);
 
   const passed = results.find(({ name }) => name === 'adds a user');
-  expect(passed?.links).toEqual([{ type: 'issue', name: 'gh#835', url: 'https://github.com/shadow-maint/shadow/issues/835' }]);
+  expect(passed?.links).toEqual([
+    { type: 'issue', name: 'gh#835', url: 'https://github.com/shadow-maint/shadow/issues/835' },
+  ]);
   expect(passed?.labels).toContainEqual({ name: 'severity', value: 'blocker' });
-  expect(passed?.steps[0]).toMatchObject({ name: '#1 client $ useradd -m tuser', parameters: [{ value: 'exited with 0' }] });
+  expect(passed?.steps[0]).toMatchObject({
+    name: '#1 client $ useradd -m tuser',
+    parameters: [{ value: 'exited with 0' }],
+  });
   expect(passed?.attachments).toEqual([]);
 
   const failed = results.find(({ name }) => name === MARKUP);
@@ -84,5 +95,7 @@ test('report makes one page that names no outside resource, and a job summary', 
   expect(page.match(/<(script|link|img|iframe)[^>]*(src|href)="(https?:)?\/\/|googletagmanager/g)).toBeNull();
   expect(page.includes('<script>alert(1)')).toBe(false);
   expect(read('artifacts/report/junit.xml')).toBe(read('own.xml'));
-  expect(read('artifacts/report/summary.md')).toMatch(/^## 8 passed, 4 failed, 6 skipped\n[^]*\| debian:12 \| shadow/);
+  expect(read('artifacts/report/summary.md')).toMatch(
+    /^## 8 passed, 4 failed, 6 skipped\n[^]*\| debian:12 \| shadow/,
+  );
 });

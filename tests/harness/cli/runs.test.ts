@@ -19,13 +19,17 @@ test('two shards, merged, give exactly the results of one run', async () => {
   const merged = await shadowTest(project, ['report', 'parts']);
   expect(merged.stdout).toMatch(/\n6 passed, 0 failed, 0 skipped\n$/);
   expect(merged.stdout).not.toContain('Error');
-  expect(withoutTimes(join(project, 'artifacts/report/junit.xml'))).toBe(withoutTimes(join(project, 'whole/junit.xml')));
+  expect(withoutTimes(join(project, 'artifacts/report/junit.xml'))).toBe(
+    withoutTimes(join(project, 'whole/junit.xml')),
+  );
 });
 
 test('a distro that cannot start does not stop the others, and the run exits 3', async () => {
   const project = createProject('markers');
   writeFiles(project, { 'broken/Containerfile': 'FROM localhost/no-such-base:1\n' });
-  const run = await shadowTest(project, ['--distro=./broken,debian', '-t', 'smoke'], { env: { SHADOW_TEST_PULL: 'never' } });
+  const run = await shadowTest(project, ['--distro=./broken,debian', '-t', 'smoke'], {
+    env: { SHADOW_TEST_PULL: 'never' },
+  });
   expect(run.outcomes['smoke [debian]'], run.output).toBe('passed');
   expect(run.stdout).toMatch(/\[broken\] could not start: .*no-such-base/);
   expect(run.stdout).toMatch(/^broken +could not start +0 +0 /m);
@@ -46,21 +50,32 @@ test('a known bug never hides a broken set-up, and --strict-known-bugs fails one
       });`,
   });
   const run = await shadowTest(project, ['--strict-known-bugs']);
-  expect(run.outcomes, run.output).toEqual({ assertion: 'known-bug', gone: 'failed', typo: 'failed', 'set-up > breaks': 'failed' });
+  expect(run.outcomes, run.output).toEqual({
+    assertion: 'known-bug',
+    gone: 'failed',
+    typo: 'failed',
+    'set-up > breaks': 'failed',
+  });
   expect(run.tests[1]?.failures[0]?.message).toContain('gh#1');
   expect(run.status).toBe(1);
 });
 
 test('an unknown requirement is an error that names the nearest', async () => {
-  const project = createProject({ 'a.test.ts': `${IMPORTS}test('a', { requires: 'gshadwo' }, ({ client }) => client.pwck('-r'));` });
+  const project = createProject({
+    'a.test.ts': `${IMPORTS}test('a', { requires: 'gshadwo' }, ({ client }) => client.pwck('-r'));`,
+  });
   const run = await shadowTest(project);
   expect(run.stdout).toMatch(/gshadwo.*Did you mean .?gshadow/);
   expect(run.status).toBe(2);
 });
 
 test('a new run replaces the artifacts of the last, and keeps files that are not ours', async () => {
-  const project = createProject({ 'a.test.ts': `${IMPORTS}test('adds', ({ client }) => client.useradd('tuser'));` });
-  const first = await shadowTest(project, ['--artifacts=always', '--verbose', '--isolation=container'], { env: { NO_COLOR: undefined, FORCE_COLOR: '1' } });
+  const project = createProject({
+    'a.test.ts': `${IMPORTS}test('adds', ({ client }) => client.useradd('tuser'));`,
+  });
+  const first = await shadowTest(project, ['--artifacts=always', '--verbose', '--isolation=container'], {
+    env: { NO_COLOR: undefined, FORCE_COLOR: '1' },
+  });
   expect(first.stdout).toMatch(/#1 client \$ useradd tuser\n +exited with 0/);
   expect(first.stdout).toContain('\x1b[32m✓');
   expect(first.tests[0]?.commands?.[0]).toMatchObject({ command: 'useradd tuser', exitCode: 0 });

@@ -15,7 +15,14 @@ async function list(args: string[], folder = project) {
 }
 
 test('list --json needs no engine, and shows markers as inherited', async () => {
-  const entry = (file: string, name: string, tier: number | null, importance: string, tickets: string[]) => ({ name, file, topology: 'client', tier, importance, tickets });
+  const entry = (file: string, name: string, tier: number | null, importance: string, tickets: string[]) => ({
+    name,
+    file,
+    topology: 'client',
+    tier,
+    importance,
+    tickets,
+  });
   expect(await list([])).toEqual([
     entry('groups.test.ts', 'each 7', 1, 'critical', ['debian#1']),
     entry('users.test.ts', 'unmarked', null, 'medium', []),
@@ -49,7 +56,7 @@ test('tests that -t leaves out do not count as skipped, and a JSON reporter has 
   expect(run.stderr).toMatch(/\n2 passed, 0 failed, 0 skipped\n$/);
 });
 
-test("package.json gives the globs and trackers, and a FILE may lie outside the globs", async () => {
+test('package.json gives the globs and trackers, and a FILE may lie outside the globs', async () => {
   const shadowTest = { include: ['system/*.test.ts'], trackers: { own: 'https://bugs.example/{id}' } };
   const own = createProject({
     'package.json': `\ufeff${JSON.stringify({ type: 'module', shadowTest })}\r\n`,

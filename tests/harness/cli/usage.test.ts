@@ -1,6 +1,14 @@
 import { afterAll, describe, expect, test } from 'vitest';
 import { FLAG_NAMES } from '../../../framework/cli/flags.ts';
-import { CHECKOUT, COMMAND, createProject, IMPORTS, removeFolder, shadowTest, writeFiles } from '../support/index.ts';
+import {
+  CHECKOUT,
+  COMMAND,
+  createProject,
+  IMPORTS,
+  removeFolder,
+  shadowTest,
+  writeFiles,
+} from '../support/index.ts';
 
 const project = createProject('markers', { keep: true });
 afterAll(() => removeFolder(project));
@@ -57,7 +65,9 @@ test('--help names every command and flag, and --version the version', async () 
 
 test('npm test --tier=0, without "--", is honoured, and a slip in it is refused', async () => {
   const own = createProject('markers');
-  writeFiles(own, { 'package.json': JSON.stringify({ type: 'module', scripts: { test: `node '${COMMAND}'` } }) });
+  writeFiles(own, {
+    'package.json': JSON.stringify({ type: 'module', scripts: { test: `node '${COMMAND}'` } }),
+  });
   const honoured = await shadowTest(own, ['--tier=0'], { command: ['npm', 'test'] });
   expect(honoured.stderr).toContain('Using --tier=0');
   expect([honoured.status, honoured.outcomes]).toEqual([0, { smoke: 'passed' }]);

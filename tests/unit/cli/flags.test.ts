@@ -10,13 +10,25 @@ import { UsageError } from '../../../framework/transport/errors.ts';
 const settingsOf = (...argv: string[]) => toSettings(splitArguments(argv));
 
 test('our flags come out as typed, and the rest stays in order', () => {
-  const { flags, rest } = splitArguments(['a', '-t', '007', '--bail', '1', '--max-workers=2', '--no-color', 'b']);
+  const { flags, rest } = splitArguments([
+    'a',
+    '-t',
+    '007',
+    '--bail',
+    '1',
+    '--max-workers=2',
+    '--no-color',
+    'b',
+  ]);
   expect(Object.fromEntries(flags)).toEqual({ testNamePattern: ['007'], maxWorkers: ['2'] });
   expect(rest).toEqual(['a', '--bail', '1', '--no-color', 'b']);
 });
 
 test('repeats and comma lists add up', () => {
-  expect(settingsOf('--tier=0, 1,', '--tier', '1', '--ticket=bz#007').selection).toMatchObject({ tiers: [0, 1], tickets: ['bz#007'] });
+  expect(settingsOf('--tier=0, 1,', '--tier', '1', '--ticket=bz#007').selection).toMatchObject({
+    tiers: [0, 1],
+    tickets: ['bz#007'],
+  });
 });
 
 test('--configure-flags is split into words, with quotes', () => {
@@ -50,9 +62,15 @@ test('any value of any flag gives settings or a UsageError', () => {
 
 test('flags that npm kept are recovered, and its own settings are not', () => {
   const env = { npm_config_tier: '0\n\n1', npm_config_strict_known_bugs: 'true', npm_config_cache: '/cache' };
-  expect(flagsKeptByNpm({ ...env, npm_lifecycle_event: 'test' })).toEqual(['--tier=0', '--tier=1', '--strict-known-bugs']);
+  expect(flagsKeptByNpm({ ...env, npm_lifecycle_event: 'test' })).toEqual([
+    '--tier=0',
+    '--tier=1',
+    '--strict-known-bugs',
+  ]);
   expect(flagsKeptByNpm(env)).toEqual([]);
-  expect(() => flagsKeptByNpm({ npm_lifecycle_event: 'test', npm_config_tier: 'true' })).toThrow('npm test -- --tier=');
+  expect(() => flagsKeptByNpm({ npm_lifecycle_event: 'test', npm_config_tier: 'true' })).toThrow(
+    'npm test -- --tier=',
+  );
 });
 
 test("each of vitest's flags is passed on, ours, or refused", async () => {

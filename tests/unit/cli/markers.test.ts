@@ -8,7 +8,9 @@ const resolve = (...layers: object[]) => resolveMarkers(layers, BUILT_IN_TRACKER
 test('lists add up, and of the other markers the nearest counts', () => {
   const knownBug = { ticket: 'bz#3', versions: '<4.18.0' };
   const outer = { tier: 1, importance: 'high', tickets: ['gh#1'], requires: 'pam', knownBug };
-  expect(resolve(outer, { tier: 0, tickets: ['gh#2', 'gh#1'], requires: ['subids'], knownBug, timeout: 5 })).toEqual({
+  expect(
+    resolve(outer, { tier: 0, tickets: ['gh#2', 'gh#1'], requires: ['subids'], knownBug, timeout: 5 }),
+  ).toEqual({
     tier: 0,
     importance: 'high',
     tickets: ['gh#1', 'gh#2', 'bz#3'],

@@ -12,14 +12,24 @@ import { createRun, latestRun, storedRuns } from '../../../framework/reports/run
 import { temporaryFolder } from '../../harness/support/project.ts';
 import { parseXml } from '../../harness/support/xml.ts';
 
-const awkwardName = fc.string({ unit: fc.constantFrom('a', 'A', '.', '..', '/', ':', '\0', '\n', 'é', 'commands.log', 'x'.repeat(300)) });
+const awkwardName = fc.string({
+  unit: fc.constantFrom('a', 'A', '.', '..', '/', ':', '\0', '\n', 'é', 'commands.log', 'x'.repeat(300)),
+});
 const shard = (index: number) => ({ index, count: 2, series: 'one' });
 
 /** Stores a run that ended long ago, unless its process is still there. */
 function earlierRun(folder: string, number: number, fields: object = {}) {
   const id = `run-20200101T000000-0000000${number}`;
   const path = join(folder, 'results', `${id}.jsonl`);
-  const header = { type: 'run', id, startedAt: number, owner: { host: 'gone', pid: 1 }, distros: ['debian'], shard: null, ...fields };
+  const header = {
+    type: 'run',
+    id,
+    startedAt: number,
+    owner: { host: 'gone', pid: 1 },
+    distros: ['debian'],
+    shard: null,
+    ...fields,
+  };
   mkdirSync(join(folder, 'results'), { recursive: true });
   writeFileSync(path, `${JSON.stringify(header)}\n{"type":"end","status":0}\n`);
   utimesSync(path, 1, 1);
@@ -32,19 +42,30 @@ test('artifacts of any names land in one new folder, each in a file of its own',
   await fc.assert(
     fc.asyncProperty(awkwardName, fc.array(awkwardName, { maxLength: 6 }), async (name, names) => {
       const artifacts = names.map((each, index) => ({ name: each, content: String(index) }));
-      const { folder, files } = await writeArtifacts(root, { distro: name, file: name, name, id: '1' }, [], artifacts);
+      const { folder, files } = await writeArtifacts(
+        root,
+        { distro: name, file: name, name, id: '1' },
+        [],
+        artifacts,
+      );
       expect(folders.has(folder)).toBe(false);
       folders.add(folder);
       expect(folder.slice(root.length)).toMatch(/^(\/[\w+][\w.+-]*){2}$/);
       for (const file of files) expect(`/${file}`).toMatch(/^(\/[\w+][\w.+-]*)+$/);
-      expect(files.slice(1).map((file) => readFileSync(join(folder, file), 'utf8'))).toEqual(artifacts.map(({ content }) => content));
+      expect(files.slice(1).map((file) => readFileSync(join(folder, file), 'utf8'))).toEqual(
+        artifacts.map(({ content }) => content),
+      );
     }),
     { seed: 1, numRuns: 60 },
   );
 });
 
 test('JUnit is well formed whatever a message holds', () => {
-  const character = fc.oneof(fc.integer({ min: 0, max: 0x7f }), fc.integer({ min: 0xd7f0, max: 0xffff }), fc.constant(0xffff));
+  const character = fc.oneof(
+    fc.integer({ min: 0, max: 0x7f }),
+    fc.integer({ min: 0xd7f0, max: 0xffff }),
+    fc.constant(0xffff),
+  );
   fc.assert(
     fc.property(fc.string({ unit: character.map((code) => String.fromCharCode(code)) }), (text) => {
       expect(parseXml(renderJunit({ ...emptyResults([]), errors: [text] }), 'error')).toHaveLength(1);
@@ -76,5 +97,8 @@ test('merging names a missing shard and a killed run', () => {
   const folder = temporaryFolder();
   const run = createRun(folder, { distros: ['debian'], shard: shard(1) });
   appendFileSync(run.path, '{"type":"te');
-  expect(mergeRuns(latestRun(folder)).errors).toEqual([`${run.header.id} was killed, or has not ended yet.`, 'Shard 2/2 of debian is missing.']);
+  expect(mergeRuns(latestRun(folder)).errors).toEqual([
+    `${run.header.id} was killed, or has not ended yet.`,
+    'Shard 2/2 of debian is missing.',
+  ]);
 });

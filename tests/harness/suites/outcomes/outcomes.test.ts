@@ -14,7 +14,9 @@ test('adds a user', async ({ client }) => {
 });
 
 test('prints <b>markup</b> & fails', async ({ client }) => {
-  await client.run(String.raw`printf '\033[31m<script>alert(1)</script>]]>\001\377\nsecond line\n' >&2; exit 7`);
+  await client.run(
+    String.raw`printf '\033[31m<script>alert(1)</script>]]>\001\377\nsecond line\n' >&2; exit 7`,
+  );
 });
 
 test('needs a missing program', { requires: 'program:no-such-program' }, () => expect.unreachable());
@@ -33,7 +35,11 @@ test('has lost its known bug', { knownBug: everywhere }, async ({ client }) => {
   expect(await client.tools.id('root')).not.toBeNull();
 });
 
-test('fails where its bug is not known', { knownBug: { ticket: 'gh#2', versions: '<4.0.0' } }, async ({ client }) => {
-  await client.useradd('root', { reject: false });
-  expect(await client.tools.id('root')).toBeNull();
-});
+test(
+  'fails where its bug is not known',
+  { knownBug: { ticket: 'gh#2', versions: '<4.0.0' } },
+  async ({ client }) => {
+    await client.useradd('root', { reject: false });
+    expect(await client.tools.id('root')).toBeNull();
+  },
+);
