@@ -5,7 +5,15 @@ import { join } from 'node:path';
 import { extract } from 'tar-stream';
 import { expect, test } from 'vitest';
 
-import { CHECKOUT, createProject, engineClient, IMPORTS, shadowTest, startShadowTest } from './support/index.ts';
+import { fullName } from '../../framework/reports/result.ts';
+import {
+  CHECKOUT,
+  createProject,
+  engineClient,
+  IMPORTS,
+  shadowTest,
+  startShadowTest,
+} from './support/index.ts';
 
 // The engine's own view of the container, which owes nothing to the harness's scan.
 async function exportTree(id: string) {
@@ -32,44 +40,50 @@ async function mountedState(id: string) {
   return (await (await exec.start({ Tty: true })).toArray()).join('');
 }
 
-test.for(['debian', 'busybox', 'strict'])('a messy suite leaves the container as it was on %s', async (name) => {
-  const project = createProject('messy');
-  const distro = name === 'debian' ? name : join(CHECKOUT, 'tests/harness/stand-ins', name);
-  const running = startShadowTest(project, [`--distro=${distro}`]);
-  const look = async (pause: string) => {
-    await running.waitFor(`paused ${pause}`);
-    const containers = await running.containers();
-    const [tree, mounted] = [await exportTree(containers[0]!), await mountedState(containers[0]!)];
-    writeFileSync(join(project, `resume-${pause}`), '');
-    return { containers, tree, mounted };
-  };
+test.for(['debian', 'busybox', 'strict'])(
+  'a messy suite leaves the container as it was on %s',
+  async (name) => {
+    const project = createProject('messy');
+    const distro = name === 'debian' ? name : join(CHECKOUT, 'tests/harness/stand-ins', name);
+    const running = startShadowTest(project, [`--distro=${distro}`]);
+    const look = async (pause: string) => {
+      await running.waitFor(`paused ${pause}`);
+      const containers = await running.containers();
+      const [tree, mounted] = [await exportTree(containers[0]!), await mountedState(containers[0]!)];
+      writeFileSync(join(project, `resume-${pause}`), '');
+      return { containers, tree, mounted };
+    };
 
-  const before = await look('before');
-  const after = await look('after');
-  const run = await running.finished;
+    const before = await look('before');
+    const after = await look('after');
+    const run = await running.finished;
 
-  expect(Object.keys(before.tree)).toContain('etc/passwd');
-  expect(before.mounted).toContain('localhost');
-  const paths = new Set([...Object.keys(before.tree), ...Object.keys(after.tree)]);
-  const differences = [...paths]
-    .filter((path) => before.tree[path] !== after.tree[path])
-    .map((path) => `${path}: ${before.tree[path]} -> ${after.tree[path]}`);
-  expect(differences, run.output).toEqual([]);
-  expect(after.mounted).toBe(before.mounted);
-  expect(after.containers, run.output).toEqual(before.containers);
-  const failed = Object.keys(run.outcomes).filter((each) => run.outcomes[each] !== 'passed');
-  expect(failed, run.output).toEqual(['a failure', 'a throw', 'a timeout']);
-  expect(run.output).toContain('late call: TestEndedError');
-  expect(run).toMatchObject({ status: 1, leftovers: [] });
+    expect(Object.keys(before.tree)).toContain('etc/passwd');
+    expect(before.mounted).toContain('localhost');
+    const paths = new Set([...Object.keys(before.tree), ...Object.keys(after.tree)]);
+    const differences = [...paths]
+      .filter((path) => before.tree[path] !== after.tree[path])
+      .map((path) => `${path}: ${before.tree[path]} -> ${after.tree[path]}`);
+    expect(differences, run.output).toEqual([]);
+    expect(after.mounted).toBe(before.mounted);
+    expect(after.containers, run.output).toEqual(before.containers);
+    const failed = Object.keys(run.outcomes).filter((each) => run.outcomes[each] !== 'passed');
+    expect(failed, run.output).toEqual(['a failure', 'a throw', 'a timeout']);
+    expect(run.output).toContain('late call: TestEndedError');
+    expect(run).toMatchObject({ status: 1, leftovers: [] });
 
-  const folder = join(run.artifactsDir, run.tests.find((each) => each.name === 'a failure')!.artifacts!.folder);
-  const artifact = (file: string) => readFileSync(join(folder, file), 'utf8');
-  expect(artifact('commands.log')).toMatch(/useradd -m tuser[^]*already exists/);
-  expect(artifact('client/changes.diff')).toMatch(/^--- a\/etc\/passwd\n[^]*^\+tuser:x:/m);
-  expect(artifact('client/changes.diff')).toMatch(/^# \/home\/tuser: absent -> directory/m);
-  expect(artifact('client/syslog.log')).toContain('new user: name=tuser');
-  expect(run.output).toMatch(/Command #2 exited with 9: useradd -m tuser\n.*already exists/);
-});
+    const folder = join(
+      run.artifactsDir,
+      run.tests.find((each) => fullName(each) === 'a failure')!.artifacts!.folder,
+    );
+    const artifact = (file: string) => readFileSync(join(folder, file), 'utf8');
+    expect(artifact('commands.log')).toMatch(/useradd -m tuser[^]*already exists/);
+    expect(artifact('client/changes.diff')).toMatch(/^--- a\/etc\/passwd\n[^]*^\+tuser:x:/m);
+    expect(artifact('client/changes.diff')).toMatch(/^# \/home\/tuser: absent -> directory/m);
+    expect(artifact('client/syslog.log')).toContain('new user: name=tuser');
+    expect(run.output).toMatch(/Command #2 exited with 9: useradd -m tuser\n.*already exists/);
+  },
+);
 
 test('attributes, isolation, concurrent tests and changes deep in /usr', async () => {
   const project = createProject({
@@ -101,7 +115,10 @@ test('attributes, isolation, concurrent tests and changes deep in /usr', async (
   // vitest starts with the larger file.
   const run = await shadowTest(project, ['--maxWorkers=1']);
 
-  expect(Object.values(run.outcomes), run.output).toEqual(Array(8).fill('passed'));
+  expect(Object.values(run.outcomes), run.output).toHaveLength(9);
+  expect(Object.keys(run.outcomes).filter((each) => run.outcomes[each] !== 'passed')).toEqual([
+    '(outside the tests)',
+  ]);
   expect(run.output).toContain('A test in this file changed client:/usr/share/common-licenses/BSD, where');
   expect(run).toMatchObject({ status: 1, leftovers: [] });
 });

@@ -9,14 +9,16 @@ import { confirmRepair, repairScript } from '../../../framework/state/repair.ts'
 import { isWithin, topmost } from '../../../framework/state/scope.ts';
 import { Snapshot } from '../../../framework/state/snapshot.ts';
 
-const record = (path: string, { type = '-', ctime = 1, mode = 644 } = {}) => `${type}|${mode}|0:0|1|1|5|${ctime}|9|${path}`;
+const record = (path: string, { type = '-', ctime = 1, mode = 644 } = {}) =>
+  `${type}|${mode}|0:0|1|1|5|${ctime}|9|${path}`;
 const path = fc
   .array(fc.constantFrom('a', 'ab', 'b|c', 'd\n'), { minLength: 1, maxLength: 3 })
   .map((parts) => `/${parts.join('/')}`);
 
 test('a comparison finds exactly the paths that differ', () => {
   const tree = fc.dictionary(path, fc.nat(2));
-  const records = (files: Record<string, number>) => Object.entries(files).map(([name, ctime]) => record(name, { ctime }));
+  const records = (files: Record<string, number>) =>
+    Object.entries(files).map(([name, ctime]) => record(name, { ctime }));
   const property = fc.property(tree, tree, (before, after) => {
     const differing = Object.keys({ ...before, ...after }).filter((name) => before[name] !== after[name]);
     const changes = new Snapshot(records(before)).compare(records(after));
@@ -34,7 +36,10 @@ test('the topmost paths cover each path once', () => {
 
 test('the backup goes around what is excluded', () => {
   const entries = ['/', '/etc', '/etc/a', '/var', '/var/lib', '/var/lib/db', '/var/lib/x', '/var/log'];
-  const trees = treesWithout(entries.map((each) => parseRecord(record(each))), ['/var/lib/db']);
+  const trees = treesWithout(
+    entries.map((each) => parseRecord(record(each))),
+    ['/var/lib/db'],
+  );
   expect(trees).toEqual(['/etc', '/var/lib/x', '/var/log']);
 });
 
@@ -50,7 +55,8 @@ test('a change without a backup, and a repair that did not take, are errors', ()
 test("the harness's own sessions are no leftovers, whatever a process calls itself", () => {
   const line = (pid: number, name: string, parent: number, session: number) =>
     `${pid} (${name}) S ${parent} ${pid} ${session} ${'0 '.repeat(15)}77 0\n`;
-  const listing = line(5, 'sshd', 0, 5) + line(6, 'sh', 5, 6) + line(7, 'cat', 6, 6) + line(8, 'a) S\n1', 1, 8);
+  const listing =
+    line(5, 'sshd', 0, 5) + line(6, 'sh', 5, 6) + line(7, 'cat', 6, 6) + line(8, 'a) S\n1', 1, 8);
   expect(parseProcesses(listing, 5).map(({ key }) => key)).toEqual(['5@77', '8@77']);
 });
 

@@ -8,12 +8,20 @@ import { printfFormat, quote, quoteAll } from '../../../framework/transport/quot
 
 const SEED = { seed: 835 };
 const mixedBytes = fc
-  .array(fc.oneof(fc.uint8Array({ maxLength: 3 }), fc.string({ unit: 'binary' }).map((text) => Buffer.from(text))))
+  .array(
+    fc.oneof(
+      fc.uint8Array({ maxLength: 3 }),
+      fc.string({ unit: 'binary' }).map((text) => Buffer.from(text)),
+    ),
+  )
   .map((pieces) => Buffer.concat(pieces));
 const shell = (script: string) => execFileSync('/bin/sh', { input: encode(script) });
 
 test('any bytes survive decode and encode', () => {
-  fc.assert(fc.property(mixedBytes, (bytes) => encode(decode(bytes)).equals(bytes)), SEED);
+  fc.assert(
+    fc.property(mixedBytes, (bytes) => encode(decode(bytes)).equals(bytes)),
+    SEED,
+  );
 });
 
 test('valid text is decoded as it is, a BOM included', () => {
@@ -33,11 +41,19 @@ test('a stream decodes the same wherever it is cut', () => {
 
 test('a real shell reads quoted words back unchanged', () => {
   const special = fc.string({ unit: fc.constantFrom(...`'"\\$\`\n *~#!;&|<>(){}[]=-a%`.split('')) });
-  const words = fc.sample(fc.oneof(special, mixedBytes.map((bytes) => decode(bytes).replaceAll('\0', ''))), {
-    ...SEED,
-    numRuns: 500,
-  });
-  expect(shell(`printf '%s\\0' ${quoteAll(words)}`)).toEqual(encode(words.map((word) => `${word}\0`).join('')));
+  const words = fc.sample(
+    fc.oneof(
+      special,
+      mixedBytes.map((bytes) => decode(bytes).replaceAll('\0', '')),
+    ),
+    {
+      ...SEED,
+      numRuns: 500,
+    },
+  );
+  expect(shell(`printf '%s\\0' ${quoteAll(words)}`)).toEqual(
+    encode(words.map((word) => `${word}\0`).join('')),
+  );
 });
 
 test('a printf format is one line of ASCII that prints its bytes', () => {

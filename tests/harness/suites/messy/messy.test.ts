@@ -69,7 +69,9 @@ test('changes through fs where nothing is scanned', async ({ client }) => {
 test('background processes', async ({ client }) => {
   await client.useradd('tuser');
   await client.spawn(['sleep', 600], { user: 'tuser' });
-  await client.run(`setsid sh -c 'trap "" TERM HUP; while :; do date >>/tmp/ticks; sleep 1; done' >/dev/null 2>&1 &`);
+  await client.run(
+    `setsid sh -c 'trap "" TERM HUP; while :; do date >>/tmp/ticks; sleep 1; done' >/dev/null 2>&1 &`,
+  );
   await expect.poll(() => client.fs.exists('/tmp/ticks')).toBe(true);
 });
 
