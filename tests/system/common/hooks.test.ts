@@ -13,7 +13,8 @@ for (const [program, existing, done] of [
   describe(`the hooks of ${program}`, { tier: 1 }, () => {
     test('run in order, before and after the change', async ({ client }) => {
       await client.useradd(existing);
-      for (const name of ['pre.d/20', 'pre.d/10', 'post.d/30']) await installScript(client, `${hooks}-${name}`, REPORT);
+      for (const name of ['pre.d/20', 'pre.d/10', 'post.d/30'])
+        await installScript(client, `${hooks}-${name}`, REPORT);
 
       const { stdout } = await client[program]('tuser');
 

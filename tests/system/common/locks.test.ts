@@ -11,17 +11,24 @@ const DEAD_PID = String(2 ** 22);
 describe('a lock that is held stops', { tier: 1, importance: 'high' }, () => {
   for (const writer of WRITERS) {
     for (const files of byAvailability(Object.keys(writer.locks))) {
-      test(`${writer.argv.join(' ')}: ${files.join(', ')}`, { requires: needs(writer, ...files) }, async ({ client }) => {
-        const run = await prepare(client, writer);
+      test(
+        `${writer.argv.join(' ')}: ${files.join(', ')}`,
+        { requires: needs(writer, ...files) },
+        async ({ client }) => {
+          const run = await prepare(client, writer);
 
-        for (const file of files) {
-          await client.fs.write(`/etc/${file}.lock`, LIVE_PID);
+          for (const file of files) {
+            await client.fs.write(`/etc/${file}.lock`, LIVE_PID);
 
-          expect(await client.attempt(run)).toBeRefused(writer.locks[file]!, `${file}.lock already used by PID 1`);
-          expect(await lockFiles(client)).toEqual([`${file}.lock`]);
-          await client.fs.rm(`/etc/${file}.lock`);
-        }
-      });
+            expect(await client.attempt(run)).toBeRefused(
+              writer.locks[file]!,
+              `${file}.lock already used by PID 1`,
+            );
+            expect(await lockFiles(client)).toEqual([`${file}.lock`]);
+            await client.fs.rm(`/etc/${file}.lock`);
+          }
+        },
+      );
     }
   }
 });
@@ -55,6 +62,8 @@ describe('a lock', { tier: 1 }, () => {
     const root = await client.createTree();
     await client.fs.write('/etc/passwd.lock', LIVE_PID);
 
-    expect(await client.changes(() => client.useradd('--prefix', root, 'tuser'), { root })).toChangeOnly(added());
+    expect(await client.changes(() => client.useradd('--prefix', root, 'tuser'), { root })).toChangeOnly(
+      added(),
+    );
   });
 });

@@ -4,28 +4,39 @@ import { permitInTree } from '../support/passwords.ts';
 import { added, BATCH_PASSWORD, batchLine, finding } from '../support/users.ts';
 
 describe('newusers with PAM', { tier: 1, requires: 'pam:newusers' }, () => {
-  test('leaves an account locked when PAM refuses its password', { importance: 'high' }, async ({ client }) => {
-    await client.fs.rm('/etc/pam.d/newusers');
-    await client.fs.write('/etc/pam.d/newusers', 'password required pam_deny.so\n');
+  test(
+    'leaves an account locked when PAM refuses its password',
+    { importance: 'high' },
+    async ({ client }) => {
+      await client.fs.rm('/etc/pam.d/newusers');
+      await client.fs.write('/etc/pam.d/newusers', 'password required pam_deny.so\n');
 
-    const { result, changes } = await client.attempt(() => client.newusers({ input: batchLine() }));
+      const { result, changes } = await client.attempt(() => client.newusers({ input: batchLine() }));
 
-    expect(result).toExitWith(1, '(line 1, user tuser) password not changed');
-    expect(changes).toChangeOnly(added({ shadow: { password: '!' } }));
-  });
+      expect(result).toExitWith(1, '(line 1, user tuser) password not changed');
+      expect(changes).toChangeOnly(added({ shadow: { password: '!' } }));
+    },
+  );
 
-  test('goes on to the next password after a refusal', { knownBug: finding('newusers-stops-early', '>=4.14.0') }, async ({ client }) => {
-    await client.fs.rm('/etc/pam.d/newusers');
-    await client.fs.write(
-      '/etc/pam.d/newusers',
-      'password requisite pam_succeed_if.so user != first\npassword required pam_unix.so sha512\n',
-    );
+  test(
+    'goes on to the next password after a refusal',
+    { knownBug: finding('newusers-stops-early', '>=4.14.0') },
+    async ({ client }) => {
+      await client.fs.rm('/etc/pam.d/newusers');
+      await client.fs.write(
+        '/etc/pam.d/newusers',
+        'password requisite pam_succeed_if.so user != first\npassword required pam_unix.so sha512\n',
+      );
 
-    const result = await client.newusers({ input: batchLine({ name: 'first' }) + batchLine(), reject: false });
+      const result = await client.newusers({
+        input: batchLine({ name: 'first' }) + batchLine(),
+        reject: false,
+      });
 
-    expect(result).toExitWith(1, '(line 1, user first) password not changed');
-    expect((await client.accounts()).password('tuser')).toHaveFields({ state: 'hashed' });
-  });
+      expect(result).toExitWith(1, '(line 1, user first) password not changed');
+      expect((await client.accounts()).password('tuser')).toHaveFields({ state: 'hashed' });
+    },
+  );
 });
 
 describe('newusers without PAM', { tier: 1, requires: 'no-pam:newusers' }, () => {
@@ -44,7 +55,9 @@ describe('newusers without PAM', { tier: 1, requires: 'no-pam:newusers' }, () =>
   }
 
   test('-c NONE stores the field as it is', async ({ client }) => {
-    const changes = await client.changes(() => client.newusers('-c', 'NONE', { input: batchLine({ password: '*' }) }));
+    const changes = await client.changes(() =>
+      client.newusers('-c', 'NONE', { input: batchLine({ password: '*' }) }),
+    );
 
     expect(changes).toChangeOnly(added({ shadow: { password: '*' } }));
   });
@@ -59,8 +72,15 @@ describe('newusers without PAM', { tier: 1, requires: 'no-pam:newusers' }, () =>
   });
 
   test('refuses an unknown method, bad rounds, and rounds without a method', async ({ client }) => {
-    for (const args of [['-c', 'ROT13'], ['-c', 'SHA512', '-s', 'many'], ['-s', '1000']]) {
-      expect(await client.attempt(() => client.newusers(...args, { input: batchLine() }))).toBeRefused(1, 'Usage:');
+    for (const args of [
+      ['-c', 'ROT13'],
+      ['-c', 'SHA512', '-s', 'many'],
+      ['-s', '1000'],
+    ]) {
+      expect(await client.attempt(() => client.newusers(...args, { input: batchLine() }))).toBeRefused(
+        1,
+        'Usage:',
+      );
     }
   });
 });
@@ -73,7 +93,9 @@ describe('newusers in another tree', { tier: 1 }, () => {
     const input = batchLine({ uid: 5000, home: '/home/work' });
 
     const onHost = await client.changes(async () => {
-      expect(await client.changes(() => client.newusers(option, root, { input }), { root })).toChangeOnly(added());
+      expect(await client.changes(() => client.newusers(option, root, { input }), { root })).toChangeOnly(
+        added(),
+      );
     });
 
     expect(onHost).toChangeOnly({});

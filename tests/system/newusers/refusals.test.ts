@@ -4,7 +4,11 @@ import { batchLine, duplicateEntry, finding, lockFiles } from '../support/users.
 
 describe('newusers drops the whole batch for', { tier: 1, importance: 'high' }, () => {
   for (const [fault, lines, message] of [
-    ['a wrong number of fields', ['tuser:pw::::\n', 'tuser:pw::::::\n', '\n', '# note\n'], 'line 2: invalid line'],
+    [
+      'a wrong number of fields',
+      ['tuser:pw::::\n', 'tuser:pw::::::\n', '\n', '# note\n'],
+      'line 2: invalid line',
+    ],
     ['an overlong line', [batchLine({ gecos: 'x'.repeat(10_000) })], 'line 2: line too long'],
     ['a bad UID', ['12x', '4294967295', '4294967296'].map((uid) => batchLine({ uid })), 'invalid user ID'],
     ['a bad GID', ['4294967295', '4294967296'].map((gid) => batchLine({ gid })), 'invalid group ID'],
@@ -31,7 +35,10 @@ describe('newusers drops the whole batch for', { tier: 1, importance: 'high' }, 
       await client.loginDefs.set({ [`${kind}_MIN`]: 5000, [`${kind}_MAX`]: 5000 });
       const input = batchLine({ name: 'first' }) + batchLine();
 
-      expect(await client.attempt(() => client.newusers({ input }))).toBeRefused(1, `line 2: can't create ${what}`);
+      expect(await client.attempt(() => client.newusers({ input }))).toBeRefused(
+        1,
+        `line 2: can't create ${what}`,
+      );
     });
   }
 
@@ -55,32 +62,50 @@ describe('newusers drops the whole batch for', { tier: 1, importance: 'high' }, 
     await client.useradd('tuser');
     await duplicateEntry(client, '/etc/passwd', 'tuser');
 
-    expect(await client.attempt(() => client.newusers({ input: batchLine() }))).toBeRefused(1, "can't update entry");
+    expect(await client.attempt(() => client.newusers({ input: batchLine() }))).toBeRefused(
+      1,
+      "can't update entry",
+    );
   });
 });
 
 describe('newusers', { tier: 1 }, () => {
   test('refuses a file that does not exist', async ({ client }) => {
-    expect(await client.attempt(() => client.newusers('/srv/missing'))).toBeRefused(1, '/srv/missing: No such file');
+    expect(await client.attempt(() => client.newusers('/srv/missing'))).toBeRefused(
+      1,
+      '/srv/missing: No such file',
+    );
   });
 
-  test('names the missing file, and not an option before it', { tier: 2, importance: 'low', knownBug: finding('newusers-names-wrong-file') }, async ({ client }) => {
-    expect(await client.newusers('-r', '/srv/missing', { reject: false })).toExitWith(1, '/srv/missing');
-  });
+  test(
+    'names the missing file, and not an option before it',
+    { tier: 2, importance: 'low', knownBug: finding('newusers-names-wrong-file') },
+    async ({ client }) => {
+      expect(await client.newusers('-r', '/srv/missing', { reject: false })).toExitWith(1, '/srv/missing');
+    },
+  );
 
-  test('leaves no home of a dropped batch', { knownBug: finding('newusers-leaves-homes') }, async ({ client }) => {
-    const input = `${batchLine({ home: '/srv/work' })}broken\n`;
+  test(
+    'leaves no home of a dropped batch',
+    { knownBug: finding('newusers-leaves-homes') },
+    async ({ client }) => {
+      const input = `${batchLine({ home: '/srv/work' })}broken\n`;
 
-    expect(await client.attempt(() => client.newusers({ input }))).toBeRefused(1, 'invalid line');
-    expect(await client.fs.exists('/srv/work')).toBe(false);
-  });
+      expect(await client.attempt(() => client.newusers({ input }))).toBeRefused(1, 'invalid line');
+      expect(await client.fs.exists('/srv/work')).toBe(false);
+    },
+  );
 
-  test("does not overwrite a group that has the new user's name", { importance: 'high', knownBug: finding('newusers-overwrites-group') }, async ({ client }) => {
-    await client.fs.rm('/etc/gshadow');
-    await client.fs.append('/etc/group', 'tuser:!:7000:root\n');
+  test(
+    "does not overwrite a group that has the new user's name",
+    { importance: 'high', knownBug: finding('newusers-overwrites-group') },
+    async ({ client }) => {
+      await client.fs.rm('/etc/gshadow');
+      await client.fs.append('/etc/group', 'tuser:!:7000:root\n');
 
-    await client.newusers({ input: batchLine(), reject: false });
+      await client.newusers({ input: batchLine(), reject: false });
 
-    expect((await client.accounts()).group('tuser')).toHaveFields({ gid: 7000, members: ['root'] });
-  });
+      expect((await client.accounts()).group('tuser')).toHaveFields({ gid: 7000, members: ['root'] });
+    },
+  );
 });

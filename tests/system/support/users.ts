@@ -13,7 +13,10 @@ export function added({ passwd, shadow, group, subids = true }: Account = {}, na
   return {
     passwd: { added: [{ name, ...passwd }] },
     shadow: { added: [{ name, ...shadow }] },
-    ...(group !== null && { group: { added: [{ name, ...group }] }, gshadow: { added: [group?.name ?? name] } }),
+    ...(group !== null && {
+      group: { added: [{ name, ...group }] },
+      gshadow: { added: [group?.name ?? name] },
+    }),
     ...(subids && { subuid: { added: [name] }, subgid: { added: [name] } }),
   };
 }
@@ -21,7 +24,13 @@ export function added({ passwd, shadow, group, subids = true }: Account = {}, na
 /** For `toChangeOnly`: the user is gone from every file, and so is its group unless `group` is false. */
 export function removed({ group = true } = {}, name = 'tuser') {
   const gone = { removed: [name] };
-  return { passwd: gone, shadow: gone, subuid: gone, subgid: gone, ...(group && { group: gone, gshadow: gone }) };
+  return {
+    passwd: gone,
+    shadow: gone,
+    subuid: gone,
+    subgid: gone,
+    ...(group && { group: gone, gshadow: gone }),
+  };
 }
 
 /** A `knownBug` that docs/findings/adding-and-removing-users.md describes. */

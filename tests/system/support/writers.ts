@@ -75,7 +75,11 @@ export async function prepare(client: ShadowRole, { argv: [program, ...args], in
   }
   if (program === 'groupmems') {
     await client.fs.rm('/etc/pam.d/groupmems');
-    await client.fs.write('/etc/pam.d/groupmems', 'auth required pam_rootok.so\naccount required pam_permit.so\n');
+    await client.fs.write(
+      '/etc/pam.d/groupmems',
+      'auth required pam_rootok.so\naccount required pam_permit.so\n',
+    );
   }
-  return (options: CommandOptions = {}) => client[program](...args, { input, env: { VISUAL: '/srv/editor' }, ...options });
+  return (options: CommandOptions = {}) =>
+    client[program](...args, { input, env: { VISUAL: '/srv/editor' }, ...options });
 }

@@ -37,7 +37,9 @@ describe('useradd', { tier: 0, importance: 'critical' }, () => {
     await client.groupadd('-g', 7000, 'team');
     const args = ['-u', 5000, '-g', 'team', '-c', 'Test User', '-d', '/srv/work', '-s', '/bin/false'];
 
-    const changes = await client.changes(() => client.useradd(...args, '-e', '2030-06-15', '-p', '*', 'tuser'));
+    const changes = await client.changes(() =>
+      client.useradd(...args, '-e', '2030-06-15', '-p', '*', 'tuser'),
+    );
 
     expect(changes).toChangeOnly(
       added({
@@ -81,12 +83,15 @@ describe('useradd stores', { tier: 1 }, () => {
     expect(changes).toChangeOnly(added({ passwd: { uid: 5000 }, group: null }));
   });
 
-  test.for(['/no/such/shell', '/etc', '/etc/passwd'])('the shell %s with a warning', async (shell, { client }) => {
-    const { result, changes } = await client.attempt(() => client.useradd('-s', shell, 'tuser'));
+  test.for(['/no/such/shell', '/etc', '/etc/passwd'])(
+    'the shell %s with a warning',
+    async (shell, { client }) => {
+      const { result, changes } = await client.attempt(() => client.useradd('-s', shell, 'tuser'));
 
-    expect(result).toExitWith(0, `missing or non-executable shell '${shell}'`);
-    expect(changes).toChangeOnly(added({ passwd: { shell } }));
-  });
+      expect(result).toExitWith(0, `missing or non-executable shell '${shell}'`);
+      expect(changes).toChangeOnly(added({ passwd: { shell } }));
+    },
+  );
 });
 
 describe('useradd refuses', { tier: 1 }, () => {
@@ -117,8 +122,14 @@ describe('useradd refuses', { tier: 1 }, () => {
     [['-k', '/etc/skel'], ['-M'], '-k flag is only allowed with the -m flag'],
   ] as const) {
     test(`${first[0]} with ${second[0]}, in either order`, async ({ client }) => {
-      expect(await client.attempt(() => client.useradd(...first, ...second, 'tuser'))).toBeRefused(2, message);
-      expect(await client.attempt(() => client.useradd(...second, ...first, 'tuser'))).toBeRefused(2, message);
+      expect(await client.attempt(() => client.useradd(...first, ...second, 'tuser'))).toBeRefused(
+        2,
+        message,
+      );
+      expect(await client.attempt(() => client.useradd(...second, ...first, 'tuser'))).toBeRefused(
+        2,
+        message,
+      );
     });
   }
 
@@ -162,7 +173,9 @@ describe('useradd and ageing', { tier: 1 }, () => {
   test('PASS_MIN_DAYS applies', { requires: '<4.20.0' }, async ({ client }) => {
     await client.loginDefs.set({ PASS_MIN_DAYS: 2 });
 
-    expect(await client.changes(() => client.useradd('tuser'))).toChangeOnly(added({ shadow: { minDays: 2 } }));
+    expect(await client.changes(() => client.useradd('tuser'))).toChangeOnly(
+      added({ shadow: { minDays: 2 } }),
+    );
   });
 
   for (const [epoch, lastChange] of [
@@ -171,7 +184,9 @@ describe('useradd and ageing', { tier: 1 }, () => {
     ['0', null],
   ] as const) {
     test(`SOURCE_DATE_EPOCH=${epoch} dates the password`, async ({ client }) => {
-      const changes = await client.changes(() => client.useradd('tuser', { env: { SOURCE_DATE_EPOCH: epoch } }));
+      const changes = await client.changes(() =>
+        client.useradd('tuser', { env: { SOURCE_DATE_EPOCH: epoch } }),
+      );
 
       expect(changes).toChangeOnly(added({ shadow: { lastChange } }));
     });
@@ -182,18 +197,26 @@ describe('useradd and ageing', { tier: 1 }, () => {
     ['AAA-13', [{ ticket: 'gh#939', versions: '<4.17.4' }]],
   ] as const) {
     test(`the days stored in the time zone ${TZ} are those of UTC`, { knownBug }, async ({ client }) => {
-      const changes = await client.changes(() => client.useradd('-e', '2030-06-15', 'tuser', { env: { TZ } }));
+      const changes = await client.changes(() =>
+        client.useradd('-e', '2030-06-15', 'tuser', { env: { TZ } }),
+      );
 
       expect(changes).toChangeOnly(added({ shadow: { expire: 22080, lastChange: await client.today() } }));
     });
   }
 
   test('the word "tomorrow" is no date', { requires: '>=4.18.0' }, async ({ client }) => {
-    expect(await client.attempt(() => client.useradd('-e', 'tomorrow', 'tuser'))).toBeRefused(3, 'invalid date');
+    expect(await client.attempt(() => client.useradd('-e', 'tomorrow', 'tuser'))).toBeRefused(
+      3,
+      'invalid date',
+    );
   });
 
   test('February 31 is no date', { knownBug: finding('useradd-impossible-date') }, async ({ client }) => {
-    expect(await client.attempt(() => client.useradd('-e', '2030-02-31', 'tuser'))).toBeRefused(3, 'invalid date');
+    expect(await client.attempt(() => client.useradd('-e', '2030-02-31', 'tuser'))).toBeRefused(
+      3,
+      'invalid date',
+    );
   });
 
   test.for(['-e', '-f'])(

@@ -10,7 +10,14 @@ describe('useradd -D', { tier: 1 }, () => {
     ['--defaults', 1],
   ] as const) {
     test(`${option} alone prints the defaults and writes nothing`, { tier }, async ({ client }) => {
-      const lines = ['GROUP=0', 'HOME=/srv', 'INACTIVE=9', 'EXPIRE=2030-06-15', 'SHELL=/bin/false', 'SKEL=/srv/skel'];
+      const lines = [
+        'GROUP=0',
+        'HOME=/srv',
+        'INACTIVE=9',
+        'EXPIRE=2030-06-15',
+        'SHELL=/bin/false',
+        'SKEL=/srv/skel',
+      ];
       await client.fs.write(FILE, `${lines.join('\n')}\n`);
 
       const { stdout } = await client.useradd(option);
@@ -34,7 +41,9 @@ describe('useradd -D', { tier: 1 }, () => {
 
       const after = (await client.useradd('-D')).stdout.split('\n');
       expect(after.filter((text) => !before.includes(text))).toEqual([line]);
-      expect(await client.changes(() => client.useradd('-N', 'tuser'))).toChangeOnly(added({ ...account, group: null }));
+      expect(await client.changes(() => client.useradd('-N', 'tuser'))).toChangeOnly(
+        added({ ...account, group: null }),
+      );
     });
   }
 
@@ -110,7 +119,10 @@ describe('useradd -D', { tier: 1 }, () => {
     await client.fs.rm(`${FILE}-`);
     await client.fs.mkdir(`${FILE}-`);
 
-    expect(await client.useradd('-D', '-s', '/bin/false', { reject: false })).toExitWith(1, 'Cannot create backup');
+    expect(await client.useradd('-D', '-s', '/bin/false', { reject: false })).toExitWith(
+      1,
+      'Cannot create backup',
+    );
     expect(await client.fs.read(FILE)).toBe('SHELL=/bin/sh\n');
   });
 
@@ -140,13 +152,17 @@ describe('useradd and a bad default', { tier: 1 }, () => {
     expect(changes).toChangeOnly(added({ shadow: { inactiveDays: null } }));
   });
 
-  test('EXPIRE=junk does not reach the shadow file', { knownBug: finding('bad-default-expiry') }, async ({ client }) => {
-    await client.useraddDefaults.set({ EXPIRE: 'junk' });
+  test(
+    'EXPIRE=junk does not reach the shadow file',
+    { knownBug: finding('bad-default-expiry') },
+    async ({ client }) => {
+      await client.useraddDefaults.set({ EXPIRE: 'junk' });
 
-    await client.useradd('tuser', { reject: false });
+      await client.useradd('tuser', { reject: false });
 
-    expect(await client.fs.read('/etc/shadow')).not.toMatch(/^tuser:.*:-\d+:/m);
-  });
+      expect(await client.fs.read('/etc/shadow')).not.toMatch(/^tuser:.*:-\d+:/m);
+    },
+  );
 
   test('an empty SKEL means /etc/skel', async ({ client }) => {
     await client.fs.write(FILE, 'SKEL=\nUSRSKEL=\nLOG_INIT=\n');
@@ -174,19 +190,27 @@ describe('useradd and GROUPS', { tier: 1, requires: '>=4.14.0' }, () => {
     expect((await client.accounts()).groupsOf('tuser').toSorted()).toEqual(['team', 'tuser']);
   });
 
-  test('saving another default keeps them all', { knownBug: finding('default-groups-cut') }, async ({ client }) => {
-    await client.groupadd('team');
-    await client.useraddDefaults.set({ GROUPS: 'team,root' });
+  test(
+    'saving another default keeps them all',
+    { knownBug: finding('default-groups-cut') },
+    async ({ client }) => {
+      await client.groupadd('team');
+      await client.useraddDefaults.set({ GROUPS: 'team,root' });
 
-    await client.useradd('-D', '-s', '/bin/sh');
+      await client.useradd('-D', '-s', '/bin/sh');
 
-    expect(await client.useraddDefaults.get('GROUPS')).toBe('team,root');
-  });
+      expect(await client.useraddDefaults.get('GROUPS')).toBe('team,root');
+    },
+  );
 
-  test('an ordinary user can print them', { knownBug: finding('default-groups-need-lock') }, async ({ client }) => {
-    await client.useradd('tuser');
-    await client.fs.write(FILE, 'GROUPS=root\n', { mode: 0o644 });
+  test(
+    'an ordinary user can print them',
+    { knownBug: finding('default-groups-need-lock') },
+    async ({ client }) => {
+      await client.useradd('tuser');
+      await client.fs.write(FILE, 'GROUPS=root\n', { mode: 0o644 });
 
-    expect(await client.useradd('-D', { user: 'tuser', reject: false })).toExitWith(0, 'GROUPS=root\n');
-  });
+      expect(await client.useradd('-D', { user: 'tuser', reject: false })).toExitWith(0, 'GROUPS=root\n');
+    },
+  );
 });

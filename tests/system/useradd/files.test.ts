@@ -63,7 +63,9 @@ describe('useradd and missing files', { tier: 1 }, () => {
 
     const changes = await client.changes(() => client.useradd('tuser'));
 
-    expect(changes).toChangeOnly(added({ passwd: { uid }, shadow: { maxDays: null, warnDays: null }, group: null }));
+    expect(changes).toChangeOnly(
+      added({ passwd: { uid }, shadow: { maxDays: null, warnDays: null }, group: null }),
+    );
   });
 });
 
@@ -111,25 +113,38 @@ describe('useradd and odd files', { tier: 1 }, () => {
     test(`refuses to join a group that ${file} has twice`, { tier: 2, requires }, async ({ client }) => {
       await duplicateEntry(client, `/etc/${file}`, 'root');
 
-      expect(await client.attempt(() => client.useradd('-G', 'root', 'tuser'))).toBeRefused(10, 'Multiple entries');
+      expect(await client.attempt(() => client.useradd('-G', 'root', 'tuser'))).toBeRefused(
+        10,
+        'Multiple entries',
+      );
     });
   }
 
-  test('leaves no half-made account when shadow cannot be written', {
-    tier: 2, knownBug: finding('failed-write-half-applies') }, async ({ client }) => {
-    await blockWriting(client, 'shadow');
+  test(
+    'leaves no half-made account when shadow cannot be written',
+    {
+      tier: 2,
+      knownBug: finding('failed-write-half-applies'),
+    },
+    async ({ client }) => {
+      await blockWriting(client, 'shadow');
 
-    expect(await client.attempt(() => client.useradd('tuser'))).toBeRefused(1, 'failure while writing');
-  });
+      expect(await client.attempt(() => client.useradd('tuser'))).toBeRefused(1, 'failure while writing');
+    },
+  );
 
-  test('users added at the same moment all get in, with distinct IDs', { importance: 'high' }, async ({ client }) => {
-    const names = ['first', 'second', 'third', 'fourth'];
+  test(
+    'users added at the same moment all get in, with distinct IDs',
+    { importance: 'high' },
+    async ({ client }) => {
+      const names = ['first', 'second', 'third', 'fourth'];
 
-    await Promise.all(names.map((name) => client.useradd(name)));
+      await Promise.all(names.map((name) => client.useradd(name)));
 
-    const accounts = await client.accounts();
-    expect(new Set(names.map((name) => accounts.user(name)!.uid)).size).toBe(names.length);
-    expect(names.map((name) => accounts.shadow(name)?.name)).toEqual(names);
-    expect(await lockFiles(client)).toEqual([]);
-  });
+      const accounts = await client.accounts();
+      expect(new Set(names.map((name) => accounts.user(name)!.uid)).size).toBe(names.length);
+      expect(names.map((name) => accounts.shadow(name)?.name)).toEqual(names);
+      expect(await lockFiles(client)).toEqual([]);
+    },
+  );
 });

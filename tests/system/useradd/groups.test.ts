@@ -40,13 +40,16 @@ describe('useradd and the primary group', { tier: 1 }, () => {
     expect(changes).toChangeOnly(added({ passwd: { gid: group }, group: null }));
   });
 
-  test.for(['-U', '--user-group'])('%s makes a group despite USERGROUPS_ENAB no', async (option, { client }) => {
-    await client.loginDefs.set({ USERGROUPS_ENAB: 'no' });
+  test.for(['-U', '--user-group'])(
+    '%s makes a group despite USERGROUPS_ENAB no',
+    async (option, { client }) => {
+      await client.loginDefs.set({ USERGROUPS_ENAB: 'no' });
 
-    const changes = await client.changes(() => client.useradd(option, '-u', 5000, 'tuser'));
+      const changes = await client.changes(() => client.useradd(option, '-u', 5000, 'tuser'));
 
-    expect(changes).toChangeOnly(added({ passwd: { gid: 5000 }, group: { gid: 5000 } }));
-  });
+      expect(changes).toChangeOnly(added({ passwd: { gid: 5000 }, group: { gid: 5000 } }));
+    },
+  );
 
   test('the new group is locked in gshadow', { requires: 'gshadow' }, async ({ client }) => {
     expect(await client.changes(() => client.useradd('tuser'))).toChangeOnly({
@@ -103,14 +106,21 @@ describe('useradd and supplementary groups', { tier: 1 }, () => {
     expect(changes).toChangeOnly({ ...added({ group: null }), group: joined, gshadow: joined });
   });
 
-  test('-G refuses the whole list when one group does not exist', { importance: 'high' }, async ({ client }) => {
-    await client.groupadd('team');
+  test(
+    '-G refuses the whole list when one group does not exist',
+    { importance: 'high' },
+    async ({ client }) => {
+      await client.groupadd('team');
 
-    for (const list of ['team,nogroupsuch', 'team,', 'team, root']) {
-      expect(await client.attempt(() => client.useradd('-G', list, 'tuser'))).toBeRefused(6, 'does not exist');
-    }
-    expect(await lockFiles(client)).toEqual([]);
-  });
+      for (const list of ['team,nogroupsuch', 'team,', 'team, root']) {
+        expect(await client.attempt(() => client.useradd('-G', list, 'tuser'))).toBeRefused(
+          6,
+          'does not exist',
+        );
+      }
+      expect(await lockFiles(client)).toEqual([]);
+    },
+  );
 
   test('-G works on a group that gshadow lacks', async ({ client }) => {
     await client.fs.append('/etc/group', 'team:x:7000:\n');

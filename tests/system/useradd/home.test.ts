@@ -14,7 +14,9 @@ describe('useradd and the home', { tier: 1 }, () => {
     ['yes', ['-M'], false],
     ['yes', ['--no-create-home'], false],
   ] as const) {
-    test(`CREATE_HOME ${createHome} with [${args.join(' ')}] makes ${exists ? 'one' : 'none'}`, async ({ client }) => {
+    test(`CREATE_HOME ${createHome} with [${args.join(' ')}] makes ${exists ? 'one' : 'none'}`, async ({
+      client,
+    }) => {
       await client.loginDefs.set({ CREATE_HOME: createHome });
 
       await client.useradd(...args, '-d', HOME, 'tuser');
@@ -50,7 +52,9 @@ describe('useradd and the home', { tier: 1 }, () => {
   test('a home that exists is left as it is', { importance: 'high' }, async ({ client }) => {
     await client.fs.mkdir(HOME, { mode: 0o711 });
 
-    const { result, changes } = await client.attempt(() => client.useradd('-m', '-k', '/etc/pam.d', '-d', HOME, 'tuser'));
+    const { result, changes } = await client.attempt(() =>
+      client.useradd('-m', '-k', '/etc/pam.d', '-d', HOME, 'tuser'),
+    );
 
     expect(result).toExitWith(0, 'already exists');
     expect(changes).toChangeOnly(added({ passwd: { home: HOME } }));
@@ -68,7 +72,9 @@ describe('useradd and the home', { tier: 1 }, () => {
     'a home that cannot be made leaves no account',
     { knownBug: finding('failed-home-keeps-account') },
     async ({ client }) => {
-      expect(await client.attempt(() => client.useradd('-m', '-d', '/etc/passwd/home', 'tuser'))).toBeRefused(12);
+      expect(await client.attempt(() => client.useradd('-m', '-d', '/etc/passwd/home', 'tuser'))).toBeRefused(
+        12,
+      );
     },
   );
 });
@@ -116,7 +122,9 @@ describe('useradd and the skeleton', { tier: 1 }, () => {
   });
 
   test('USRSKEL adds the files that SKEL lacks', { requires: '>=4.14.0' }, async ({ client }) => {
-    await client.run('cd /srv && mkdir skel vendor && echo site >skel/both && echo vendor | tee vendor/both vendor/more');
+    await client.run(
+      'cd /srv && mkdir skel vendor && echo site >skel/both && echo vendor | tee vendor/both vendor/more',
+    );
     await client.useraddDefaults.set({ SKEL: '/srv/skel', USRSKEL: '/srv/vendor' });
 
     await client.useradd('-m', '-d', HOME, 'tuser');
@@ -133,7 +141,12 @@ describe('useradd and the mail spool', { tier: 1 }, () => {
 
     await client.useradd('tuser');
 
-    expect(await client.fs.stat('/srv/tuser')).toBeFile({ size: 0, mode: 0o660, user: 'tuser', group: 'mail' });
+    expect(await client.fs.stat('/srv/tuser')).toBeFile({
+      size: 0,
+      mode: 0o660,
+      user: 'tuser',
+      group: 'mail',
+    });
   });
 
   test.for(['no', ''])('CREATE_MAIL_SPOOL=%s makes none', async (value, { client }) => {

@@ -12,7 +12,10 @@ describe('useradd and UIDs', { tier: 1 }, () => {
   });
 
   test('a UID in use is refused', { tier: 0, importance: 'high' }, async ({ client }) => {
-    expect(await client.attempt(() => client.useradd('-u', 0, 'tuser'))).toBeRefused(4, 'UID 0 is not unique');
+    expect(await client.attempt(() => client.useradd('-u', 0, 'tuser'))).toBeRefused(
+      4,
+      'UID 0 is not unique',
+    );
   });
 
   test.for([
@@ -51,7 +54,9 @@ describe('useradd and UIDs', { tier: 1 }, () => {
   }
 
   test('a range that ends before it starts is refused', async ({ client }) => {
-    const attempt = await client.attempt(() => client.useradd('-K', 'UID_MIN=5000', '-K', 'UID_MAX=4000', 'tuser'));
+    const attempt = await client.attempt(() =>
+      client.useradd('-K', 'UID_MIN=5000', '-K', 'UID_MAX=4000', 'tuser'),
+    );
 
     expect(attempt).toBeRefused(4, 'Invalid configuration');
   });
@@ -118,9 +123,12 @@ describe('useradd and system accounts', { tier: 1 }, () => {
 });
 
 describe('useradd and subordinate IDs', { tier: 1, requires: 'subids' }, () => {
-  test.for(['-F', '--add-subids-for-system'])('%s gives them to a system account', async (option, { client }) => {
-    expect(await client.changes(() => client.useradd('-r', option, 'tuser'))).toChangeOnly(added());
-  });
+  test.for(['-F', '--add-subids-for-system'])(
+    '%s gives them to a system account',
+    async (option, { client }) => {
+      expect(await client.changes(() => client.useradd('-r', option, 'tuser'))).toChangeOnly(added());
+    },
+  );
 
   test(
     '-F gives them to a system account with a chosen UID',
@@ -133,7 +141,12 @@ describe('useradd and subordinate IDs', { tier: 1, requires: 'subids' }, () => {
   );
 
   test('a range goes into the first gap that is large enough', async ({ client }) => {
-    await client.loginDefs.set({ SUB_UID_MIN: 200_000, SUB_UID_COUNT: 100, SUB_GID_MIN: 300_000, SUB_GID_COUNT: 50 });
+    await client.loginDefs.set({
+      SUB_UID_MIN: 200_000,
+      SUB_UID_COUNT: 100,
+      SUB_GID_MIN: 300_000,
+      SUB_GID_COUNT: 50,
+    });
     await client.fs.write('/etc/subuid', 'root:200099:1\nroot:200200:1\n');
     await client.fs.write('/etc/subgid', 'root:300050:1\n');
 
@@ -165,7 +178,10 @@ describe('useradd and subordinate IDs', { tier: 1, requires: 'subids' }, () => {
     test(`a full ${file} is refused`, async ({ client }) => {
       await client.fs.write(`/etc/${file}`, 'root:1:4000000000\n');
 
-      expect(await client.attempt(() => client.useradd('tuser'))).toBeRefused(status, "can't create subordinate");
+      expect(await client.attempt(() => client.useradd('tuser'))).toBeRefused(
+        status,
+        "can't create subordinate",
+      );
     });
   }
 

@@ -37,7 +37,10 @@ describe('useradd and old login records', { tier: 1 }, () => {
       await client.fs.mkdir(`${path}/entry`);
       await client.fs.write('/etc/passwd', 'keeper:x:1:1::/:\n');
 
-      expect(await client.useradd('-r', '-N', '-u', 0, 'tuser')).toExitWith(0, `failed to open the ${log} file`);
+      expect(await client.useradd('-r', '-N', '-u', 0, 'tuser')).toExitWith(
+        0,
+        `failed to open the ${log} file`,
+      );
     });
   }
 
@@ -59,14 +62,18 @@ describe('useradd and old login records', { tier: 1 }, () => {
     expect((await client.fs.read('/var/log/faillog', 'bytes')).equals(FILLED)).toBe(true);
   });
 
-  test('a UID above LASTLOG_UID_MAX keeps its lastlog record', { requires: 'lastlog' }, async ({ client }) => {
-    await client.loginDefs.set({ LASTLOG_UID_MAX: UID - 1 });
-    await client.fs.write('/var/log/lastlog', FILLED);
+  test(
+    'a UID above LASTLOG_UID_MAX keeps its lastlog record',
+    { requires: 'lastlog' },
+    async ({ client }) => {
+      await client.loginDefs.set({ LASTLOG_UID_MAX: UID - 1 });
+      await client.fs.write('/var/log/lastlog', FILLED);
 
-    await client.useradd('-u', UID, 'tuser');
+      await client.useradd('-u', UID, 'tuser');
 
-    expect((await client.fs.read('/var/log/lastlog', 'bytes')).equals(FILLED)).toBe(true);
-  });
+      expect((await client.fs.read('/var/log/lastlog', 'bytes')).equals(FILLED)).toBe(true);
+    },
+  );
 
   test('asks pam_tally2 for a reset, and only warns when that fails', { tier: 2 }, async ({ client }) => {
     await installScript(client, '/sbin/pam_tally2', 'echo "$*"; exit 1');
@@ -81,7 +88,19 @@ describe('useradd and old login records', { tier: 1 }, () => {
 
 describe('useradd logs', { tier: 1, requires: 'syslog' }, () => {
   test('the user, its group and its memberships, but not the password', async ({ client }) => {
-    await client.useradd('-u', 5000, '-d', '/srv/work', '-s', '/bin/sh', '-G', 'root', '-p', 'secret', 'tuser');
+    await client.useradd(
+      '-u',
+      5000,
+      '-d',
+      '/srv/work',
+      '-s',
+      '/bin/sh',
+      '-G',
+      'root',
+      '-p',
+      'secret',
+      'tuser',
+    );
 
     const messages = await client.syslog.messages('useradd');
     expect(messages.slice(0, 3)).toEqual([

@@ -6,9 +6,12 @@ import { added, finding } from '../support/users.ts';
 const badName = async (client: ShadowRole) => ((await client.satisfies('>=4.17.3')) ? 19 : 3);
 
 describe('useradd and names', { tier: 1 }, () => {
-  test.for(['Mixed.Case-1', '_service', '1st', 'machine$', 'x'.repeat(32)])('accepts %s', async (name, { client }) => {
-    expect(await client.changes(() => client.useradd(name))).toChangeOnly(added({}, name));
-  });
+  test.for(['Mixed.Case-1', '_service', '1st', 'machine$', 'x'.repeat(32)])(
+    'accepts %s',
+    async (name, { client }) => {
+      expect(await client.changes(() => client.useradd(name))).toChangeOnly(added({}, name));
+    },
+  );
 
   for (const [kind, names, requires] of [
     ['a separator', ['a:b', 'a,b', 'a b', 'a\nb'], []],
@@ -23,7 +26,10 @@ describe('useradd and names', { tier: 1 }, () => {
       const status = await badName(client);
 
       for (const name of names) {
-        expect(await client.attempt(() => client.useradd('--', name))).toBeRefused(status, 'invalid user name');
+        expect(await client.attempt(() => client.useradd('--', name))).toBeRefused(
+          status,
+          'invalid user name',
+        );
       }
     });
   }
@@ -32,11 +38,18 @@ describe('useradd and names', { tier: 1 }, () => {
     expect(await client.changes(() => client.useradd('--badname', name))).toChangeOnly(added({}, name));
   });
 
-  test('--badname allows no name that breaks a list or a path', { requires: '>=4.19.0' }, async ({ client }) => {
-    for (const name of ['a,b', 'a b', 'a/b', '1234']) {
-      expect(await client.attempt(() => client.useradd('--badname', name))).toBeRefused(19, 'invalid user name');
-    }
-  });
+  test(
+    '--badname allows no name that breaks a list or a path',
+    { requires: '>=4.19.0' },
+    async ({ client }) => {
+      for (const name of ['a,b', 'a b', 'a/b', '1234']) {
+        expect(await client.attempt(() => client.useradd('--badname', name))).toBeRefused(
+          19,
+          'invalid user name',
+        );
+      }
+    },
+  );
 
   for (const [name, versions] of [
     ['', '<4.19.0'],
@@ -46,7 +59,9 @@ describe('useradd and names', { tier: 1 }, () => {
       `--badname does not allow "${name}", which makes no valid entry`,
       { tier: 2, knownBug: finding('badname-breaks-entries', versions) },
       async ({ client }) => {
-        expect(await client.attempt(() => client.useradd('--badname', name))).toBeRefused(await badName(client));
+        expect(await client.attempt(() => client.useradd('--badname', name))).toBeRefused(
+          await badName(client),
+        );
       },
     );
   }

@@ -3,28 +3,34 @@ import { test } from 'shadow-test-framework/topologies/client';
 import { added, finding } from '../support/users.ts';
 
 describe('useradd in another tree', { tier: 1 }, () => {
-  test.for(['-R', '--root', '-P', '--prefix'])('%s uses the files and settings of the tree alone', async (option, { client }) => {
-    const root = await client.createTree();
-    await client.loginDefs.under(root).set({ UID_MIN: 7000, MAIL_DIR: '/var/mail' });
-    await client.useraddDefaults.under(root).set({ HOME: '/people', SKEL: '/etc/skel', CREATE_MAIL_SPOOL: 'yes' });
-    await client.fs.touch(`${root}/etc/skel/marker`);
+  test.for(['-R', '--root', '-P', '--prefix'])(
+    '%s uses the files and settings of the tree alone',
+    async (option, { client }) => {
+      const root = await client.createTree();
+      await client.loginDefs.under(root).set({ UID_MIN: 7000, MAIL_DIR: '/var/mail' });
+      await client.useraddDefaults
+        .under(root)
+        .set({ HOME: '/people', SKEL: '/etc/skel', CREATE_MAIL_SPOOL: 'yes' });
+      await client.fs.touch(`${root}/etc/skel/marker`);
 
-    const onHost = await client.changes(async () => {
-      const inTree = await client.changes(() => client.useradd(option, root, '-m', 'tuser'), { root });
-      expect(inTree).toChangeOnly(added({ passwd: { uid: 7000, home: '/people/tuser' } }));
-    });
+      const onHost = await client.changes(async () => {
+        const inTree = await client.changes(() => client.useradd(option, root, '-m', 'tuser'), { root });
+        expect(inTree).toChangeOnly(added({ passwd: { uid: 7000, home: '/people/tuser' } }));
+      });
 
-    expect(onHost).toChangeOnly({});
-    expect(await client.fs.stat(`${root}/people/tuser/marker`)).toBeFile({ uid: 7000 });
-    expect(await client.fs.stat(`${root}/var/mail/tuser`)).toBeFile({ uid: 7000 });
-    expect(await client.fs.exists('/people')).toBe(false);
-  });
+      expect(onHost).toChangeOnly({});
+      expect(await client.fs.stat(`${root}/people/tuser/marker`)).toBeFile({ uid: 7000 });
+      expect(await client.fs.stat(`${root}/var/mail/tuser`)).toBeFile({ uid: 7000 });
+      expect(await client.fs.exists('/people')).toBe(false);
+    },
+  );
 
   test.for(['--root', '--prefix'])('%s looks up names and IDs in the tree', async (option, { client }) => {
     const root = await client.createTree();
     await client.useradd('-u', 5000, 'tuser');
     await client.fs.append(`${root}/etc/group`, 'team:x:7000:\n');
-    const add = (...args: (string | number)[]) => client.attempt(() => client.useradd(`${option}=${root}`, ...args), { root });
+    const add = (...args: (string | number)[]) =>
+      client.attempt(() => client.useradd(`${option}=${root}`, ...args), { root });
 
     expect(await add('-g', 'tuser', 'other')).toBeRefused(6, "group 'tuser' does not exist");
     expect((await add('-u', 5000, '-g', 'team', '-G', 'team', 'tuser')).changes).toChangeOnly({
@@ -50,24 +56,32 @@ describe('useradd in another tree', { tier: 1 }, () => {
     expect(await client.useradd('--prefix', root, '-D', { reject: false })).toExitWith(0, 'SHELL=');
   });
 
-  test('-D --prefix keeps the prefix out of SKEL', { knownBug: finding('prefix-saved-in-skel') }, async ({ client }) => {
-    const root = await client.createTree();
-    await client.useraddDefaults.under(root).set({ SKEL: '/etc/skel', USRSKEL: '/usr/etc/skel' });
+  test(
+    '-D --prefix keeps the prefix out of SKEL',
+    { knownBug: finding('prefix-saved-in-skel') },
+    async ({ client }) => {
+      const root = await client.createTree();
+      await client.useraddDefaults.under(root).set({ SKEL: '/etc/skel', USRSKEL: '/usr/etc/skel' });
 
-    await client.useradd('-D', '--prefix', root, '-s', '/bin/sh');
+      await client.useradd('-D', '--prefix', root, '-s', '/bin/sh');
 
-    expect(await client.useraddDefaults.under(root).get('SKEL')).toBe('/etc/skel');
-  });
+      expect(await client.useraddDefaults.under(root).get('SKEL')).toBe('/etc/skel');
+    },
+  );
 
-  test('--prefix copies the skeleton of the tree when SKEL is unset', { knownBug: finding('prefix-uses-host-skel') }, async ({ client }) => {
-    const root = await client.createTree();
-    await client.useraddDefaults.under(root).unset('SKEL');
-    await client.fs.touch(`${root}/etc/skel/marker`);
+  test(
+    '--prefix copies the skeleton of the tree when SKEL is unset',
+    { knownBug: finding('prefix-uses-host-skel') },
+    async ({ client }) => {
+      const root = await client.createTree();
+      await client.useraddDefaults.under(root).unset('SKEL');
+      await client.fs.touch(`${root}/etc/skel/marker`);
 
-    await client.useradd('--prefix', root, '-m', '-d', '/home/tuser', 'tuser');
+      await client.useradd('--prefix', root, '-m', '-d', '/home/tuser', 'tuser');
 
-    expect(await client.fs.list(`${root}/home/tuser`)).toContain('marker');
-  });
+      expect(await client.fs.list(`${root}/home/tuser`)).toContain('marker');
+    },
+  );
 
   test('--prefix starts the account files of an empty tree', async ({ client }) => {
     const root = '/srv/empty';

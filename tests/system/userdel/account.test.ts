@@ -1,24 +1,38 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { duplicateEntry, FILE_STATUSES, finding, installScript, lockFiles, removed } from '../support/users.ts';
+import {
+  duplicateEntry,
+  FILE_STATUSES,
+  finding,
+  installScript,
+  lockFiles,
+  removed,
+} from '../support/users.ts';
 
 describe('userdel', { tier: 1 }, () => {
-  test('removes the user from every account file, and keeps its home', { tier: 0, importance: 'critical' }, async ({ client }) => {
-    const { text } = await client.accounts();
-    await client.useradd('-m', '-d', '/srv/work', 'tuser');
+  test(
+    'removes the user from every account file, and keeps its home',
+    { tier: 0, importance: 'critical' },
+    async ({ client }) => {
+      const { text } = await client.accounts();
+      await client.useradd('-m', '-d', '/srv/work', 'tuser');
 
-    expect(await client.changes(() => client.userdel('tuser'))).toChangeOnly(removed());
+      expect(await client.changes(() => client.userdel('tuser'))).toChangeOnly(removed());
 
-    expect((await client.accounts()).text).toEqual(text);
-    expect(await client.tools.id('tuser')).toBeNull();
-    expect(await client.fs.exists('/srv/work')).toBe(true);
-  });
+      expect((await client.accounts()).text).toEqual(text);
+      expect(await client.tools.id('tuser')).toBeNull();
+      expect(await client.fs.exists('/srv/work')).toBe(true);
+    },
+  );
 
   test('refuses a name that does not exist, also a UID or part of a name', async ({ client }) => {
     await client.useradd('-u', 5000, 'tuser');
 
     for (const name of ['nosuchuser', '5000', 'tuse', '']) {
-      expect(await client.attempt(() => client.userdel(name))).toBeRefused(6, `user '${name}' does not exist`);
+      expect(await client.attempt(() => client.userdel(name))).toBeRefused(
+        6,
+        `user '${name}' does not exist`,
+      );
     }
   });
 
@@ -47,7 +61,9 @@ describe('userdel', { tier: 1 }, () => {
   test('removes a user that only passwd has', async ({ client }) => {
     await client.fs.append('/etc/passwd', 'tuser:x:5000:5000::/srv/work:/bin/sh\n');
 
-    expect(await client.changes(() => client.userdel('tuser'))).toChangeOnly({ passwd: { removed: ['tuser'] } });
+    expect(await client.changes(() => client.userdel('tuser'))).toChangeOnly({
+      passwd: { removed: ['tuser'] },
+    });
   });
 
   test('works without shadow, gshadow, subuid and subgid', async ({ client }) => {
@@ -120,7 +136,9 @@ describe('userdel and running processes', { tier: 1, importance: 'high' }, () =>
     const root = await client.createTree();
     await (await client.spawn(WAIT, { user: 'tuser' })).waitFor('ready');
 
-    expect(await client.changes(() => client.userdel(option, root, 'tuser'), { root })).toChangeOnly(removed());
+    expect(await client.changes(() => client.userdel(option, root, 'tuser'), { root })).toChangeOnly(
+      removed(),
+    );
   });
 });
 
@@ -135,16 +153,20 @@ describe('userdel and groups', { tier: 1 }, () => {
     expect(changes).toChangeOnly({ ...removed(), group: left, gshadow: left });
   });
 
-  test('takes the user off administrator lists', { requires: 'gshadow', importance: 'high' }, async ({ client }) => {
-    await client.useradd('tuser');
-    await client.groupadd('team');
-    await client.gpasswd('-A', 'tuser,root', 'team');
+  test(
+    'takes the user off administrator lists',
+    { requires: 'gshadow', importance: 'high' },
+    async ({ client }) => {
+      await client.useradd('tuser');
+      await client.groupadd('team');
+      await client.gpasswd('-A', 'tuser,root', 'team');
 
-    expect(await client.changes(() => client.userdel('tuser'))).toChangeOnly({
-      ...removed(),
-      gshadow: { removed: ['tuser'], changed: { team: { admins: ['root'] } } },
-    });
-  });
+      expect(await client.changes(() => client.userdel('tuser'))).toChangeOnly({
+        ...removed(),
+        gshadow: { removed: ['tuser'], changed: { team: { admins: ['root'] } } },
+      });
+    },
+  );
 
   test('removes a group whose only member was the user', async ({ client }) => {
     await client.useradd('tuser');

@@ -17,17 +17,21 @@ describe('userdel -r', { tier: 1 }, () => {
     ['-r', 0],
     ['--remove', 1],
   ] as const) {
-    test(`${option} removes the home and the mail spool`, { tier, importance: 'high' }, async ({ client }) => {
-      const spool = await addUserWithFiles(client);
-      await client.fs.mkdir(`${HOME}/.hidden/owned by root`);
+    test(
+      `${option} removes the home and the mail spool`,
+      { tier, importance: 'high' },
+      async ({ client }) => {
+        const spool = await addUserWithFiles(client);
+        await client.fs.mkdir(`${HOME}/.hidden/owned by root`);
 
-      const { result, changes } = await client.attempt(() => client.userdel(option, 'tuser'));
+        const { result, changes } = await client.attempt(() => client.userdel(option, 'tuser'));
 
-      expect(result).toHaveFields({ exitCode: 0, stderr: '' });
-      expect(changes).toChangeOnly(removed());
-      expect(await client.fs.exists(HOME)).toBe(false);
-      expect(await client.fs.exists(spool)).toBe(false);
-    });
+        expect(result).toHaveFields({ exitCode: 0, stderr: '' });
+        expect(changes).toChangeOnly(removed());
+        expect(await client.fs.exists(HOME)).toBe(false);
+        expect(await client.fs.exists(spool)).toBe(false);
+      },
+    );
   }
 
   test('-f without -r removes no file', async ({ client }) => {
@@ -86,19 +90,29 @@ describe('userdel -r', { tier: 1 }, () => {
     expect(await client.fs.exists(spool)).toBe(false);
   });
 
-  test.for(['-r', '-rf'])('%s reports a mail spool that it cannot remove', { tier: 2 }, async (options, { client }) => {
-    const spool = await addUserWithFiles(client);
-    await client.fs.rm(spool);
-    await client.fs.mkdir(spool, { owner: 'tuser:tuser' });
+  test.for(['-r', '-rf'])(
+    '%s reports a mail spool that it cannot remove',
+    { tier: 2 },
+    async (options, { client }) => {
+      const spool = await addUserWithFiles(client);
+      await client.fs.rm(spool);
+      await client.fs.mkdir(spool, { owner: 'tuser:tuser' });
 
-    expect(await client.userdel(options, 'tuser', { reject: false })).toExitWith(12, `can't remove ${spool}`);
-  });
+      expect(await client.userdel(options, 'tuser', { reject: false })).toExitWith(
+        12,
+        `can't remove ${spool}`,
+      );
+    },
+  );
 
   test('reports a MAIL_DIR that is no folder', { tier: 2 }, async ({ client }) => {
     await addUserWithFiles(client);
     await client.loginDefs.set({ MAIL_DIR: '/etc/passwd' });
 
-    expect(await client.userdel('-r', 'tuser', { reject: false })).toExitWith(12, "can't remove /etc/passwd/tuser");
+    expect(await client.userdel('-r', 'tuser', { reject: false })).toExitWith(
+      12,
+      "can't remove /etc/passwd/tuser",
+    );
   });
 
   test('follows no link out of the home', { importance: 'critical' }, async ({ client }) => {
@@ -122,30 +136,42 @@ describe('userdel -r', { tier: 1 }, () => {
     expect(await client.fs.list('/srv/shared')).toEqual(['keep']);
   });
 
-  test('keeps the home when the account cannot be removed', { tier: 2, knownBug: finding('home-removed-before-commit') }, async ({ client }) => {
-    await addUserWithFiles(client);
-    await blockWriting(client, 'passwd');
+  test(
+    'keeps the home when the account cannot be removed',
+    { tier: 2, knownBug: finding('home-removed-before-commit') },
+    async ({ client }) => {
+      await addUserWithFiles(client);
+      await blockWriting(client, 'passwd');
 
-    expect(await client.attempt(() => client.userdel('-r', 'tuser'))).toBeRefused(1, 'failure while writing');
-    expect(await client.fs.exists(HOME)).toBe(true);
-  });
+      expect(await client.attempt(() => client.userdel('-r', 'tuser'))).toBeRefused(
+        1,
+        'failure while writing',
+      );
+      expect(await client.fs.exists(HOME)).toBe(true);
+    },
+  );
 });
 
 describe('userdel in another tree', { tier: 1 }, () => {
-  test.for(['-R', '--root', '-P', '--prefix'])('%s removes the account and home there alone', async (option, { client }) => {
-    await addUserWithFiles(client);
-    const root = await client.createTree();
-    await client.fs.mkdir(`${root}${HOME}`, { owner: 'tuser:tuser' });
-    await client.loginDefs.under(root).set({ MAIL_DIR: '/no-mail' });
+  test.for(['-R', '--root', '-P', '--prefix'])(
+    '%s removes the account and home there alone',
+    async (option, { client }) => {
+      await addUserWithFiles(client);
+      const root = await client.createTree();
+      await client.fs.mkdir(`${root}${HOME}`, { owner: 'tuser:tuser' });
+      await client.loginDefs.under(root).set({ MAIL_DIR: '/no-mail' });
 
-    const onHost = await client.changes(async () => {
-      expect(await client.changes(() => client.userdel('-r', option, root, 'tuser'), { root })).toChangeOnly(removed());
-    });
+      const onHost = await client.changes(async () => {
+        expect(
+          await client.changes(() => client.userdel('-r', option, root, 'tuser'), { root }),
+        ).toChangeOnly(removed());
+      });
 
-    expect(onHost).toChangeOnly({});
-    expect(await client.fs.exists(`${root}${HOME}`)).toBe(false);
-    expect(await client.fs.exists(HOME)).toBe(true);
-  });
+      expect(onHost).toChangeOnly({});
+      expect(await client.fs.exists(`${root}${HOME}`)).toBe(false);
+      expect(await client.fs.exists(HOME)).toBe(true);
+    },
+  );
 
   for (const [option, knownBug] of [
     ['--root', []],

@@ -1,0 +1,57 @@
+// Checks that the latest run in an artifacts folder exercised every option in each program's --help,
+// in its short and its long form. It reads the results and starts no host.
+import { compile } from './compile.js';
+import { compareOptions } from './option-coverage/compare.js';
+
+const SELINUX = 'needs a host with an SELinux policy';
+
+/** @type {import('./option-coverage/compare.js').Rules} */
+const RULES = {
+  required: [
+    ['useradd', 'usermod', 'userdel', 'newusers', 'groupadd', 'groupmod', 'groupdel', 'gpasswd'],
+    ['passwd', 'chage', 'chpasswd', 'chgpasswd', 'vipw', 'vigr'],
+    ['pwck', 'grpck', 'pwconv', 'pwunconv', 'grpconv', 'grpunconv'],
+  ].flat(),
+  optional: ['chfn', 'chsh', 'expiry', 'faillog', 'groupmems', 'lastlog', 'su'],
+  excused: {
+    'useradd --btrfs-subvolume-home': 'needs a btrfs file system',
+    'useradd --selinux-user': SELINUX,
+    'useradd --selinux-range': SELINUX,
+    'usermod --selinux-user': SELINUX,
+    'usermod --selinux-range': SELINUX,
+    'userdel --selinux-user': SELINUX,
+  },
+};
+
+/** @param {string} artifactsDir */
+async function testsIn(artifactsDir) {
+  compile();
+  const built = (/** @type {string} */ name) =>
+    new URL(`../dist/framework/reports/${name}`, import.meta.url).href;
+  /** @type {typeof import('../framework/reports/run-file.ts')} */
+  const { latestRun } = await import(built('run-file.js'));
+  /** @type {typeof import('../framework/reports/merge.ts')} */
+  const { mergeRuns } = await import(built('merge.js'));
+
+  const { tests, errors } = mergeRuns(latestRun(artifactsDir));
+  if (errors.length > 0) throw new Error(`The run in ${artifactsDir} is not whole: ${errors.join(' ')}`);
+  if (tests.length === 0) throw new Error(`${artifactsDir} holds no results. Run "npm test" first.`);
+  return tests;
+}
+
+try {
+  const folders = process.argv.slice(2);
+  if (folders.length === 0 || folders.some((folder) => folder.startsWith('-'))) {
+    throw new Error('Usage: node scripts/option-coverage.js ARTIFACTS_DIR...');
+  }
+  const tests = (await Promise.all(folders.map(testsIn))).flat();
+  const { programs, options, exercised, excused, problems } = compareOptions(tests, RULES);
+
+  console.log(`The suite runs ${exercised} of the ${options} options of ${programs} programs.`);
+  for (const name of excused) console.log(`Excused: ${name} ${RULES.excused[name]}.`);
+  for (const problem of problems) console.error(problem);
+  if (problems.length > 0) process.exitCode = 1;
+} catch (error) {
+  console.error(error instanceof Error ? error.message : error);
+  process.exitCode = 2;
+}
