@@ -2,15 +2,11 @@ import { imageFolder } from '../../../framework/providers/distro.ts';
 import { formatEndpoint } from '../../../framework/providers/endpoint.ts';
 import { findEngine } from '../../../framework/providers/engine.ts';
 import { ensureImage } from '../../../framework/providers/image.ts';
-import { compile } from '../../../scripts/compile.js';
+import { openCompiledRunScope } from './run-scope.ts';
 
 /** Compiles once, and gives all harness tests one engine, through DOCKER_HOST, with the default image built. */
 export default async function setUp() {
-  compile();
-  // The janitor is a program of its own, so it exists only in compiled form.
-  const compiled = new URL('../../../dist/framework/providers/run-scope.js', import.meta.url).href;
-  const { openRunScope }: typeof import('../../../framework/providers/run-scope.ts') = await import(compiled);
-  const scope = openRunScope();
+  const scope = await openCompiledRunScope();
   try {
     const engine = await findEngine(scope);
     process.env['DOCKER_HOST'] ||= formatEndpoint(engine.endpoint);

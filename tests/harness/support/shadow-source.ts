@@ -8,7 +8,8 @@ import { imageFolder } from '../../../framework/providers/distro.ts';
 import { findEngine } from '../../../framework/providers/engine.ts';
 import { ensureImage } from '../../../framework/providers/image.ts';
 import { runStep } from '../../../framework/providers/source/run-step.ts';
-import { compile, root } from '../../../scripts/compile.js';
+import { root } from '../../../scripts/compile.js';
+import { openCompiledRunScope } from './run-scope.ts';
 
 // An image build is the one place that has a network.
 const CONTAINERFILE = String.raw`ARG BASE
@@ -41,11 +42,7 @@ export async function shadowSource(suite: 'trixie' | 'bookworm' = 'trixie'): Pro
 }
 
 async function download(suite: string): Promise<Buffer> {
-  compile();
-  // The janitor is a program of its own, so it exists only in compiled form.
-  const compiled = new URL('../../../dist/framework/providers/run-scope.js', import.meta.url).href;
-  const { openRunScope }: typeof import('../../../framework/providers/run-scope.ts') = await import(compiled);
-  const scope = openRunScope();
+  const scope = await openCompiledRunScope();
   const context = mkdtempSync(join(tmpdir(), 'harness-'));
   try {
     const script = fileURLToPath(new URL('../stand-ins/busybox/fetch-source.sh', import.meta.url));

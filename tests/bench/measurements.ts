@@ -1,0 +1,119 @@
+import { appendFileSync, cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+import { execa } from 'execa';
+
+import type { Container } from '../../framework/providers/container.ts';
+import { runStep } from '../../framework/providers/source/run-step.ts';
+import { root } from '../../scripts/compile.js';
+import { shadowSource } from '../harness/support/shadow-source.ts';
+import { alternate, npmTest, period, type TimedRun } from './timing.ts';
+
+const REFERENCE = 'tests/bench/suites/reference.test.ts';
+const ROUND_TESTS = 150;
+// The first tests of a run also start its host, and warm up Node.
+const WARM_UP_TESTS = 20;
+
+/** What the measurements work with. */
+export interface Bench {
+  /** A folder that is removed afterwards. */
+  scratch: string;
+  /** Starts a container of the default image, with nothing of the harness in it. */
+  bareContainer: () => Promise<Container>;
+}
+
+/** Ratios, and the figures that they come from. */
+export type Figures = Record<string, number>;
+
+function reference({ scratch }: Bench, count: number, args: string[] = [], env = {}): Promise<TimedRun> {
+  return npmTest(scratch, [REFERENCE, ...args], { BENCH_TESTS: String(count), ...env });
+}
+
+async function floor({ bareContainer }: Bench): Promise<number> {
+  const script = readFileSync(new URL('floor.sh', import.meta.url), 'utf8');
+  const container = await bareContainer();
+  const output = await runStep(container, 'The floor', ['sh', '-c', script, 'sh', String(ROUND_TESTS)]);
+  await container.remove();
+  return Number(output.toString()) / 1e6 / ROUND_TESTS;
+}
+
+async function perTest(bench: Bench): Promise<Figures> {
+  const times = await alternate(3, {
+    floorMs: () => floor(bench),
+    referenceMs: async () =>
+      period((await reference(bench, WARM_UP_TESTS + ROUND_TESTS)).tests.slice(WARM_UP_TESTS)),
+    freshMs: async () => period((await reference(bench, 8, ['--isolation=container'])).tests.slice(1)),
+  });
+  const { floorMs, referenceMs, freshMs } = times;
+  return { overFloor: referenceMs / floorMs, freshOverRestore: freshMs / referenceMs, ...times };
+}
+
+async function start(bench: Bench): Promise<Figures> {
+  const empty = join(bench.scratch, 'empty');
+  mkdirSync(empty);
+  symlinkSync(join(root, 'node_modules'), join(empty, 'node_modules'));
+  writeFileSync(join(empty, 'package.json'), '{ "type": "module", "scripts": { "test": "vitest run" } }');
+  writeFileSync(join(empty, 'empty.test.ts'), "import { test } from 'vitest';\ntest('empty', () => {});\n");
+  const times = await alternate(7, {
+    oneTestMs: async () => (await reference(bench, 1)).ms,
+    emptyVitestMs: async () => (await execa('npm', ['test'], { cwd: empty })).durationMs,
+    async bareContainerMs() {
+      const started = performance.now();
+      const container = await bench.bareContainer();
+      const elapsed = performance.now() - started;
+      await container.remove();
+      return elapsed;
+    },
+  });
+  return { startOverBare: times.oneTestMs / (times.emptyVitestMs + times.bareContainerMs), ...times };
+}
+
+async function workers({ scratch }: Bench): Promise<Figures> {
+  // Any image that is missing gets built here, and not in the first timed run.
+  await npmTest(scratch, ['--tier=0']);
+  const one = await npmTest(scratch, ['--maxWorkers=1']);
+  const two = await npmTest(scratch, ['--maxWorkers=2']);
+  const suiteCases = one.tests.filter(({ outcome }) => outcome !== 'skipped').length;
+  return { workerSpeedup: one.ms / two.ms, oneWorkerMs: one.ms, twoWorkersMs: two.ms, suiteCases };
+}
+
+async function longRun(bench: Bench): Promise<Figures> {
+  // One more test marks the end of the 2,000th.
+  const { tests, stdout } = await reference(bench, 2001);
+  const [earlyMs, lateMs] = [period(tests.slice(100, 201)), period(tests.slice(1900, 2001))];
+  const workerPeakMb = (Number(/peak memory (\d+) KiB/.exec(stdout)?.[1]) * 1024) / 1e6;
+  return { lateOverEarly: lateMs / earlyMs, earlyMs, lateMs, workerPeakMb };
+}
+
+async function growth({ scratch }: Bench): Promise<Figures> {
+  const measure = (accounts: number) => async () => {
+    const env = { BENCH_ACCOUNTS: String(accounts) };
+    return period((await npmTest(scratch, ['tests/bench/suites/growth.test.ts'], env)).tests.slice(1));
+  };
+  const times = await alternate(1, { accounts10kMs: measure(10_000), accounts100kMs: measure(100_000) });
+  return { growth: times.accounts100kMs / times.accounts10kMs, ...times };
+}
+
+async function build(bench: Bench): Promise<Figures> {
+  const tree = join(bench.scratch, 'shadow');
+  cpSync(await shadowSource(), tree, { recursive: true, preserveTimestamps: true });
+  const untilFirstTest = async (cache: string) =>
+    (await reference(bench, 1, [`--source=${tree}`], { XDG_CACHE_HOME: join(bench.scratch, cache) }))
+      .firstTestMs;
+  // The image with the compiler is made once for all trees, so it is no part of a build's time.
+  await untilFirstTest('unused-cache');
+  const firstBuildMs = await untilFirstTest('cache');
+  appendFileSync(join(tree, 'src/useradd.c'), 'const int edited = 1;\n');
+  const incrementalBuildMs = await untilFirstTest('cache');
+  return { incrementalOverFirst: incrementalBuildMs / firstBuildMs, firstBuildMs, incrementalBuildMs };
+}
+
+/** The benchmark's parts, by the name that `--only` takes. */
+export const MEASUREMENTS: Record<string, (bench: Bench) => Promise<Figures>> = {
+  test: perTest,
+  start,
+  workers,
+  long: longRun,
+  growth,
+  build,
+};
