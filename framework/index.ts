@@ -1,5 +1,6 @@
 // The public API.
 export * from './accounts/index.ts';
+export type { SettingSyntax } from './accounts/settings.ts';
 export type { Importance, Tier } from './reports/record.ts';
 export { type Requirement, type RestoreHints, Role, type RoleClass, type Software } from './roles/role.ts';
 export * from './roles/shadow/index.ts';
@@ -26,7 +27,8 @@ export { WaitError } from './transport/interactive-process.ts';
 export { quote } from './transport/quote.ts';
 export { ConfigFile } from './utilities/config-file.ts';
 export type { FileStat } from './utilities/file-stat.ts';
-export { FileSystem } from './utilities/file-system.ts';
+export { type FileOptions, FileSystem } from './utilities/file-system.ts';
+export type * from './utilities/getent.ts';
 export type { Host, HostFacts, QueryOptions } from './utilities/host.ts';
 export { Syslog, type SyslogLine } from './utilities/syslog.ts';
-export { Tools } from './utilities/tools.ts';
+export { type Identity, Tools } from './utilities/tools.ts';

@@ -7,6 +7,8 @@ import { PROGRAM_NAMES } from './programs.ts';
 
 const QUALITY_MODULE = "grep -Eqs '^[^#]*pam_(pwquality|passwdqc|cracklib)' /etc/pam.d/* /usr/lib/pam.d/*";
 const CALLS_PAM = 'grep -q pam_start "$(command -v "$1")"';
+// The text of another option names every method, whether it is built in or not.
+const OFFERS_METHOD = 'chgpasswd --help 2>&1 | grep -e --crypt-method | grep -qw "$1"';
 const ORIGIN = `path=$(command -v "$1") || exit 0
   for origin in util-linux BusyBox; do ! grep -q "$origin" "$path" || { printf %s "$origin"; exit; }; done
   printf 'another package'`;
@@ -41,7 +43,7 @@ function usesPam(name: string, wanted: boolean): Requirement {
 
 function hashMethod(method: HashMethod): Requirement {
   return async ({ host }) => {
-    const offered = await succeeds(host, 'chgpasswd --help 2>&1 | grep -qw "$1"', method.toUpperCase());
+    const offered = await succeeds(host, OFFERS_METHOD, method.toUpperCase());
     if (!offered) return `shadow is built without ${method}`;
     const hash = await crypt(host, 'password', SAMPLE_SETTINGS[method]);
     if (hash === null) return NO_CRYPT;

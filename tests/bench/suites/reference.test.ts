@@ -10,7 +10,7 @@ test.for(Array.from({ length: count }, (_, index) => index + 1))(
 
     const { passwd, shadow, group, gshadow } = (await client.accounts()).text;
     for (const text of [passwd, shadow, group, gshadow]) expect(text).toMatch(/^tuser:/m);
-    expect(await client.tools.id('tuser')).toMatchObject({ user: { name: 'tuser' } });
+    expect(await client.tools.id('tuser')).toMatchObject({ user: 'tuser' });
     expect(await client.fs.stat('/home/tuser')).toMatchObject({ type: 'directory' });
 
     if (number === count) console.log(`peak memory ${process.resourceUsage().maxRSS} KiB`);
