@@ -7,5 +7,6 @@ compile();
 const vitest = await createVitest('test', { config: false, root, watch: false });
 /** @type {typeof import('../tests/bench/main.ts')} */
 const { main } = await vitest.import('./tests/bench/main.ts');
+const status = await main(process.argv.slice(2));
 await vitest.close();
-process.exit(await main(process.argv.slice(2)));
+process.exit(status);
