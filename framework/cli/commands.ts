@@ -47,6 +47,13 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     takes: 'nothing',
     load: async () => (await import('./shell.ts')).shell,
   },
+  init: {
+    usage: '',
+    help: 'write example tests into a project that has installed this package',
+    flags: [],
+    takes: 'nothing',
+    load: async () => (await import('./init.ts')).init,
+  },
   doctor: {
     usage: '',
     help: 'check Node, the engine, the images and the ID ranges',

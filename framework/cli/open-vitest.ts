@@ -1,5 +1,5 @@
 import { createVitest, type CliOptions, type TestSpecification, type Vitest } from 'vitest/node';
-import { vitestConfig } from '../runner/config.ts';
+import { distroProjects } from '../runner/config.ts';
 import { messageOf, UsageError } from '../transport/errors.ts';
 import { didYouMean } from '../transport/nearest.ts';
 import { COMMANDS } from './commands.ts';
@@ -13,10 +13,9 @@ export async function openVitest(
   extra: CliOptions,
 ): Promise<Vitest> {
   const { dir, include } = plan.files;
-  const config = vitestConfig(plan.settings, { include, brokerSocket });
-  for (const project of config.test?.projects ?? []) {
-    if (typeof project === 'object' && 'test' in project) project.test = { ...project.test, dir };
-  }
+  const projects = distroProjects(plan.settings, { root: dir, include, brokerSocket });
+  // A filter can leave a file or a describe empty. A run with no tests at all is the caller's to refuse.
+  const config = { test: { root: plan.settings.root, projects, passWithNoTests: true } };
   // vitest's own command sets these.
   Object.assign(process.env, { TEST: 'true', VITEST: 'true', NODE_ENV: process.env['NODE_ENV'] ?? 'test' });
   try {

@@ -72,8 +72,9 @@ export async function runTests(args: Arguments, settings: RunSettings, context: 
     const specifications = (await findSpecifications(vitest, plan)).filter(
       (each) => wanted?.has(each.moduleId) ?? true,
     );
+    if (specifications.length > 0 && options.testNamePattern === undefined) context.broker.warmUp();
     const distros = vitest.projects.map(({ name }) => name);
-    recorder = new Recorder({ ...settings, distros, shard: shardOf(plan) });
+    recorder = new Recorder({ ...settings, root: plan.files.dir, distros, shard: shardOf(plan) });
     verdict = new Verdict(recorder, progress, { root: settings.root, showsTests: !reporters.showsTests });
     collector.listener = verdict;
     await execute({ vitest, specifications, collector, verdict, progress }, context);
@@ -141,13 +142,13 @@ async function filesWorthRunning(plan: Plan, interruption: AbortSignal): Promise
     if (interruption.aborted) return { tests: [], broken: [] };
     throw error;
   });
-  return new Set([...tests, ...broken].map(({ file }) => resolve(plan.settings.root, file)));
+  return new Set([...tests, ...broken].map(({ file }) => resolve(plan.files.dir, file)));
 }
 
 // Nothing in a series depends on the machine, since shards run on several.
 function shardOf({ shard, settings, files, options }: Plan): RunHeader['shard'] {
   if (!shard) return null;
-  const filters = files.filters.map((filter) => filter.replace(settings.root, ''));
+  const filters = files.filters.map((filter) => filter.replace(files.dir, ''));
   const what = JSON.stringify([
     shard.count,
     settings.distros,

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { startBroker } from '../runner/broker.ts';
 import type { RunEvent } from '../reports/record.ts';
 import { UsageError } from '../transport/errors.ts';
@@ -22,7 +23,9 @@ export async function run(args: Arguments): Promise<number> {
   });
   try {
     const hasMarkerFilter = Object.values(settings.selection).some((values: unknown[]) => values.length > 0);
-    if (!hasMarkerFilter) broker.warmUp();
+    // A run that may yet select nothing must not start an engine.
+    const namesOnlyFiles = args.rest.every((word) => word.startsWith('-') || existsSync(word));
+    if (!hasMarkerFilter && namesOnlyFiles && !args.flags.has('testNamePattern')) broker.warmUp();
     const { runTests } = await import('./run-tests.ts');
     return await runTests(args, settings, {
       broker,

@@ -19,7 +19,7 @@ export function findTestFiles(root: string, words: readonly string[], builtin: b
   const include = [...defaults];
   const filters = words.map((word) => {
     const [, name = word, line = ''] = /^(.*?)(:\d+)?$/s.exec(word) ?? [];
-    const path = resolve(name);
+    const path = builtin ? resolve(dir, name) : resolve(name);
     const stats = statSync(path, { throwIfNoEntry: false });
     if (!stats) return word;
     if (!stats.isDirectory()) {

@@ -93,8 +93,10 @@ export class Verdict implements ResultListener {
       this.fail(printable(this.#recorder.writeError.message), EXIT.infrastructure);
     const status = worstOf(this.#statuses);
     this.#recorder.add({ type: 'end', status });
-    const failed = this.#showsTests ? results.tests.filter((test) => test.outcome === 'failed') : [];
-    this.#progress.print(['', ...failed.map(renderFailure), renderSummary(results)].join('\n'));
+    const failed = results.tests.filter((test) => test.outcome === 'failed');
+    // Another reporter has shown the errors, and knows nothing of commands and artifacts.
+    const failures = failed.map((test) => renderFailure(test, { withErrors: this.#showsTests }));
+    this.#progress.print(['', ...failures, renderSummary(results)].join('\n'));
     return status;
   }
 }

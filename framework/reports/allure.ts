@@ -1,6 +1,6 @@
 import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { extname, join, resolve } from 'node:path';
-import { Status, type Label, type Link } from 'allure-js-commons';
+import { Status, type Label } from 'allure-js-commons';
 import type { RuntimeMessage } from 'allure-js-commons/sdk';
 import type { ReporterRuntime, Writer } from 'allure-js-commons/sdk/reporter';
 import AllureVitestReporter from 'allure-vitest/reporter';
@@ -11,9 +11,10 @@ import { describeEnding } from '../transport/errors.ts';
 import { commandStreams, commandTitle } from './command-log.ts';
 import { ALLURE_FOLDER } from './prune.ts';
 import type { Importance } from './record.ts';
-import { describeFailure, ticketLink, type TestResult } from './result.ts';
+import { describeFailure, type TestResult } from './result.ts';
 import type { StoredRun } from './run-file.ts';
 import { printable } from './text.ts';
+import { findTicket } from './tickets.ts';
 
 const SEVERITY: Record<Importance, string> = {
   low: 'minor',
@@ -40,7 +41,8 @@ export function allureWriter(run: StoredRun, root: string, trackers: Trackers): 
   return (test) => {
     runtime.writer = fileWriter(resultsDir, run.header.id, test);
     const allureRuntimeMessages = [
-      metadata(test, trackers),
+      metadata(test),
+      ...test.tickets.flatMap((ticket) => ticketMessages(ticket, trackers)),
       ...(test.commands ?? []).flatMap(commandStep),
       ...artifactAttachments(test, run.artifactsDir),
     ];
@@ -62,16 +64,12 @@ export function allureWriter(run: StoredRun, root: string, trackers: Trackers): 
   };
 }
 
-function metadata(test: TestResult, trackers: Trackers): RuntimeMessage {
+function metadata(test: TestResult): RuntimeMessage {
   const tags = [test.topology, test.tier === null ? null : `tier ${test.tier}`, test.knownBug && 'known bug'];
   const labels: Label[] = [
     { name: 'severity', value: SEVERITY[test.importance] },
     ...tags.flatMap((value) => (value ? [{ name: 'tag', value }] : [])),
   ];
-  const links: Link[] = test.tickets.flatMap((name) => {
-    const url = ticketLink(name, trackers);
-    return url === null ? [] : [{ type: 'issue', name, url }];
-  });
   const parameters = [
     // A parameter is part of a result's identity, so a second distro does not count as a retry.
     { name: 'distro', value: test.distro },
@@ -81,7 +79,24 @@ function metadata(test: TestResult, trackers: Trackers): RuntimeMessage {
       excluded: true,
     })),
   ];
-  return { type: 'metadata', data: { labels, links, parameters } };
+  return { type: 'metadata', data: { labels, parameters } };
+}
+
+function ticketMessages(name: string, trackers: Trackers): RuntimeMessage[] {
+  const source = findTicket(name, trackers);
+  if (source === null) return [];
+  const link: RuntimeMessage = {
+    type: 'metadata',
+    data: { links: [{ type: 'issue', name, url: source.url }] },
+  };
+  return source.text === null ? [link] : [link, textAttachment(name, source.text)];
+}
+
+function textAttachment(name: string, content: string): RuntimeMessage {
+  return {
+    type: 'attachment_content',
+    data: { name, content, encoding: 'utf8', contentType: 'text/plain', fileExtension: '.txt' },
+  };
 }
 
 function commandStep(command: LoggedCommand): RuntimeMessage[] {
@@ -96,10 +111,7 @@ function commandStep(command: LoggedCommand): RuntimeMessage[] {
   return [
     { type: 'step_start', data: { name: commandTitle(command), start: command.startedAt } },
     { type: 'step_metadata', data: { parameters } },
-    ...long.map(([name, content]): RuntimeMessage => ({
-      type: 'attachment_content',
-      data: { name, content, encoding: 'utf8', contentType: 'text/plain', fileExtension: '.txt' },
-    })),
+    ...long.map(([name, content]) => textAttachment(name, content)),
     { type: 'step_stop', data: { status, stop: command.startedAt + Math.round(command.durationMs) } },
   ];
 }

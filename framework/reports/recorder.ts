@@ -17,6 +17,8 @@ import {
 export interface RecorderOptions extends Pick<RunHeader, 'distros' | 'shard'> {
   /** The project's folder. */
   readonly root: string;
+  /** When the run began, if later than this process. */
+  readonly startedAt?: number;
   /** Where the results go. */
   readonly artifactsDir: string;
   /** Link templates by tracker. */
@@ -33,10 +35,10 @@ export class Recorder {
   readonly #allure: Promise<(test: TestResult) => void>;
 
   /** Throws when the artifacts folder cannot be written, before any test has run. */
-  constructor({ root, artifactsDir, trackers, distros, shard }: RecorderOptions) {
+  constructor({ root, artifactsDir, trackers, distros, shard, startedAt }: RecorderOptions) {
     this.results = emptyResults(distros);
     try {
-      this.#run = createRun(artifactsDir, { distros, shard });
+      this.#run = createRun(artifactsDir, { distros, shard }, startedAt);
       pruneEarlierRuns(this.#run);
     } catch (error) {
       throw cannotWrite(artifactsDir, error);

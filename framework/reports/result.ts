@@ -72,12 +72,6 @@ export function describeFailure({ name, message, diff, frames }: Failure): strin
   return parts.filter(Boolean).join('\n\n');
 }
 
-/** The address of a ticket, or `null` when its tracker is not known. */
-export function ticketLink(ticket: string, trackers: Readonly<Record<string, string>>): string | null {
-  const [tracker = '', id = ''] = ticket.split('#');
-  return trackers[tracker]?.replaceAll('{id}', () => encodeURIComponent(id)) ?? null;
-}
-
 /** The items by key, in order of first appearance. */
 export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
   const groups = new Map<string, T[]>();

@@ -46,8 +46,11 @@ export interface StoredRun {
 }
 
 /** Creates the file of a run that this process began. */
-export function createRun(artifactsDir: string, run: Pick<RunHeader, 'distros' | 'shard'>): StoredRun {
-  const startedAt = Math.round(performance.timeOrigin);
+export function createRun(
+  artifactsDir: string,
+  run: Pick<RunHeader, 'distros' | 'shard'>,
+  startedAt: number = Math.round(performance.timeOrigin),
+): StoredRun {
   const stamp = new Date(startedAt).toISOString().replace(/[-:]|\..*/g, '');
   const id = `run-${stamp}-${randomBytes(4).toString('hex')}`;
   const header: RunHeader = {

@@ -13,8 +13,11 @@ export function testTitle(test: TestResult): string {
 }
 
 /** Why a test failed, the last command that it ran, and where its artifacts are. */
-export function renderFailure(test: TestResult): string {
-  const parts = test.failures.map((failure) => printable(describeFailure(failure)));
+export function renderFailure(
+  test: TestResult,
+  { withErrors }: { withErrors: boolean } = { withErrors: true },
+): string {
+  const parts = withErrors ? test.failures.map((failure) => printable(describeFailure(failure))) : [];
   const last = test.commands?.findLast((command) => command.kind !== 'query');
   if (last && !test.failures.some(({ message }) => message.includes(`Command #${last.number} `))) {
     const lines = renderCommand(last).split('\n');

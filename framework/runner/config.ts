@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 
-import type { ViteUserConfig } from 'vitest/config';
+import type { TestProjectInlineConfiguration } from 'vitest/config';
 
 import { parseDistros } from '../providers/distro.ts';
 import type { RunSettings } from './settings.ts';
@@ -10,17 +10,19 @@ const compiled = (path: string): string => fileURLToPath(new URL(path, import.me
 
 /** Which files a run takes, and where its workers reach the main process. */
 export interface ConfigOptions {
+  /** The folder that patterns and the files' names start from. */
+  readonly root: string;
   /** Patterns of the test files. */
   readonly include: readonly string[];
-  /** The broker's socket, or `null` when tests are only collected. */
+  /** The broker's socket, or `null` while there is none. */
   readonly brokerSocket: string | null;
 }
 
-/** vitest's configuration for a run: one project for each distro, named by its label. */
-export function vitestConfig(
+/** A vitest project for each distro, named by its label. */
+export function distroProjects(
   settings: RunSettings,
-  { include, brokerSocket }: ConfigOptions,
-): ViteUserConfig {
+  { root, include, brokerSocket }: ConfigOptions,
+): TestProjectInlineConfiguration[] {
   // Tests must get the very modules that the runner uses, also in the package's own checkout.
   const alias = [
     { find: /^shadow-test-framework$/, replacement: compiled('../index.js') },
@@ -30,11 +32,11 @@ export function vitestConfig(
     },
   ];
   const external = [new RegExp(compiled('../..').replace(/[$()*+.?[\\\]^{|}]/g, String.raw`\$&`))];
-  const projects = parseDistros(settings.distros, settings.root).map(({ label }) => ({
+  return parseDistros(settings.distros, settings.root).map(({ label }) => ({
     resolve: { alias },
     test: {
       name: label,
-      root: settings.root,
+      root,
       include: [...include],
       runner: compiled('vitest-runner.js'),
       pool: 'forks',
@@ -45,6 +47,4 @@ export function vitestConfig(
       provide: { shadowTest: { settings, distro: label }, shadowTestBroker: brokerSocket },
     },
   }));
-  // A filter can leave a file or a describe empty. A run with no tests at all is the caller's to refuse.
-  return { test: { root: settings.root, projects, passWithNoTests: true } };
 }

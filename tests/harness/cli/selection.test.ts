@@ -1,6 +1,9 @@
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
-import { createProject, IMPORTS, removeFolder, shadowTest } from '../support/index.ts';
+import { readProjectSettings } from '../../../framework/cli/project.ts';
+import { findTicket } from '../../../framework/reports/tickets.ts';
+import { BUILT_IN_TRACKERS } from '../../../framework/runner/settings.ts';
+import { CHECKOUT, createProject, IMPORTS, removeFolder, shadowTest } from '../support/index.ts';
 
 const project = createProject('markers', { keep: true });
 afterAll(() => removeFolder(project));
@@ -11,7 +14,7 @@ async function list(args: string[], folder = project) {
   const env = { DOCKER_HOST: `unix://${join(folder, 'no-engine.sock')}` };
   const run = await shadowTest(folder, ['list', '--json', ...args], { env });
   expect(run, run.output).toMatchObject({ status: 0, stderr: '' });
-  return JSON.parse(run.stdout) as { name: string; file: string }[];
+  return JSON.parse(run.stdout) as { name: string; file: string; tickets: string[] }[];
 }
 
 test('list --json needs no engine, and shows markers as inherited', async () => {
@@ -67,8 +70,13 @@ test('package.json gives the globs and trackers, and a FILE may lie outside the 
   expect(await list(['odd [1]'], own)).toMatchObject([{ name: 'outside' }]);
 });
 
-test("--builtin selects the package's suite instead of the project's", async () => {
-  const files = (await list(['--builtin', 'useradd'])).map(({ file }) => file);
-  expect(files.length).toBeGreaterThan(0);
-  expect(files.filter((file) => !file.includes('tests/system/'))).toEqual([]);
+test("--builtin selects the package's suite, and each of its tickets leads somewhere", async () => {
+  const tests = await list(['--builtin']);
+  expect(tests.filter(({ file }) => !file.startsWith('tests/system/'))).toEqual([]);
+
+  const trackers = { ...BUILT_IN_TRACKERS, ...readProjectSettings(CHECKOUT).trackers };
+  const tickets = [...new Set(tests.flatMap((each) => each.tickets))];
+  expect(tickets).toContainEqual(expect.stringMatching(/^finding#/));
+  const undescribed = tickets.filter((ticket) => findTicket(ticket, trackers) === null);
+  expect(undescribed, 'each finding needs a heading in docs/findings').toEqual([]);
 });

@@ -6,6 +6,7 @@ import { flagsKeptByNpm } from '../../../framework/cli/npm-flags.ts';
 import { toSettings } from '../../../framework/cli/settings.ts';
 import { REFUSED_FLAGS, VITEST_FLAGS } from '../../../framework/cli/vitest-flags.ts';
 import { UsageError } from '../../../framework/transport/errors.ts';
+import { temporaryFolder, writeFiles } from '../../harness/support/project.ts';
 
 const settingsOf = (...argv: string[]) => toSettings(splitArguments(argv));
 
@@ -32,7 +33,10 @@ test('repeats and comma lists add up', () => {
 });
 
 test('--configure-flags is split into words, with quotes', () => {
-  const { configureFlags } = settingsOf('--source=.', '--configure-flags', `--with-x CFLAGS='-O0 -g'`);
+  const tree = temporaryFolder();
+  const makefiles = { 'Makefile.am': '', 'src/Makefile.am': '', 'lib/Makefile.am': '' };
+  writeFiles(tree, { 'configure.ac': 'AC_INIT([shadow], [4.17.4])', ...makefiles });
+  const { configureFlags } = settingsOf(`--source=${tree}`, '--configure-flags', `--with-x CFLAGS='-O0 -g'`);
   expect(configureFlags).toEqual(['--with-x', 'CFLAGS=-O0 -g']);
 });
 
