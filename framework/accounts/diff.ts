@@ -1,7 +1,8 @@
 import type { AccountFiles } from './account-files.ts';
 import { ACCOUNT_FILES, type AccountFile, type Entries } from './entries.ts';
 import { Pairing } from './pairing.ts';
-import type { Line } from './parse.ts';
+import { type Line, parseLines } from './parse.ts';
+import { splitLines } from './problems.ts';
 
 /** The fields of one entry that differ. */
 export type FieldChanges<Entry> = { [Field in keyof Entry]?: { from: Entry[Field]; to: Entry[Field] } };
@@ -35,7 +36,7 @@ export function diffAccounts(before: AccountFiles, after: AccountFiles): Account
   return Object.fromEntries(
     differing.map((file) => {
       const changes = {
-        ...diffLines<Entries[AccountFile]>(before.lines(file), after.lines(file)),
+        ...diffLines(file, splitLines(before.text[file] ?? ''), splitLines(after.text[file] ?? '')),
         ...diffFrame(before.text[file], after.text[file]),
       };
       return [file, Object.fromEntries(Object.entries(changes).filter(([, value]) => !isEmpty(value)))];
@@ -43,15 +44,26 @@ export function diffAccounts(before: AccountFiles, after: AccountFiles): Account
   );
 }
 
-function diffLines<Entry extends object>(before: Line<Entry>[], after: Line<Entry>[]): FileChanges<Entry> {
+// Only the lines that differ are parsed, so a small change to a large file stays cheap.
+function diffLines<File extends AccountFile>(
+  file: File,
+  before: string[],
+  after: string[],
+): FileChanges<Entries[File]> {
+  type Entry = Entries[File];
+  const parse = (text: string): Line<Entry> => parseLines(file, `${text}\n`)[0] as Line<Entry>;
   const pairing = new Pairing(before, after);
-  pairing.pairEnds(({ text }) => text);
-  pairing.pairBy(({ text }) => text);
-  const edits = pairing.pairBy(({ entry }) => (entry && 'name' in entry ? String(entry.name) : null));
+  pairing.pairEnds((text) => text);
+  pairing.pairBy((text) => text);
+  const edits = pairing.pairBy((text) => {
+    const { entry } = parse(text);
+    return entry && 'name' in entry ? entry.name : null;
+  });
 
   const changed = new Map<string, FieldChanges<Entry>>();
-  const [removed, added] = [pairing.removed, pairing.added];
-  for (const [old, now] of edits) {
+  const [removed, added] = [pairing.removed.map(parse), pairing.added.map(parse)];
+  for (const edit of edits) {
+    const [old, now] = [parse(edit[0]), parse(edit[1])];
     const name = now.text.slice(0, now.text.indexOf(':'));
     const fields = diffFields(old.entry as Entry, now.entry as Entry);
     if (isEmpty(fields)) {

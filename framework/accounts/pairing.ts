@@ -4,19 +4,21 @@ export class Pairing<Item> {
   readonly #after: readonly Item[];
   /** For each position after, its partner's position before. */
   readonly #partners: (number | undefined)[];
-  readonly #taken: Set<number> = new Set();
+  /** For each position before, whether it has a partner. */
+  readonly #taken: Uint8Array;
 
   constructor(before: readonly Item[], after: readonly Item[]) {
     this.#before = before;
     this.#after = after;
-    this.#partners = Array.from({ length: after.length });
+    this.#partners = after.map(() => undefined);
+    this.#taken = new Uint8Array(before.length);
   }
 
   /** Pairs what is equal at the start and the end, so that repeated items there keep their places. */
   pairEnds(keyOf: (item: Item) => string): void {
     const same = (from: number, to: number): boolean => {
       const [old, now] = [this.#before[from], this.#after[to]];
-      const open = !this.#taken.has(from) && this.#partners[to] === undefined;
+      const open = !this.#taken[from] && this.#partners[to] === undefined;
       return open && old !== undefined && now !== undefined && keyOf(old) === keyOf(now);
     };
     for (let at = 0; same(at, at); at++) this.#link(at, at);
@@ -27,25 +29,28 @@ export class Pairing<Item> {
   /** Pairs the items that are still single and have the same key, first with first. Returns the pairs. */
   pairBy(keyOf: (item: Item) => string | null): [before: Item, after: Item][] {
     const waiting = new Map<string, [number, Item][]>();
-    for (const [from, item] of [...this.#before.entries()].reverse()) {
-      const key = this.#taken.has(from) ? null : keyOf(item);
+    for (let from = this.#before.length - 1; from >= 0; from--) {
+      const item = this.#before[from] as Item;
+      const key = this.#taken[from] ? null : keyOf(item);
       if (key === null) continue;
       const queue = waiting.get(key) ?? [];
       queue.push([from, item]);
       waiting.set(key, queue);
     }
-    return this.#after.flatMap((item, to): [Item, Item][] => {
+    const pairs: [Item, Item][] = [];
+    this.#after.forEach((item, to) => {
       const key = this.#partners[to] === undefined ? keyOf(item) : null;
       const partner = key === null ? undefined : waiting.get(key)?.pop();
-      if (!partner) return [];
+      if (!partner) return;
       this.#link(partner[0], to);
-      return [[partner[1], item]];
+      pairs.push([partner[1], item]);
     });
+    return pairs;
   }
 
   /** The items that only the old list has. */
   get removed(): Item[] {
-    return this.#before.filter((_, from) => !this.#taken.has(from));
+    return this.#before.filter((_, from) => !this.#taken[from]);
   }
 
   /** The items that only the new list has. */
@@ -61,6 +66,6 @@ export class Pairing<Item> {
 
   #link(from: number, to: number): void {
     this.#partners[to] = from;
-    this.#taken.add(from);
+    this.#taken[from] = 1;
   }
 }
