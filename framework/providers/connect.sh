@@ -1,31 +1,35 @@
 #!/bin/sh
 # Checks that the image has what the harness needs, and then becomes an sshd on standard input and output.
-# Arguments: the state folder. The first line of input holds the keys, so that no process list shows them.
+# Arguments: the state folder, the text of preflight.sh, and the arguments for that.
+# The first lines of input hold the keys, so that no process list shows them.
 state=$1
+preflight=$2
+shift 2
 PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin
 export PATH
 
-missing=
-for tool in find stat cp rm cat chmod chown touch mkdir ln readlink env cksum id getent date sleep tar; do
-  command -v "$tool" >/dev/null || missing="$missing
-- the program $tool"
-done
-[ -x /usr/sbin/sshd ] || missing="$missing
-- the OpenSSH server, as /usr/sbin/sshd"
-root_shell=
-while IFS=: read -r name _ _ _ _ _ shell; do
-  [ "$name" = root ] && root_shell=${shell:-/bin/sh} && break
-done </etc/passwd
-[ -x "$root_shell" ] || missing="$missing
-- an account root whose shell exists"
-[ -r /etc/shadow ] && while IFS=: read -r name password _; do
-  [ "$name" = root ] || continue
-  case $password in !*) missing="$missing
-- an unlocked root account: sshd refuses even a key while its password starts with \"!\", so set it to \"*\"" ;; esac
-  break
-done </etc/shadow
+# Sets $password and $shell from root's line in a file.
+read_root() {
+  [ ! -r "$1" ] || while IFS=: read -r name password _ _ _ _ shell || [ -n "$name" ]; do
+    [ "$name" != root ] || return 0
+  done <"$1"
+  return 1
+}
+
+missing=$(
+  (eval "$preflight")
+  [ -x /usr/sbin/sshd ] || echo '- the OpenSSH server, as /usr/sbin/sshd'
+  if ! read_root /etc/passwd; then
+    echo '- an account root in /etc/passwd'
+  elif [ "$("${shell:-/bin/sh}" -c 'echo works' 2>/dev/null </dev/null)" != works ]; then
+    echo "- a shell for root that runs commands: $shell does not"
+  fi
+  if read_root /etc/shadow && [ "${password#!}" != "$password" ]; then
+    echo '- an unlocked root account: sshd refuses even a key while its password starts with "!", so set it to "*"'
+  fi
+)
 if [ -n "$missing" ]; then
-  echo "the image lacks:$missing" >&2
+  printf 'the image lacks:\n%s\n' "$missing" >&2
   exit 1
 fi
 

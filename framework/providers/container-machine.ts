@@ -14,10 +14,16 @@ import { gatherCounters, installOverlay, type Overlay } from './source/overlay.t
 const LOGIN_TIMEOUT_MS = 60_000;
 const LAST_WORDS_MS = 2000;
 
+/** A container to log in to. */
+export interface MachineSpec extends ContainerSpec {
+  /** The programs that it must have besides the harness's own. */
+  needs?: readonly string[];
+}
+
 /** Starts a container and logs in to it. With an overlay, it has the programs of a source build. */
 export async function startContainerMachine(
   engine: EngineInfo,
-  spec: ContainerSpec,
+  spec: MachineSpec,
   overlay: Overlay | null = null,
 ): Promise<Machine> {
   const container = await startContainer(engine, spec);
@@ -45,13 +51,15 @@ export async function startContainerMachine(
 }
 
 // sshd speaks over the engine's exec stream, so no port is open and both keys live only as long as the host.
-async function logIn(container: Container, { hostname, image }: ContainerSpec): Promise<SshConnection> {
-  const starting = container.exec(
-    ['/bin/sh', '-c', loadScript(import.meta.url, 'connect.sh'), 'sh', STATE_DIR],
-    {
-      user: '0',
-    },
-  );
+async function logIn(
+  container: Container,
+  { hostname, image, needs = [] }: MachineSpec,
+): Promise<SshConnection> {
+  const connect = loadScript(import.meta.url, 'connect.sh');
+  const preflight = loadScript(import.meta.url, 'preflight.sh');
+  const starting = container.exec(['/bin/sh', '-c', connect, 'sh', STATE_DIR, preflight, ...needs], {
+    user: '0',
+  });
   const [clientKey, hostKey] = [generateKeyPair(), generateKeyPair()];
   const { stream, stderr } = await starting;
   const complaints = text(stderr).catch(() => '');

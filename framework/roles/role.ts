@@ -34,10 +34,12 @@ export interface RestoreHints {
 
 /** A class that extends `Role`. */
 export type RoleClass<R extends Role = Role> = (new (host: Host) => R) &
-  Pick<typeof Role, 'requirements' | 'restore'>;
+  Pick<typeof Role, 'needs' | 'requirements' | 'restore'>;
 
 /** What a test can do on one host. Each test gets a new instance. Extend it to bring a role of your own. */
 export class Role {
+  /** The programs without which this role cannot work. The preflight names those that a host lacks. */
+  static readonly needs: readonly string[] = [];
   /** What tests may name in `requires`. Each is checked once per host. */
   static readonly requirements: Readonly<Record<string, Requirement>> = {};
   /** What restore needs to know about this role's hosts. */

@@ -23,11 +23,11 @@ export async function startContainers(
   undo.push(() => allFinished(started.map((machine) => machine.release())));
 
   const machines = await allFinished(
-    slots.map(async ({ name, spec: { capabilities, tmpfs } }, index) => {
+    slots.map(async ({ name, spec: { role, capabilities, tmpfs } }, index) => {
       const { image, overlay } = images[index] as PreparedImage;
       const { privileged } = settings;
       const spec = { image, runId, hostname: name, network, capabilities, tmpfs, privileged };
-      const machine = await startContainerMachine(engine, spec, overlay);
+      const machine = await startContainerMachine(engine, { ...spec, needs: role.needs }, overlay);
       started.push(machine);
       return machine;
     }),

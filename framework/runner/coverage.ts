@@ -20,7 +20,8 @@ export async function reportCoverage(
       const text = `Coverage is too low: ${lost} of the containers broke before their counts could be read.`;
       if (lost > 0) onEvent({ type: 'notice', distro, text });
     }
-    if (counts.length > 0) onEvent({ type: 'notice', distro: all, text: writeCoverage(artifactsDir, counts) });
+    if (counts.length > 0)
+      onEvent({ type: 'notice', distro: all, text: writeCoverage(artifactsDir, counts) });
   } catch (error) {
     onEvent({ type: 'error', distro: all, text: `No coverage report: ${messageOf(error)}` });
   }

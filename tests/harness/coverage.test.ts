@@ -38,7 +38,9 @@ function parseLcov(text: string): Map<string, Map<number, number>> {
   return new Map(
     records.map((record) => [
       /^SF:(.*)/m.exec(record)?.[1] ?? '',
-      new Map([...record.matchAll(/^DA:(\d+),(\d+)$/gm)].map(([, line, count]) => [Number(line), Number(count)])),
+      new Map(
+        [...record.matchAll(/^DA:(\d+),(\d+)$/gm)].map(([, line, count]) => [Number(line), Number(count)]),
+      ),
     ]),
   );
 }
@@ -50,7 +52,10 @@ test('--gcov counts every run of every program, with one worker as with two', as
     const run = await shadowTest(project, [`--source=${source}`, '--gcov', `--maxWorkers=${workers}`]);
     const failed = run.tests.filter(({ outcome }) => outcome !== 'passed');
     // The stray file fails its test file, and that has the container replaced.
-    expect(failed.map(({ failures }) => failures[0]?.message), run.output).toEqual([expect.stringContaining('/usr/share/misc/stray')]);
+    expect(
+      failed.map(({ failures }) => failures[0]?.message),
+      run.output,
+    ).toEqual([expect.stringContaining('/usr/share/misc/stray')]);
     expect(run.leftovers).toEqual([]);
     return { run, lcov: parseLcov(readFileSync(join(run.artifactsDir, 'coverage/lcov.info'), 'utf8')) };
   }
@@ -88,10 +93,14 @@ test('--gcov counts every run of every program, with one worker as with two', as
   const reached = ({ lcov }: typeof one) =>
     [...lcov].flatMap(([path, lines]) => [...lines].map(([line, count]) => `${path}:${line} ${count > 0}`));
   expect(reached(two)).toEqual(reached(one));
-  expect([...two.lcov.keys()].filter((path) => !/^(lib|libsubid|src)\/[\w/-]+\.[chy]$/.test(path))).toEqual([]);
+  expect([...two.lcov.keys()].filter((path) => !/^(lib|libsubid|src)\/[\w/-]+\.[chy]$/.test(path))).toEqual(
+    [],
+  );
 
   const chage = [...(two.lcov.get('src/chage.c')?.values() ?? [])];
-  expect(two.run.output).toMatch(new RegExp(`^src/chage.c +${chage.filter(Boolean).length}/${chage.length} `, 'm'));
+  expect(two.run.output).toMatch(
+    new RegExp(`^src/chage.c +${chage.filter(Boolean).length}/${chage.length} `, 'm'),
+  );
   expect(two.run.output).not.toContain('Building');
   const page = readFileSync(join(two.run.artifactsDir, 'coverage/html/src/chage.c.html'), 'utf8');
   expect(page).toContain('#include &lt;getopt.h&gt;');

@@ -7,7 +7,9 @@ const CHATTER = /^ {2}[A-Z]+ {2,}\S+$|^checking |^make.*(Waiting for unfinished|
 
 /** The part of a failed build's output that says why: from just before the first error, else its end. */
 export function excerptOf(output: readonly string[]): string {
-  const lines = output.map((line) => stripVTControlCharacters(line).slice(0, LONGEST_LINE)).filter((line) => !CHATTER.test(line));
+  const lines = output
+    .map((line) => stripVTControlCharacters(line).slice(0, LONGEST_LINE))
+    .filter((line) => !CHATTER.test(line));
   const first = lines.findIndex((line) => ERROR.test(line));
   if (first === -1) return lines.slice(-SHOWN_LINES).join('\n');
 

@@ -65,20 +65,31 @@ export async function buildFromSource(
   const image = await ensureBuilderImage(engine, distro, { image: baseImage, runId }, progress);
 
   // make does not notice a change to any of these, so each combination has a workspace of its own.
-  const buildSystem = [...files].filter(([path]) => isBuildSystem(path)).map(([path, content]) => [path, digest(content)]);
-  const key = digest(JSON.stringify([source, image, request.configureFlags, gcov, builderTools(), buildSystem]));
+  const buildSystem = [...files]
+    .filter(([path]) => isBuildSystem(path))
+    .map(([path, content]) => [path, digest(content)]);
+  const key = digest(
+    JSON.stringify([source, image, request.configureFlags, gcov, builderTools(), buildSystem]),
+  );
   const job = { ...request, engine, image, files, key, progress };
-  const { programs, workspace } = await withBuildLock(engine, `${source} for ${distro.label}`, progress, () => update(job));
+  const { programs, workspace } = await withBuildLock(engine, `${source} for ${distro.label}`, progress, () =>
+    update(job),
+  );
 
   const folder = mkdtempSync(join(engine.runDir, 'build-'));
-  const overlay = { programsFile: join(folder, 'programs.tar'), countersDir: gcov ? join(folder, 'counters') : null };
+  const overlay = {
+    programsFile: join(folder, 'programs.tar'),
+    countersDir: gcov ? join(folder, 'counters') : null,
+  };
   writeFileSync(overlay.programsFile, programs);
   if (overlay.countersDir) mkdirSync(overlay.countersDir);
 
   async function coverage(): ReturnType<SourceBuild['coverage']> {
     const { countersDir } = overlay;
     const counters = countersDir && (await sumCounters(countersDir));
-    const json = counters ? await Builder.use(engine, { image, runId, workspace }, (builder) => builder.gcov(counters)) : '';
+    const json = counters
+      ? await Builder.use(engine, { image, runId, workspace }, (builder) => builder.gcov(counters))
+      : '';
     return { counts: parseGcov(json, files), lost: countersDir ? lostContainers(countersDir) : 0 };
   }
   return { description: await description, overlay, coverage };
@@ -96,9 +107,18 @@ async function update(job: Job): Promise<Built> {
   if (last?.programs && paths.length === 0) return { ...last, programs: last.programs };
 
   const others = paths.length > 1 ? ` and ${paths.length - 1} more` : '';
-  progress(last && paths.length > 0 ? `Rebuilding shadow for ${paths[0]}${others}` : `Building shadow from ${source}`, false);
+  progress(
+    last && paths.length > 0
+      ? `Rebuilding shadow for ${paths[0]}${others}`
+      : `Building shadow from ${source}`,
+    false,
+  );
   return Builder.use(job.engine, { ...job, workspace: last?.workspace }, async (builder) => {
-    const failure = await builder.make(changes, [job.gcov ? 'gcov' : 'plain', ...job.configureFlags], progress);
+    const failure = await builder.make(
+      changes,
+      [job.gcov ? 'gcov' : 'plain', ...job.configureFlags],
+      progress,
+    );
     if (failure !== null) {
       // A first build keeps what it got done. A later one would hold objects older than their sources.
       if (!last) keep(job, { digests, workspace: await builder.workspace(), programs: null });

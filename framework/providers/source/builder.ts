@@ -39,10 +39,20 @@ export class Builder {
     spec: { image: string; runId: string; workspace: Buffer | undefined },
     work: (builder: Builder) => Promise<Result>,
   ): Promise<Result> {
-    const container = await startContainer(engine, { image: spec.image, runId: spec.runId, hostname: 'builder' });
+    const container = await startContainer(engine, {
+      image: spec.image,
+      runId: spec.runId,
+      hostname: 'builder',
+    });
     try {
-      const workspace = spec.workspace ?? (await packFiles(builderTools().map(([name, text]) => [`tools/${name}`, text])));
-      await runStep(container, 'Preparing the build', ['sh', '-c', 'mkdir /build && tar -xf - -C /build'], workspace);
+      const workspace =
+        spec.workspace ?? (await packFiles(builderTools().map(([name, text]) => [`tools/${name}`, text])));
+      await runStep(
+        container,
+        'Preparing the build',
+        ['sh', '-c', 'mkdir /build && tar -xf - -C /build'],
+        workspace,
+      );
       return await work(new Builder(container));
     } finally {
       // Nothing waits for this: the run removes at its end whatever is left.
@@ -54,7 +64,13 @@ export class Builder {
   async make(changes: Changes, args: readonly string[], progress: Progress): Promise<string | null> {
     const deleted = changes.deleted.map((path) => `${path}\0`).join('');
     const archive = await packFiles([...changes.changed, ['.deleted', deleted]]);
-    const exec = await this.#container.exec(['sh', '-c', 'sh /build/tools/build.sh "$@" 2>&1', 'sh', ...args]);
+    const exec = await this.#container.exec([
+      'sh',
+      '-c',
+      'sh /build/tools/build.sh "$@" 2>&1',
+      'sh',
+      ...args,
+    ]);
     exec.stream.end(archive);
     const lines: string[] = [];
     for await (const line of createInterface({ input: exec.stream })) {
@@ -63,7 +79,8 @@ export class Builder {
     }
     const status = await exec.exitCode();
     if (status === 0) return null;
-    const cause = (await this.#container.diagnose()) ?? (status === null ? 'the engine lost the build' : null);
+    const cause =
+      (await this.#container.diagnose()) ?? (status === null ? 'the engine lost the build' : null);
     if (cause !== null) throw new InfrastructureError(`Building shadow failed: ${cause}`);
     return excerptOf(lines);
   }
@@ -80,6 +97,8 @@ export class Builder {
 
   /** gcov's JSON for an archive of each program's counters. */
   async gcov(counters: Buffer): Promise<string> {
-    return (await runStep(this.#container, 'Running gcov', ['sh', '/build/tools/gcov.sh'], counters)).toString();
+    return (
+      await runStep(this.#container, 'Running gcov', ['sh', '/build/tools/gcov.sh'], counters)
+    ).toString();
   }
 }

@@ -19,7 +19,9 @@ export function checkSourceTree(folder: string): void {
       `--source: ${folder} holds shadow ${version}. The oldest release that can be built is ${OLDEST.major}.${OLDEST.minor}.`,
     );
   }
-  const missing = ['Makefile.am', 'src/Makefile.am', 'lib/Makefile.am'].filter((name) => !existsSync(join(folder, name)));
+  const missing = ['Makefile.am', 'src/Makefile.am', 'lib/Makefile.am'].filter(
+    (name) => !existsSync(join(folder, name)),
+  );
   if (missing.length > 0) {
     throw new UsageError(`--source: ${folder} is not a whole shadow tree: it lacks ${missing.join(', ')}.`);
   }

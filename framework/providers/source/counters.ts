@@ -15,7 +15,9 @@ export async function sumCounters(folder: string): Promise<Buffer | null> {
       sums.set(program, sum?.map((count, index) => count + (counters[index] ?? 0n)) ?? counters);
     }
   }
-  return sums.size === 0 ? null : packFiles([...sums].map(([program, sum]) => [program, Buffer.from(sum.buffer)]));
+  return sums.size === 0
+    ? null
+    : packFiles([...sums].map(([program, sum]) => [program, Buffer.from(sum.buffer)]));
 }
 
 /** How many containers went without handing in their counters. */

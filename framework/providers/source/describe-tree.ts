@@ -8,7 +8,14 @@ export async function describeTree(folder: string): Promise<string> {
   if (!existsSync(join(folder, '.git'))) return folder;
   try {
     // A plain `git status` would refresh the index, which is a write into the tree.
-    const args = ['--no-optional-locks', '-c', 'core.fsmonitor=false', 'status', '--porcelain=v2', '--branch'];
+    const args = [
+      '--no-optional-locks',
+      '-c',
+      'core.fsmonitor=false',
+      'status',
+      '--porcelain=v2',
+      '--branch',
+    ];
     // Inside a git hook, these variables would lead to another repository.
     const env = { ...process.env, GIT_DIR: undefined, GIT_WORK_TREE: undefined, GIT_INDEX_FILE: undefined };
     const options = { cwd: folder, env, timeout: 30_000, maxBuffer: 64 * 1024 ** 2 };

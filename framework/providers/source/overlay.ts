@@ -20,7 +20,10 @@ const GATHER_TIMEOUT_MS = 20_000;
 /** Puts the built programs in place of the distro's, in a container that has just started. */
 export async function installOverlay(container: Container, overlay: Overlay): Promise<void> {
   const argv = ['sh', '-c', 'umask 022 && tar -xpf - -C /'];
-  await within(INSTALL_TIMEOUT_MS, runStep(container, 'Installing the built programs', argv, readFileSync(overlay.programsFile)));
+  await within(
+    INSTALL_TIMEOUT_MS,
+    runStep(container, 'Installing the built programs', argv, readFileSync(overlay.programsFile)),
+  );
   if (overlay.countersDir !== null) writeFileSync(join(overlay.countersDir, container.id), '');
 }
 

@@ -28,11 +28,21 @@ export async function ensureBuilderImage(
   return ensureImage(engine, { folder, name, base: base.image }, progress);
 }
 
-async function builtInRecipe(engine: EngineInfo, base: { image: string; runId: string }, own: string): Promise<string> {
+async function builtInRecipe(
+  engine: EngineInfo,
+  base: { image: string; runId: string },
+  own: string,
+): Promise<string> {
   const managers = Object.keys(RECIPES);
   const container = await startContainer(engine, { ...base, hostname: 'builder' });
   try {
-    const found = await runStep(container, 'Looking for a package manager', ['sh', '-c', FIND_FIRST, 'sh', ...managers]);
+    const found = await runStep(container, 'Looking for a package manager', [
+      'sh',
+      '-c',
+      FIND_FIRST,
+      'sh',
+      ...managers,
+    ]);
     const recipe = RECIPES[found.toString().trim()];
     if (recipe) return join(imageFolder(recipe), 'source');
   } finally {

@@ -13,7 +13,8 @@ const CODE_FOLDER = /^(etc|lib|libmisc|libsubid|src)\//;
 const CODE = /\.[chly]$/;
 const BUILD_SYSTEM = /\.(ac|am|in|m4|mak)$|^po\/(LINGUAS|Makevars)$/;
 const IGNORED_FOLDER = /^(autom4te\.cache|debian|node_modules|tests\/(?!unit$)[^/]+)$/;
-const LEFTOVER = /\.(a|bak|d|gcda|gcno|gcov|i|la|lo|log|o|orig|patch|rej|s|so(\.\d+)*)$|[~#]$|^(aclocal\.m4|config\.h(\.in)?|core|tags|TAGS)$/;
+const LEFTOVER =
+  /\.(a|bak|d|gcda|gcno|gcov|i|la|lo|log|o|orig|patch|rej|s|so(\.\d+)*)$|[~#]$|^(aclocal\.m4|config\.h(\.in)?|core|tags|TAGS)$/;
 
 /** Whether a change to this file calls for a build from nothing. */
 export function isBuildSystem(path: string): boolean {

@@ -32,6 +32,9 @@ export interface ShadowRole extends ProgramWrappers {}
 /** A host with shadow's programs: the `client` of a test. */
 // oxlint-disable-next-line typescript/no-unsafe-declaration-merging
 export class ShadowRole extends Role {
+  /** Every distro has these. A test that runs one of shadow's other programs `requires` it. */
+  static override readonly needs: readonly string[] =
+    'awk useradd usermod userdel groupadd groupmod groupdel'.split(' ');
   /** What a test can ask of this role with `requires`. */
   static override readonly requirements: Readonly<Record<string, Requirement>> = SHADOW_REQUIREMENTS;
   /** The account files are always compared by content. */
