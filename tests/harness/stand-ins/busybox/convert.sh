@@ -27,7 +27,7 @@ for applet in $(busybox --list); do
 done
 hash -r
 
-rm -rf /etc/gshadow /etc/gshadow- /etc/default/useradd /etc/skel /etc/os-release /etc/debian_version \
+rm -rf /etc/gshadow /etc/gshadow- /etc/default/useradd /etc/skel /etc/debian_version \
   /etc/pam.d/* /usr/lib/pam.d/* /root/.bashrc /root/.profile /tmp/*
 echo 'USERGROUPS_ENAB yes' > /etc/login.defs
 printf '%s\n' /bin/sh /bin/ash > /etc/shells
@@ -35,7 +35,7 @@ printf '%s\n' /bin/sh /bin/ash > /etc/shells
 : > /etc/subgid
 sed -i 's|:/bin/bash$|:/bin/sh|' /etc/passwd
 sed -i 's|^root:.*|root:*::0:::::|' /etc/shadow
-printf '%s\n' 'ID=busybox-stand-in' 'NAME="busybox stand-in"' 'PRETTY_NAME="busybox stand-in"' > /etc/os-release
+printf '%s\n' 'ID=busybox-stand-in' 'NAME="busybox stand-in"' 'PRETTY_NAME="busybox stand-in"' > /usr/lib/os-release
 
 # As on Alpine, the base stacks are in /usr/lib/pam.d, and passwd has no service, so `other` applies.
 mkdir -p /usr/lib/pam.d

@@ -4,8 +4,8 @@ set -eu
 
 install -m 644 /tmp/login.defs /etc/login.defs
 install -m 644 /tmp/useradd /etc/default/useradd
-rm -rf /tmp/* /etc/os-release /etc/debian_version
-printf '%s\n' 'ID=strict-stand-in' 'NAME="strict stand-in"' 'PRETTY_NAME="strict stand-in"' > /etc/os-release
+rm -rf /tmp/* /etc/debian_version
+printf '%s\n' 'ID=strict-stand-in' 'NAME="strict stand-in"' 'PRETTY_NAME="strict stand-in"' > /usr/lib/os-release
 
 # The link points the other way on Debian.
 rm -rf /var/mail /var/spool/mail
