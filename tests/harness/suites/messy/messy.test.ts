@@ -37,7 +37,7 @@ test('a deleted /etc/passwd', async ({ client }) => {
 test('modes, owners, types and links', async ({ client }) => {
   await client.run(`set -e
     chmod 666 /etc/shadow; chmod 2700 /home; chown 5:5 /etc /etc/group /usr/bin; chmod 600 /etc/hosts
-    rm -r /etc/skel; ln -s /root /etc/skel; rm /etc/login.defs; mkdir /etc/login.defs
+    rm -rf /etc/skel; ln -s /root /etc/skel; rm /etc/login.defs; mkdir /etc/login.defs
     ln /etc/shells /tmp/shells; mkfifo /etc/fifo; echo extra >>/etc/hosts
     mv /etc/pam.d /etc/moved; mv /etc/security /etc/pam.d; echo x >/usr/bin/extra; echo x >/dev/shm/extra`);
   expect(await client.fs.stat('/home')).toBeFile({ mode: 0o2700 });
