@@ -11,5 +11,10 @@ if (existsSync(here('../framework'))) {
   }
   const { compile } = await import('../scripts/compile.js');
   compile();
+} else if (!existsSync(here('../dist'))) {
+  console.error(
+    'This package was installed from git without its "prepare" script. Install it again with scripts allowed.',
+  );
+  process.exit(2);
 }
 await import(here('../dist/framework/cli/main.js').href);

@@ -1,4 +1,7 @@
 // The public API.
+// This import gives vitest's `test` and `describe` the types of our markers.
+import './runner/plan.ts';
+
 export * from './accounts/index.ts';
 export type { SettingSyntax } from './accounts/settings.ts';
 export type { Importance, Tier } from './reports/record.ts';

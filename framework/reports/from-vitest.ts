@@ -1,4 +1,4 @@
-import { relative } from 'node:path';
+import { isAbsolute, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
 import type { SerializedError, TestCase, TestModule, TestSuite } from 'vitest/node';
@@ -35,9 +35,11 @@ export function chosenTests(module: TestModule): TestCase[] {
 
 /** An error as vitest hands it to reporters, reduced to text. */
 export function toFailure(error: SerializedError, root: string): Failure {
-  const frames = (error.stacks ?? [])
-    .filter(({ file }) => !file.startsWith(FRAMEWORK) && !file.startsWith('node:'))
-    .map(({ file, line, column }) => `${relative(root, file)}:${line}:${column}`);
+  // vitest parses the stack in a run, and not when it only collects.
+  const frames = (error.stacks ?? parseStack(error.stack ?? ''))
+    .filter(({ file }) => isAbsolute(file) && !file.startsWith(FRAMEWORK))
+    .map(({ file, line, column }) => `${relative(root, file)}:${line}:${column}`)
+    .filter((frame) => !frame.includes('node_modules/'));
   const cause = error.cause?.message ? `\nCaused by: ${error.cause.message}` : '';
   return {
     name: error.name ?? 'Error',
@@ -93,4 +95,10 @@ export function resultsOfSuites(module: TestModule): TestResult[] {
 
 function placeOf(module: TestModule): Pick<TestResult, 'distro' | 'file'> {
   return { distro: module.project.name, file: fileOf(module) };
+}
+
+function parseStack(stack: string): { file: string; line: string; column: string }[] {
+  return [...stack.matchAll(/^ +at (?:[^/]* \()?(\/.*):(\d+):(\d+)\)?$/gm)].map(
+    ([, file = '', line = '', column = '']) => ({ file, line, column }),
+  );
 }

@@ -20,6 +20,7 @@ export class Progress {
   readonly #verbose: boolean;
   readonly #redraws: boolean;
   readonly #counts = countOutcomes([]);
+  readonly #announced = new Set<string>();
   #hasStatus = false;
   #printedAt = Date.now();
   #held: string[] | null = null;
@@ -54,7 +55,7 @@ export class Progress {
   /** Shows what happens besides tests. */
   event(event: RunEvent): void {
     const label = colors.cyan(`[${event.type === 'ready' ? event.facts.distro : event.distro}]`);
-    if (event.type === 'ready') this.print(`${label} ${printable(describeFacts(event.facts))}`);
+    if (event.type === 'ready') this.#announce(label, event.facts);
     else if (event.type === 'command')
       this.print(`${label} ${printable(event.test)}\n${indent(renderCommand(event.command))}`);
     else if (event.type === 'unavailable')
@@ -85,6 +86,13 @@ export class Progress {
     this.print(
       `${mark} [${first.distro}] ${printable(first.file)} ${colors.dim(`(${describeCounts(counts)}; ${time})`)}`,
     );
+  }
+
+  // A role that names no software has nothing to add to an earlier header.
+  #announce(label: string, facts: DistroFacts): void {
+    if (facts.software === null && this.#announced.has(facts.distro)) return;
+    this.#announced.add(facts.distro);
+    this.print(`${label} ${printable(describeFacts(facts))}`);
   }
 
   // A log gets a status now and then, so that a long build does not look like a hang.
