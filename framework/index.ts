@@ -4,8 +4,11 @@ import './runner/plan.ts';
 
 export * from './accounts/index.ts';
 export type { SettingSyntax } from './accounts/settings.ts';
+export { imageFolder } from './providers/distro.ts';
 export type { Importance, Tier } from './reports/record.ts';
+export { type ProgramWrapper, wrapProgram } from './roles/program-wrapper.ts';
 export { type Requirement, type RestoreHints, Role, type RoleClass, type Software } from './roles/role.ts';
+export * from './roles/ldap/index.ts';
 export * from './roles/shadow/index.ts';
 export type { KnownBug, Markers } from './runner/markers.ts';
 export { defineTopology, type SharedFixtures, testOn, type Topology } from './runner/topology-test.ts';
@@ -28,10 +31,15 @@ export { CommandError, ConnectionLostError, InfrastructureError } from './transp
 export { OutputLimitError, TestEndedError, UsageError } from './transport/errors.ts';
 export { WaitError } from './transport/interactive-process.ts';
 export { quote } from './transport/quote.ts';
+export { loadScript } from './transport/script.ts';
 export { ConfigFile } from './utilities/config-file.ts';
 export type { FileStat } from './utilities/file-stat.ts';
 export { type FileOptions, FileSystem } from './utilities/file-system.ts';
 export type * from './utilities/getent.ts';
+export { Firewall, type FirewallChain, type Traffic } from './utilities/firewall.ts';
 export type { Host, HostFacts, QueryOptions } from './utilities/host.ts';
+export { Hostname } from './utilities/hostname.ts';
+export { type Daemon, Services } from './utilities/services.ts';
 export { Syslog, type SyslogLine } from './utilities/syslog.ts';
 export { type Identity, Tools } from './utilities/tools.ts';
+export type { TransferOptions } from './utilities/transfer.ts';

@@ -17,10 +17,18 @@ export interface Network {
 export async function createNetwork(engine: EngineInfo, runId: string): Promise<Network> {
   const docker = clientFor(engine.endpoint);
   const name = uniqueName(runId);
+  // Docker would give the bridge an address, at which containers reach this machine's own services.
+  const Options = engine.kind === 'docker' ? { 'com.docker.network.bridge.inhibit_ipv4': 'true' } : undefined;
   try {
     await within(
       60_000,
-      docker.createNetwork({ Name: name, Driver: 'bridge', Internal: true, Labels: ownerLabels(runId) }),
+      docker.createNetwork({
+        Name: name,
+        Driver: 'bridge',
+        Internal: true,
+        Options,
+        Labels: ownerLabels(runId),
+      }),
     );
   } catch (error) {
     const message = engineMessage(error);

@@ -6,9 +6,13 @@ import type {
   Terminal,
 } from '../transport/command.ts';
 import { FileSystem } from '../utilities/file-system.ts';
+import { Firewall } from '../utilities/firewall.ts';
 import type { Host } from '../utilities/host.ts';
+import { Hostname } from '../utilities/hostname.ts';
+import { Services } from '../utilities/services.ts';
 import { Syslog } from '../utilities/syslog.ts';
 import { Tools } from '../utilities/tools.ts';
+import { transfer, type TransferOptions } from '../utilities/transfer.ts';
 
 /** The software that a role puts under test. */
 export interface Software {
@@ -53,12 +57,21 @@ export class Role {
   readonly tools: Tools;
   /** What was logged since the test began. */
   readonly syslog: Syslog;
+  /** Drops or rejects packets. */
+  readonly firewall: Firewall;
+  /** Starts and stops services. */
+  readonly services: Services;
+  /** The name that the host gives itself. */
+  readonly hostname: Hostname;
 
   constructor(host: Host) {
     this.host = host;
     this.fs = new FileSystem(host);
     this.tools = new Tools(host);
     this.syslog = new Syslog(host);
+    this.firewall = new Firewall(host);
+    this.services = new Services(host);
+    this.hostname = new Hostname(host);
   }
 
   /** Runs any program. Each element of `argv` arrives untouched. */
@@ -83,6 +96,11 @@ export class Role {
   async terminal(argv: readonly Argument[], options?: CommandOptions): Promise<Terminal> {
     await this.host.willChange();
     return this.host.terminal(argv, options);
+  }
+
+  /** Copies a file or tree of up to 100 MB to another host, with its owners, modes, times and links. */
+  async copyTo(other: Role, path: string, options?: TransferOptions): Promise<void> {
+    await transfer(this.host, other?.host, path, options);
   }
 
   /** Hook: runs once per host, before the topology's set-up. What it leaves is part of the baseline. */

@@ -11,7 +11,7 @@ import { findUnmet, softwareOf } from '../topology/requirements.ts';
 import { TestSession } from '../topology/test-session.ts';
 import { InfrastructureError, messageOf } from '../transport/errors.ts';
 import { serveShell } from './debug-shell.ts';
-import { type HostPool, HostsUnavailableError } from './host-pool.ts';
+import { type HostPool, HostsUnavailableError, UnmetRequirementError } from './host-pool.ts';
 import { applicableBug, isSymptom } from './known-bug.ts';
 import type { KnownBug } from './markers.ts';
 import type { Plan } from './plan.ts';
@@ -106,6 +106,7 @@ export class Attempt {
     try {
       set = await this.#pool.acquire(topology, this.#isolated, (failed) => this.#examine(failed));
     } catch (error) {
+      if (error instanceof UnmetRequirementError) this.#test.context.skip(error.message);
       record.infrastructure = true;
       if (error instanceof HostsUnavailableError) this.#test.context.skip(error.message);
       throw error;
@@ -148,7 +149,8 @@ export class Attempt {
         restore: !this.#isolated,
       });
       errors.push(...aftermath.errors, ...aftermath.objections);
-      if (this.#isolated || aftermath.damage)
+      // A failed undo step may have left what no scan sees, such as a firewall rule.
+      if (this.#isolated || aftermath.damage || aftermath.errors.length > 0)
         errors.push(...(await this.#pool.retire(session.set, aftermath.damage)));
       evidence = aftermath.evidence;
       if (session.lease.notes.length > 0) record.notes = session.lease.notes;

@@ -14,6 +14,9 @@ const SHOWN_PATHS = 10;
 /** A test cannot get its hosts, for a reason that has been reported already. */
 export class HostsUnavailableError extends InfrastructureError {}
 
+/** A topology's hosts lack something that it requires. Its tests are skipped, and that is no failure. */
+export class UnmetRequirementError extends Error {}
+
 /** The hosts of one worker: a set for each topology, started on first use. */
 export class HostPool {
   /** The run's settings. */
@@ -23,7 +26,7 @@ export class HostPool {
   /** The line to the main process. */
   readonly broker: BrokerClient;
   readonly #sets = new Map<TopologyDefinition, HostSet>();
-  readonly #unavailable = new Map<TopologyDefinition, string>();
+  readonly #unavailable = new Map<TopologyDefinition, Error>();
   readonly #usedSinceAudit = new Set<HostSet>();
 
   constructor(settings: RunSettings, distro: string, broker: BrokerClient) {
@@ -41,8 +44,8 @@ export class HostPool {
     fresh: boolean,
     onSetupFailure: (set: HostSet) => Promise<void>,
   ): Promise<HostSet> {
-    const reason = this.#unavailable.get(topology);
-    if (reason !== undefined) throw new HostsUnavailableError(reason);
+    const refusal = this.#unavailable.get(topology);
+    if (refusal) throw refusal;
     const running = this.#sets.get(topology);
     if (running && !(fresh && running.used)) {
       this.#usedSinceAudit.add(running);
@@ -108,32 +111,34 @@ export class HostPool {
     const slots = slotsOf(topology);
     // While only the distro's own image is involved, a failure is the distro's and not the topology's.
     let distroAtFault = slots.some(({ spec }) => spec.image === undefined || 'layer' in spec.image);
+    let refusal: Error;
     try {
       if (distroAtFault) await this.broker.call('image', this.distro, null);
       distroAtFault = slots.length === 1 && Object.keys(slots[0]?.spec ?? {}).length === 1;
       const images = await allFinished(slots.map((slot) => this.#imageFor(slot)));
       await set.start(slots, (_, undo) => startContainers(slots, images, this.settings, undo));
       distroAtFault = false;
-      await set.prepare();
-      await this.#announce(set, images[0] as PreparedImage);
-      return set;
+      const unmet = await set.prepare();
+      await this.#announce(set, images);
+      if (unmet === null) return set;
+      refusal = new UnmetRequirementError(`the topology ${topology.name} ${unmet}`);
+      this.#unavailable.set(topology, refusal);
     } catch (error) {
-      const failure = distroAtFault
-        ? await this.#blameDistro(topology, error)
-        : await this.#blame(topology, error);
-      if (!(failure instanceof HostsUnavailableError)) await onSetupFailure(set);
-      await this.#reportTeardown(set, await set.stop());
-      throw failure;
+      refusal = distroAtFault ? await this.#blameDistro(topology, error) : await this.#blame(topology, error);
+      if (!(refusal instanceof HostsUnavailableError)) await onSetupFailure(set);
     }
+    await this.#reportTeardown(set, await set.stop());
+    throw refusal;
   }
 
   #imageFor({ spec }: Slot): Promise<PreparedImage> {
     return this.broker.call('image', this.distro, toImageRequest(spec.image, this.settings.root));
   }
 
-  async #announce({ cast }: HostSet, { engine, source }: PreparedImage): Promise<void> {
+  async #announce({ cast }: HostSet, images: readonly PreparedImage[]): Promise<void> {
     const onDistro = cast?.members.find(({ host }) => 'layer' in (host.slot.spec.image ?? { layer: '' }));
-    if (!onDistro) return;
+    if (!cast || !onDistro) return;
+    const { engine, source } = images[cast.members.indexOf(onDistro)] as PreparedImage;
     const found = await softwareOf(onDistro.role);
     const software = found && `${found.name} ${found.version}`;
     const { os } = onDistro.host.facts;
@@ -145,7 +150,7 @@ export class HostPool {
 
   async #blameDistro(topology: TopologyDefinition, error: unknown): Promise<Error> {
     const reason = `${this.distro} could not start`;
-    this.#unavailable.set(topology, reason);
+    this.#unavailable.set(topology, new HostsUnavailableError(reason));
     const usage = error instanceof UsageError;
     await this.broker.call('event', {
       type: 'unavailable',
@@ -158,7 +163,7 @@ export class HostPool {
 
   async #blame(topology: TopologyDefinition, error: unknown): Promise<Error> {
     const reason = `the topology ${topology.name} could not be set up`;
-    this.#unavailable.set(topology, reason);
+    this.#unavailable.set(topology, new HostsUnavailableError(reason));
     if (!(await this.broker.call('claim', `${this.distro} ${reason}`)))
       return new HostsUnavailableError(reason);
     const text = `The topology ${topology.name} could not be set up, so its other tests are skipped.`;

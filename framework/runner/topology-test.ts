@@ -29,7 +29,7 @@ export type SharedFixtures<T> = { [Name in keyof FixturesOf<T>]: FixturesOf<T>[N
 export function defineTopology<const Specs extends RoleSpecs>(
   definition: TopologyDefinition<Specs>,
 ): Topology<Specs> {
-  slotsOf(definition as TopologyDefinition);
+  checkRequirementNames([definition.requires ?? []].flat(), slotsOf(definition as TopologyDefinition));
   let test: TestAPI<Fixtures<Specs>> | undefined;
   return {
     definition,

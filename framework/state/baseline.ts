@@ -80,6 +80,42 @@ export class Baseline {
     await this.files.restore(changes, alongside);
   }
 
+  /**
+   * Restores a host on which services of the baseline were stopped, and starts them on the restored files
+   * with `restart`. Their new processes, sockets and PID files then take the place of the old ones.
+   */
+  async restoreAndRestart({ changes }: Leftovers, restart: () => Promise<void>): Promise<void> {
+    const sockets = changes.filter(({ before }) => before?.type === 's');
+    await this.files.restore(
+      changes.filter((change) => !sockets.includes(change)),
+      ':',
+    );
+    await restart();
+    await this.#adoptSuccessors();
+
+    const after = await this.scan();
+    if (after.damage) throw new UnrestorableError(after.damage);
+    for (const { path, after: left } of sockets) {
+      const now = after.changes.find((change) => change.path === path)?.after;
+      if (now === null || (now && now.record === left?.record))
+        throw new UnrestorableError(`no service made the socket ${path} again`);
+    }
+    await this.files.accept(after.changes);
+  }
+
+  async #adoptSuccessors(): Promise<void> {
+    const listing = await this.#remote.demand('list processes', LIST_PROCESSES);
+    const running = await foreignProcesses(this.#remote, listing);
+    const born = running.filter(({ key }) => !this.#processes.has(key));
+    const dead = [...this.#processes.values()].filter(({ key }) => !running.some((one) => one.key === key));
+    for (const { key, name } of dead) {
+      for (const successor of born.filter((process) => process.name === name)) {
+        this.#processes.delete(key);
+        this.#processes.set(successor.key, successor);
+      }
+    }
+  }
+
   #damage(running: readonly ProcessInfo[], mounts: Buffer): string | null {
     const alive = new Set(running.map(({ key }) => key));
     const dead = [...this.#processes.values()].find(({ key }) => !alive.has(key));

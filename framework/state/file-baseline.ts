@@ -8,7 +8,7 @@ import { type Entry, inBatches, Lister, parseRecord } from './listing.ts';
 import { confirmRepair, repairScript } from './repair.ts';
 import { isWithin, parentOf, type Scope, topmost } from './scope.ts';
 import { runSections } from './sections.ts';
-import { type Change, Snapshot } from './snapshot.ts';
+import { type Change, isSubstantial, Snapshot } from './snapshot.ts';
 
 /** What a scan found. */
 export interface FileChanges {
@@ -144,6 +144,20 @@ export class FileBaseline {
     }
     this.#announced = [];
     if (kept.length > 0 && !this.#clockTicked(found)) await this.#awaitClockTick();
+  }
+
+  /** Makes `changes` part of the baseline, and of the backup. */
+  async accept(changes: readonly Change[]): Promise<void> {
+    const saved = changes.filter((change) => isSubstantial(change) && this.backup.has(change.path));
+    const stale = topmost(saved.map(({ path }) => this.backup.locate(path)));
+    await this.#remote.demand('update the backup', `rm -rf ${quoteAll(stale)}`);
+    const entries = saved.flatMap(({ after }) => after ?? []);
+    await this.#save(topmost(entries.map(({ path }) => path)), entries);
+    for (const { path, after } of changes) {
+      if (after) this.#scanned.set(after);
+      else this.#scanned.delete(path);
+    }
+    await this.#awaitClockTick();
   }
 
   /** The changes in the parts that `scanScripts` leaves out. */

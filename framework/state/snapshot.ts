@@ -36,6 +36,12 @@ export class Snapshot {
     this.#byRecord.set(entry.record, entry);
   }
 
+  /** No longer expects a path. */
+  delete(path: string): void {
+    this.#byRecord.delete(this.#byPath.get(path)?.record ?? '');
+    this.#byPath.delete(path);
+  }
+
   /** How a listing of the same part differs. Only the records that differ are parsed. */
   compare(records: readonly string[]): Change[] {
     const changes = new Map<string, Change>();

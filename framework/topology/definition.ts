@@ -46,6 +46,8 @@ export interface TopologyDefinition<Specs extends RoleSpecs = RoleSpecs> {
   readonly name: string;
   /** The roles. `requires` and `knownBug` ask the first about anything that no other role knows. */
   readonly roles: Specs;
+  /** As a test's `requires`, but checked before any hook. Where one is not met, every test is skipped. */
+  readonly requires?: string | readonly string[];
   /** Shell patterns of files or folders to keep among a test's artifacts, from every host. */
   readonly artifacts?: readonly string[];
   /** Runs once per set of hosts. The baseline is taken after it. */
@@ -85,6 +87,9 @@ export function slotsOf({ name, roles }: TopologyDefinition): Slot[] {
   };
   const entries = Object.entries(roles ?? {});
   if (entries.length === 0) refuse('has no roles. Give it some, as in roles: { client: Role }');
+  // Host names are the same in any case.
+  if (new Set(entries.map(([fixture]) => fixture.toLowerCase())).size < entries.length)
+    refuse('has roles whose names differ only in case. Rename one');
   return entries.flatMap(([fixture, given]) => {
     const spec = typeof given === 'function' ? { role: given } : given;
     if (!ROLE_NAME.test(fixture)) refuse(`has a role "${fixture}". Name it with letters and digits alone`);

@@ -31,6 +31,8 @@ export class HostHandle implements Host {
   readonly facts: HostFacts;
   /** Whether the test has done only what a role can answer for: see `Role.checkChanges`. */
   guarded: boolean = true;
+  /** What `afterRestore` has registered. */
+  readonly restarts: (() => unknown)[] = [];
   readonly #host: ManagedHost;
   readonly #lease: Lease;
 
@@ -90,6 +92,16 @@ export class HostHandle implements Host {
   defer(undo: () => unknown): void {
     this.#lease.assertOpen();
     this.#lease.undo.push(undo);
+  }
+
+  afterRestore(restart: () => unknown): void {
+    this.#lease.assertOpen();
+    this.restarts.push(restart);
+  }
+
+  /** Runs the steps of `afterRestore`, the last one first. */
+  async restart(): Promise<void> {
+    for (const step of this.restarts.splice(0).reverse()) await step();
   }
 
   addArtifact(name: string, produce: () => Promise<string | Uint8Array | null>): void {

@@ -5,7 +5,8 @@ import { CommandLog } from './command-log.ts';
 import type { Slot, TopologyDefinition } from './definition.ts';
 import { Lease } from './lease.ts';
 import { ManagedHost } from './managed-host.ts';
-import { allFinished, type UndoStack } from './undo-stack.ts';
+import { findUnmet } from './requirements.ts';
+import { allFinished, UndoStack } from './undo-stack.ts';
 
 /** Gets a machine for each slot, in order. It puts whatever must be let go later on `undo`. */
 export type MachineSource = (slots: readonly Slot[], undo: UndoStack) => Promise<Machine[]>;
@@ -22,7 +23,7 @@ export class HostSet {
   cast: Cast | null = null;
   /** Whether a test has run on these hosts. */
   used: boolean = false;
-  #broken = false;
+  readonly #releases = new UndoStack();
 
   constructor(topology: TopologyDefinition) {
     this.topology = topology;
@@ -30,21 +31,29 @@ export class HostSet {
 
   /** Starts the hosts, side by side. */
   async start(slots: readonly Slot[], source: MachineSource): Promise<void> {
-    const machines = await source(slots, this.lease.undo);
+    const machines = await source(slots, this.#releases);
     this.hosts = await allFinished(
       slots.map((slot, index) => ManagedHost.adopt(slot, machines[index] as Machine)),
     );
   }
 
-  /** Runs the set-up hooks of the hosts and the topology, and then takes the baseline. */
-  async prepare(): Promise<void> {
+  /**
+   * Runs the set-up hooks of the hosts and the topology, and then takes the baseline. On hosts that lack
+   * something that the topology requires it does neither, and gives the reason.
+   */
+  async prepare(): Promise<string | null> {
     const { members, fixtures } = (this.cast = castRoles(this.hosts, this.lease));
-    const onTeardown = (step: () => unknown): void => this.lease.undo.push(() => this.#broken || step());
-    for (const { role } of members) onTeardown(() => role.teardownHost());
+    const unmet = await findUnmet([this.topology.requires ?? []].flat(), members);
+    if (unmet !== null) return unmet;
+
+    const { undo } = this.lease;
+    for (const { handle } of members) undo.push(() => handle.restart());
+    for (const { role } of members) undo.push(() => role.teardownHost());
     await allFinished(members.map(({ role }) => role.setupHost()));
-    onTeardown(() => this.topology.teardown?.(fixtures));
+    undo.push(() => this.topology.teardown?.(fixtures));
     await this.topology.setup?.(fixtures);
     await allFinished(this.hosts.map((host) => host.takeBaseline()));
+    return null;
   }
 
   /** The paths, each after its host's name, that have changed where the scan after a test does not look. */
@@ -57,8 +66,8 @@ export class HostSet {
   }
 
   /** Lets the hosts go, and gives every error on the way. Hooks do not run on `broken` hosts. */
-  stop(broken: boolean = false): Promise<unknown[]> {
-    this.#broken = broken;
-    return this.lease.undo.unwind();
+  async stop(broken: boolean = false): Promise<unknown[]> {
+    const errors = broken ? [] : await this.lease.undo.unwind();
+    return [...errors, ...(await this.#releases.unwind())];
   }
 }

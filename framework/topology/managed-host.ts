@@ -55,9 +55,14 @@ export class ManagedHost {
     await remote.demand('empty the log', this.#resetLog());
   }
 
-  /** Undoes what a scan found, and confirms it, or throws. */
-  async restore(leftovers: Leftovers): Promise<void> {
-    await this.baseline?.restore(leftovers, this.#resetLog());
+  /** Undoes what a scan found, and confirms it, or throws. `restart` brings back the services that were stopped. */
+  async restore(leftovers: Leftovers, restart: (() => Promise<void>) | null = null): Promise<void> {
+    if (restart) {
+      await this.baseline?.restoreAndRestart(leftovers, restart);
+      await this.machine.remote.demand('empty the log', this.#resetLog());
+    } else {
+      await this.baseline?.restore(leftovers, this.#resetLog());
+    }
     this.machine.remote.launcher.keepOnly(this.#groups);
   }
 

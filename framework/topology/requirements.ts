@@ -17,6 +17,8 @@ const GENERAL: Readonly<Record<string, Requirement>> = {
     host.facts.privileged ? null : 'it needs extra privileges: pass --privileged',
   syslog: async ({ host }) =>
     host.facts.syslogFile === null ? 'the harness keeps no syslog on this host' : null,
+  firewall: (role) => role.firewall.whyUnavailable(),
+  hostname: (role) => role.hostname.whyUnavailable(),
   async 'large-ids'({ host }) {
     const { stdout } = await host.query('cat /proc/self/uid_map');
     const mapped = [...stdout.matchAll(/(\d+)\n/g)].reduce((sum, [, count]) => sum + Number(count), 0);
@@ -47,12 +49,14 @@ export async function findUnmet(
   names: readonly string[],
   members: readonly Member[],
 ): Promise<string | null> {
-  const leadRole = members[0]?.host.slot.spec.role;
+  const lead = members[0]?.host.slot.fixture;
   for (const name of names) {
     const knowing = members.filter(({ host }) => Object.hasOwn(host.slot.spec.role.requirements, name));
-    const asked =
-      knowing.length > 0 ? knowing : members.filter(({ host }) => host.slot.spec.role === leadRole);
-    for (const { host, role } of asked) {
+    // Whether a host is a container, or has a log, matters for every host.
+    const others = ['container', 'syslog'].includes(name)
+      ? members
+      : members.filter(({ host }) => host.slot.fixture === lead);
+    for (const { host, role } of knowing.length > 0 ? knowing : others) {
       const check = knowing.length > 0 ? host.slot.spec.role.requirements[name] : GENERAL[name];
       const reason = await host.once(`requires ${name}`, () => check?.(role) ?? checkByForm(name, role));
       if (reason !== null) return `requires ${name}: ${reason}`;

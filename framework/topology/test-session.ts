@@ -82,7 +82,9 @@ export class TestSession {
       if (!(leftovers instanceof Error)) await evidence?.addChanges(member.host, leftovers);
     }
 
-    const damages = verdict.restore ? await Promise.all(scans.map(restore)) : [];
+    const restoreAll = (): Promise<(string | null)[]> => Promise.all(scans.map(restore));
+    const restarting = members.some(({ handle }) => handle.restarts.length > 0);
+    const damages = verdict.restore ? await (restarting ? lease.asTeardown(restoreAll) : restoreAll()) : [];
     return { errors, objections, evidence, damage: damages.find((damage) => damage !== null) ?? null };
   }
 }
@@ -113,10 +115,10 @@ function objectionsTo({ member, leftovers }: Scan): unknown[] {
   }
 }
 
-async function restore({ member: { host }, leftovers }: Scan): Promise<string | null> {
+async function restore({ member: { host, handle }, leftovers }: Scan): Promise<string | null> {
   try {
     if (leftovers instanceof Error) throw leftovers;
-    await host.restore(leftovers);
+    await host.restore(leftovers, handle.restarts.length > 0 ? () => handle.restart() : null);
     return null;
   } catch (error) {
     return `${host.slot.name}: ${messageOf(error)}`;

@@ -62,6 +62,11 @@ export interface Host {
   willChange(...paths: readonly string[]): Promise<void>;
   /** Registers a step to run when the test ends, before restore. Steps run in reverse order. */
   defer(undo: () => unknown): void;
+  /**
+   * Registers a step that starts a service again once the files are restored. The service must have been
+   * stopped by then, with `defer`. Its new processes and the files that it writes join the baseline.
+   */
+  afterRestore(restart: () => unknown): void;
   /** Registers an artifact. `produce` is called before any undo step, and only when artifacts are kept. */
   addArtifact(name: string, produce: () => Promise<string | Uint8Array | null>): void;
   /** Adds a line to the test's reports, such as a check that this host cannot serve. */

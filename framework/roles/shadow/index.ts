@@ -4,12 +4,6 @@ export type { AuthenticationOptions, EditorOptions, FieldOptions, Interactive } 
 export type { NewPasswordOptions, SessionOptions, TerminalOptions } from './interactive.ts';
 export type { ShadowMatchers } from './matchers.ts';
 export type { Attempt } from './observation.ts';
-export {
-  type Program,
-  PROGRAM_NAMES,
-  PROGRAMS,
-  type ProgramWrapper,
-  type ProgramWrappers,
-} from './programs.ts';
+export { type Program, PROGRAM_NAMES, PROGRAMS, type ProgramWrappers } from './programs.ts';
 export type { TreeOptions } from './read-accounts.ts';
 export { ShadowRole } from './shadow-role.ts';

@@ -1,5 +1,5 @@
 import { ACCOUNT_FILES, type AccountFile } from '../../accounts/entries.ts';
-import type { Argument, CommandOptions, CommandResult } from '../../transport/command.ts';
+import type { ProgramWrapper } from '../program-wrapper.ts';
 
 const USERS = ['passwd', 'shadow'] as const;
 const GROUPS = ['group', 'gshadow'] as const;
@@ -51,18 +51,5 @@ export type Program = keyof typeof PROGRAMS;
 /** The names of all shadow programs. */
 export const PROGRAM_NAMES: readonly Program[] = Object.keys(PROGRAMS) as Program[];
 
-/** Runs a program. Each argument is one element of argv, in order and untouched; options may come last. */
-export type ProgramWrapper = (
-  ...args: readonly Argument[] | readonly [...Argument[], CommandOptions]
-) => Promise<CommandResult>;
-
 /** A wrapper for each shadow program. */
 export type ProgramWrappers = { readonly [Name in Program]: ProgramWrapper };
-
-/** Parts a wrapper's arguments from the options that may follow them. */
-export function splitOptions(args: readonly (Argument | CommandOptions)[]): [Argument[], CommandOptions] {
-  const last = args.at(-1);
-  const hasOptions = typeof last === 'object' && last !== null && !(Symbol.iterator in last);
-  // Anything else that is not an argument is refused when the command line is quoted.
-  return hasOptions ? [args.slice(0, -1) as Argument[], last] : [args as Argument[], {}];
-}
