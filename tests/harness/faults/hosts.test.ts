@@ -1,0 +1,78 @@
+import { expect, test } from 'vitest';
+import { createProject, engineClient, shadowTest, startShadowTest } from '../support/index.ts';
+import { answerCue, failuresOf, type Running, SOON } from './support.ts';
+
+// Rootless engines have neither pause nor limits without cgroups v2.
+const { SecurityOptions, CgroupVersion } = await engineClient().info();
+const LACKS_CGROUPS = SecurityOptions?.includes('name=rootless') && CgroupVersion !== '2';
+
+async function containerAt(running: Running, cue: string) {
+  await running.waitFor(`cue ${cue}.`);
+  const ids = await running.containers();
+  expect(ids).toHaveLength(1);
+  const container = engineClient().getContainer(ids[0]!);
+  if (cue.endsWith('in restore')) {
+    const script = 'until [ -e /restoring ]; do sleep 0.05; done; echo there';
+    const exec = await container.exec({ Cmd: ['sh', '-c', script], AttachStdout: true, Tty: true });
+    expect((await (await exec.start({ Tty: true })).toArray()).join('')).toContain('there');
+  }
+  return container;
+}
+
+const replacements = (output: string) => output.match(/(?<=Replacing the container of client: ).*/g);
+
+test('a killed container or sshd fails the test that it breaks, whatever that test expects', async () => {
+  const project = createProject('faults');
+  const running = startShadowTest(project, ['lost', '-t', '^killed']);
+
+  for (const cue of ['kill', 'kill in restore', 'kill', 'kill', 'kill', 'kill when idle'])
+    await (await containerAt(running, cue)).kill();
+  await expect.poll(running.containers, SOON).toEqual([]);
+  answerCue(project, 'kill when idle');
+
+  const run = await running.finished;
+  const killed = expect.stringMatching(/The connection to client was lost: the container was killed/);
+  expect(failuresOf(run), run.output).toEqual({
+    'killed > during a command': killed,
+    'killed > while a failure is expected': killed,
+    'killed > behind a known bug': killed,
+    'killed > in a test that is meant to fail': killed,
+    'killed > sshd': 'The connection to client was lost: sshd was killed (signal 9).',
+  });
+  expect(Object.values(run.outcomes).filter((outcome) => outcome === 'passed')).toHaveLength(3);
+  expect(replacements(run.output), run.output).toEqual([
+    ...Array(5).fill(killed),
+    expect.stringContaining('sshd was killed'),
+    killed,
+  ]);
+  expect(run).toMatchObject({ status: 3, leftovers: [] });
+});
+
+test.skipIf(LACKS_CGROUPS)('a paused container is named as the cause, and replaced', async () => {
+  const running = startShadowTest(createProject('faults'), ['lost', '-t', '^paused']);
+
+  for (const cue of ['pause', 'pause in restore']) await (await containerAt(running, cue)).pause();
+
+  const run = await running.finished;
+  const paused = 'The connection to client was lost: the container was paused.';
+  expect(failuresOf(run), run.output).toEqual({ 'paused > during a command': paused });
+  expect(Object.values(run.outcomes)).toEqual(['failed', 'passed', 'passed']);
+  expect(replacements(run.output)).toEqual([paused, paused]);
+  expect(run).toMatchObject({ status: 3, leftovers: [] });
+});
+
+test('a destructive test harms itself at most', async () => {
+  const run = await shadowTest(createProject('faults'), ['destructive']);
+
+  expect(failuresOf(run), run.output).toEqual({
+    'fills a file system': expect.stringContaining('No space left on device'),
+    'prints without end': expect.stringContaining('printed more than 100000000 bytes and was killed: yes'),
+    'waits for input until its timeout': expect.stringMatching(/timed out.*passwd tuser\n.*password:/i),
+    "waits for input until the test's timeout": expect.stringContaining('Test timed out in 2000ms'),
+    ...(!LACKS_CGROUPS && { 'uses up the processes': expect.stringMatching(/cannot fork/i) }),
+  });
+  expect(Object.keys(run.outcomes)).toHaveLength(11);
+  expect(run.stdout).toMatch(/Last command: #\d+ client .*\bcat\n/);
+  expect(replacements(run.output)?.[0], run.output).toBe('/usr/sbin/useradd was changed, and is not in the backup');
+  expect(run).toMatchObject({ status: 1, leftovers: [] });
+});
