@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { resolve } from 'node:path';
+import { relative, resolve } from 'node:path';
 import type { TestSpecification, Vitest } from 'vitest/node';
 import { Collector } from '../reports/collector.ts';
 import { renderJunit } from '../reports/junit.ts';
@@ -21,6 +21,7 @@ import { findSpecifications, openVitest } from './open-vitest.ts';
 import { makePlan, type Plan } from './plan.ts';
 import { chooseReporters, type ReporterChoice } from './reporters.ts';
 import { onAbort } from './signals.ts';
+import { runFiles } from './stranded-files.ts';
 import { Verdict } from './verdict.ts';
 
 // How long a test that was interrupted may take to put its host back.
@@ -77,7 +78,9 @@ export async function runTests(args: Arguments, settings: RunSettings, context: 
     recorder = new Recorder({ ...settings, root: plan.files.dir, distros, shard: shardOf(plan) });
     verdict = new Verdict(recorder, progress, { root: settings.root, showsTests: !reporters.showsTests });
     collector.listener = verdict;
-    await execute({ vitest, specifications, collector, verdict, progress }, context);
+    // vitest's own reporters would take a second round for the whole run.
+    const resumable = reporters.names.length === 0 && !options.bail;
+    await execute({ vitest, specifications, collector, verdict, progress, resumable }, context);
   } finally {
     await vitest.close();
   }
@@ -103,16 +106,18 @@ interface Parts {
   readonly collector: Collector;
   readonly verdict: Verdict;
   readonly progress: Progress;
+  readonly resumable: boolean;
 }
 
 async function execute(
-  { vitest, specifications, collector, verdict, progress }: Parts,
+  { vitest, specifications, collector, verdict, progress, resumable }: Parts,
   context: RunContext,
 ): Promise<void> {
   const { broker, hooks, interruption } = context;
   let hasHosts = false;
   const cancel = (): Promise<void> => {
     collector.cancelled = true;
+    collector.keepsFailures = !interruption.aborted;
     return vitest.cancelCurrentRun('keyboard-input');
   };
   hooks.onDebug = (session) => progress.pause(() => debugShell(session, interruption));
@@ -134,7 +139,11 @@ async function execute(
     };
     setTimeout(abandon, hasHosts ? TEARDOWN_MS : 0);
   });
-  if (!collector.cancelled) await vitest.runTestSpecifications(specifications, true);
+  if (collector.cancelled) return;
+  const stranded = await runFiles(vitest, specifications, () => resumable && !collector.cancelled);
+  if (stranded.length === 0 || collector.cancelled) return;
+  const names = stranded.map(({ moduleId }) => relative(vitest.config.root, moduleId)).join(', ');
+  verdict.fail(`These files did not run, because their worker process ended: ${names}`, EXIT.infrastructure);
 }
 
 async function filesWorthRunning(plan: Plan, interruption: AbortSignal): Promise<Set<string>> {

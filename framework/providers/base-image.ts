@@ -1,7 +1,7 @@
 import { InfrastructureError, messageOf, UsageError } from '../transport/errors.ts';
 import { bootstrapDebian, bootstrapFor } from './bootstrap.ts';
 import { withBuildLock } from './build-lock.ts';
-import { clientFor, engineMessage, statusOf, within } from './client.ts';
+import { clientFor, engineFailure, engineMessage, statusOf, within } from './client.ts';
 import type { EngineInfo } from './engine.ts';
 import { followProgress, OutputLog } from './progress.ts';
 import type { Progress } from './progress.ts';
@@ -31,7 +31,7 @@ export async function findImage(engine: EngineInfo, image: string): Promise<Loca
     return { image, id: (await within(60_000, docker.getImage(image).inspect())).Id };
   } catch (error) {
     if (statusOf(error) === 404) return null;
-    const failure = `${engine.description} could not look up the image ${image}: ${engineMessage(error)}`;
+    const failure = `${engine.description} could not look up the image ${image}: ${engineFailure(error)}`;
     throw new InfrastructureError(failure, { cause: error });
   }
 }

@@ -66,6 +66,12 @@ export function engineMessage(error: unknown): string {
     .trim();
 }
 
+/** Why a request failed: the engine's refusal, or that there was no answer. */
+export function engineFailure(error: unknown): string {
+  const message = engineMessage(error);
+  return statusOf(error) === undefined ? `the container engine is gone or stuck (${message})` : message;
+}
+
 /** Rejects when `work` takes too long, so that a frozen engine cannot hold the run. */
 export async function within<Result>(timeoutMs: number, work: Promise<Result>): Promise<Result> {
   let timer: NodeJS.Timeout | undefined;

@@ -8,6 +8,7 @@ import { SshConnection } from '../transport/ssh-connection.ts';
 import { within } from './client.ts';
 import { type Container, type ContainerSpec, startContainer, STATE_DIR } from './container.ts';
 import type { EngineInfo } from './engine.ts';
+import { explainLoss, hangUpOnPause } from './lost-link.ts';
 import type { Machine } from './machine.ts';
 import { gatherCounters, installOverlay, type Overlay } from './source/overlay.ts';
 
@@ -61,7 +62,8 @@ async function logIn(
     user: '0',
   });
   const [clientKey, hostKey] = [generateKeyPair(), generateKeyPair()];
-  const { stream, stderr } = await starting;
+  const sshd = await starting;
+  const { stream, stderr } = sshd;
   const complaints = text(stderr).catch(() => '');
   stream.write(`${clientKey.public}\n${hostKey.private.replaceAll('\n', String.raw`\n`)}\n`);
   const config = {
@@ -72,7 +74,9 @@ async function logIn(
     readyTimeout: LOGIN_TIMEOUT_MS,
   };
   try {
-    return await SshConnection.connect(hostname, config, () => container.diagnose());
+    const connection = await SshConnection.connect(hostname, config, () => explainLoss(container, sshd));
+    hangUpOnPause(container, sshd);
+    return connection;
   } catch (error) {
     const said = tail(await within(LAST_WORDS_MS, complaints).catch(() => '')).trim();
     const cause = said || ((await container.diagnose()) ?? messageOf(error));

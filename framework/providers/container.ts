@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import type { Duplex, Readable } from 'node:stream';
 import type Dockerode from 'dockerode';
 import { InfrastructureError } from '../transport/errors.ts';
-import { clientFor, engineMessage, within } from './client.ts';
+import { clientFor, engineFailure, engineMessage, within } from './client.ts';
 import { containerOptions } from './container-options.ts';
 import { diagnoseContainer } from './diagnose.ts';
 import type { EngineInfo } from './engine.ts';
@@ -82,7 +82,7 @@ export async function startContainer(engine: EngineInfo, spec: ContainerSpec): P
       const options = containerOptions(spec, ulimitsFor(engine, tried.ulimits), !tried.cgroupLimits);
       return await within(START_TIMEOUT_MS, launch(docker, options, spec.network));
     } catch (error) {
-      const message = engineMessage(error);
+      const message = engineFailure(error);
       if (!tried.ulimits && refusesUlimits(message)) refused.ulimits = true;
       else if (!tried.cgroupLimits && refusesCgroupLimits(message)) refused.cgroupLimits = true;
       else {

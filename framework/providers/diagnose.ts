@@ -1,9 +1,12 @@
 import { text } from 'node:stream/consumers';
 import type Dockerode from 'dockerode';
-import { engineMessage, statusOf, within } from './client.ts';
+import { engineFailure, statusOf, within } from './client.ts';
 import { MEMORY_LIMIT } from './limits.ts';
 
-const TIMEOUT_MS = 3000;
+const TIMEOUT_MS = 15_000;
+
+/** The diagnosis of a paused container. */
+export const CONTAINER_PAUSED = 'the container was paused';
 
 /** Why a container is not running well, in words. Null when it is. `since` is its start, in seconds. */
 export async function diagnoseContainer(
@@ -13,12 +16,11 @@ export async function diagnoseContainer(
 ): Promise<string | null> {
   try {
     const { State } = await within(TIMEOUT_MS, docker.getContainer(id).inspect());
-    if (State.Paused) return 'the container was paused';
+    if (State.Paused) return CONTAINER_PAUSED;
     if (State.Running) return null;
     if (State.OOMKilled || State.ExitCode !== 0) return describeEnd(State.ExitCode, State.OOMKilled);
   } catch (error) {
-    if (statusOf(error) === undefined)
-      return `the container engine is gone or stuck (${engineMessage(error)})`;
+    if (statusOf(error) === undefined) return engineFailure(error);
   }
   // A container that ended is removed at once, and only the engine's events still tell how it ended.
   const ending = await within(TIMEOUT_MS, recordedEnd(docker, id, since)).catch(() => null);

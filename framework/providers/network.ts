@@ -1,5 +1,5 @@
 import { InfrastructureError } from '../transport/errors.ts';
-import { clientFor, engineMessage, within } from './client.ts';
+import { clientFor, engineFailure, within } from './client.ts';
 import type { EngineInfo } from './engine.ts';
 import { ownerLabels, uniqueName } from './labels.ts';
 import { removeNetwork } from './leftovers.ts';
@@ -31,7 +31,7 @@ export async function createNetwork(engine: EngineInfo, runId: string): Promise<
       }),
     );
   } catch (error) {
-    const message = engineMessage(error);
+    const message = engineFailure(error);
     const failure = `${engine.description} could not create a network: ${message}`;
     throw new InfrastructureError(failure + runtimeAdvice(message), { cause: error });
   }

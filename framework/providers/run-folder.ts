@@ -16,6 +16,8 @@ export interface Notes {
   service: ProcessIdentity;
   /** Any other program that was started in a process group of its own. */
   helper: ProcessIdentity;
+  /** A process that runs tests. */
+  worker: ProcessIdentity;
   /** A temporary folder outside the run's own, which other users can enter. */
   scratch: string;
   /** An image that the run uses. */

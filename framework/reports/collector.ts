@@ -25,6 +25,8 @@ interface OpenFile {
 export class Collector implements Reporter {
   /** Set when the run is cancelled. What does not pass from then on was cut short, and is no result. */
   cancelled: boolean = false;
+  /** Set when it is cancelled for want of hosts. The failure that lost them may still be on its way. */
+  keepsFailures: boolean = false;
   /** Who is told. */
   listener: ResultListener | null = null;
   readonly #files = new Map<TestModule, OpenFile>();
@@ -82,7 +84,8 @@ export class Collector implements Reporter {
   }
 
   #report(file: OpenFile, result: TestResult): void {
-    if (this.cancelled && result.outcome !== 'passed') return;
+    const counts = result.outcome === 'passed' || (this.keepsFailures && result.outcome === 'failed');
+    if (this.cancelled && !counts) return;
     if (result.outcome === 'failed') this.#failures++;
     file.results.push(result);
     this.listener?.onTest(result);

@@ -9,7 +9,7 @@ import { Evidence } from '../topology/evidence.ts';
 import type { HostSet } from '../topology/host-set.ts';
 import { findUnmet, softwareOf } from '../topology/requirements.ts';
 import { TestSession } from '../topology/test-session.ts';
-import { InfrastructureError, messageOf } from '../transport/errors.ts';
+import { ConnectionLostError, InfrastructureError, messageOf } from '../transport/errors.ts';
 import { serveShell } from './debug-shell.ts';
 import { type HostPool, HostsUnavailableError, UnmetRequirementError } from './host-pool.ts';
 import { applicableBug, isSymptom } from './known-bug.ts';
@@ -148,7 +148,12 @@ export class Attempt {
         evidence: settings.artifacts === 'never' ? 'never' : keep ? 'now' : 'on-failure',
         restore: !this.#isolated,
       });
-      errors.push(...aftermath.errors, ...aftermath.objections);
+      // A lost host fails every later step with the same words.
+      const known = new Set(this.#errors().map(({ message }) => message));
+      for (const error of [...aftermath.errors, ...aftermath.objections]) {
+        if (!(error instanceof ConnectionLostError && known.has(error.message))) errors.push(error);
+        known.add(messageOf(error));
+      }
       // A failed undo step may have left what no scan sees, such as a firewall rule.
       if (this.#isolated || aftermath.damage || aftermath.errors.length > 0)
         errors.push(...(await this.#pool.retire(session.set, aftermath.damage)));

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 
 import { openRunScope } from '../providers/run-scope.ts';
+import { killWorkers } from '../providers/workers.ts';
 import type { RunEvent } from '../reports/record.ts';
 import { messageOf, UsageError } from '../transport/errors.ts';
 import { reportCoverage } from './coverage.ts';
@@ -78,7 +79,11 @@ export async function startBroker(settings: RunSettings, listeners: BrokerListen
   const hurried = new Promise<void>((resolve) => (hurry = resolve));
   async function close(): Promise<void> {
     server.close();
-    await Promise.race([Promise.all(workers.values()), hurried, delay(WORKER_GRACE_MS, null, { ref: false })]);
+    await Promise.race([
+      Promise.all(workers.values()),
+      hurried,
+      delay(WORKER_GRACE_MS, null, { ref: false }),
+    ]);
     for (const worker of workers.keys()) worker.destroy();
     if (settings.gcov) await reportCoverage(supply.builds, settings.artifactsDir, onEvent);
     await scope.close();
@@ -88,7 +93,11 @@ export async function startBroker(settings: RunSettings, listeners: BrokerListen
     socket,
     warmUp: () => void (settings.hostsFile === null && supply.warmUp()),
     close: () => (closing ??= close()),
-    hurry,
+    hurry() {
+      // On existing hosts a worker must be left to finish its restore.
+      if (settings.hostsFile === null) killWorkers(scope.dir);
+      hurry();
+    },
   };
 }
 

@@ -47,7 +47,9 @@ export class HostPool {
     const refusal = this.#unavailable.get(topology);
     if (refusal) throw refusal;
     const running = this.#sets.get(topology);
-    if (running && !(fresh && running.used)) {
+    const loss = await running?.findLoss();
+    if (running && loss) await this.retire(running, `${loss.host}: ${loss.error.message}`);
+    else if (running && !(fresh && running.used)) {
       this.#usedSinceAudit.add(running);
       return running;
     }

@@ -1,5 +1,8 @@
+import { dirname } from 'node:path';
+
 import { inject, type RunnerTestCase, type RunnerTestSuite, type SerializedConfig, TestRunner } from 'vitest';
 
+import { enlistWorker } from '../providers/workers.ts';
 import { messageOf } from '../transport/errors.ts';
 import { beginFile } from './describe-options.ts';
 import { plans } from './plan.ts';
@@ -19,6 +22,8 @@ export default class HostRunner extends TestRunner {
   constructor(config: SerializedConfig) {
     super(config);
     this.onCleanupWorkerContext(closeWorker);
+    const brokerSocket = inject('shadowTestBroker');
+    if (brokerSocket) enlistWorker(dirname(brokerSocket));
   }
 
   override importFile(...args: Parameters<TestRunner['importFile']>): unknown {

@@ -65,6 +65,15 @@ export class HostSet {
     return (await allFinished(found)).flat();
   }
 
+  /** The first host whose connection is known to be lost, and why. It asks no host. */
+  async findLoss(): Promise<{ host: string; error: Error } | null> {
+    for (const { slot, machine } of this.hosts) {
+      const { loss } = machine.remote.connection;
+      if (loss) return { host: slot.name, error: await loss };
+    }
+    return null;
+  }
+
   /** Lets the hosts go, and gives every error on the way. Hooks do not run on `broken` hosts. */
   async stop(broken: boolean = false): Promise<unknown[]> {
     const errors = broken ? [] : await this.lease.undo.unwind();

@@ -19,7 +19,7 @@ export interface Verdict {
 
 /** How a test's teardown went. */
 export interface Aftermath {
-  /** What hooks and undo steps threw. */
+  /** The loss of a host during the test, and what hooks and undo steps threw. */
   readonly errors: unknown[];
   /** What roles had to say against the test's changes. */
   readonly objections: unknown[];
@@ -70,9 +70,12 @@ export class TestSession {
     const guarded = members.filter(({ handle }) => verdict.passed && handle.guarded);
 
     lease.close();
+    // A body that expects a command to fail may have taken the loss of its host for that failure.
+    const loss = await set.findLoss();
     await lease.killCommands();
     if (verdict.evidence === 'now') evidence = await gather();
     const errors = await lease.asTeardown(() => lease.undo.unwind());
+    if (loss) errors.unshift(loss.error);
     await lease.killCommands();
 
     const scans = await Promise.all(members.map(scan));

@@ -32,6 +32,8 @@ export interface Channel {
 
 /** A link to a host, over which many processes can run at once. */
 export interface Connection {
+  /** Why the link broke, from the moment that it has. Absent on a link that cannot tell. */
+  readonly loss?: Promise<Error> | null;
   /** Starts a command line in root's login shell, on a pty when given a size. */
   open(commandLine: string, pty?: TerminalSize): Promise<Channel>;
   /** Ends the link. */

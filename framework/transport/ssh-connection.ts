@@ -5,8 +5,8 @@ import ssh2, { type ClientChannel, type ConnectConfig } from 'ssh2';
 import type { Channel, Connection, Ending, TerminalSize } from './connection.ts';
 import { ConnectionLostError, InfrastructureError } from './errors.ts';
 
-// A frozen host is noticed after about ten seconds.
-const KEEPALIVE = { keepaliveInterval: 2000, keepaliveCountMax: 4 };
+// A frozen host is given up after half a minute: a busy machine can stall a sound one for many seconds.
+const KEEPALIVE = { keepaliveInterval: 2000, keepaliveCountMax: 14 };
 const BUSY_RETRY_MS = 20;
 const BUSY_LIMIT_MS = 30_000;
 
@@ -44,6 +44,10 @@ export class SshConnection implements Connection {
     client.on('error', (error) => void connection.#lose(error.message));
     client.on('close', () => void connection.#lose('sshd closed it'));
     return connection;
+  }
+
+  get loss(): Promise<ConnectionLostError> | null {
+    return this.#loss;
   }
 
   async open(commandLine: string, pty?: TerminalSize): Promise<Channel> {

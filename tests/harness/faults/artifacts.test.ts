@@ -1,14 +1,17 @@
-import { lstatSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { lstatSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { createProject, IMPORTS, shadowTest } from '../support/index.ts';
 import { failuresOf } from './support.ts';
 
-// Modes would not stop root. A file in the way does, and so does /proc, where mkdir fails with ENOENT.
-test.for(['package.json/artifacts', '/proc/self/artifacts'])(
+// Modes would not stop root.
+test.for(['package.json/artifacts', 'dangling/artifacts'])(
   'the artifacts folder %s cannot be made, which ends the run before any test',
   async (folder) => {
-    const run = await shadowTest(createProject('faults'), ['next', `--artifacts-dir=${folder}`]);
+    const project = createProject('faults');
+    symlinkSync('nowhere', join(project, 'dangling'));
+
+    const run = await shadowTest(project, ['next', `--artifacts-dir=${folder}`]);
 
     expect(run.stderr).toMatch(/Cannot write to the artifacts folder \S*artifacts: E.*--artifacts-dir/);
     expect([run.status, run.outcomes, run.leftovers], run.output).toEqual([3, {}, []]);

@@ -73,6 +73,8 @@ test('a destructive test harms itself at most', async () => {
   });
   expect(Object.keys(run.outcomes)).toHaveLength(11);
   expect(run.stdout).toMatch(/Last command: #\d+ client .*\bcat\n/);
-  expect(replacements(run.output)?.[0], run.output).toBe('/usr/sbin/useradd was changed, and is not in the backup');
+  expect(replacements(run.output)?.[0], run.output).toBe(
+    '/usr/sbin/useradd was changed, and is not in the backup',
+  );
   expect(run).toMatchObject({ status: 1, leftovers: [] });
 });

@@ -26,7 +26,10 @@ export const answerCue = (project: string, name: string) => writeFileSync(join(p
 export function failuresOf({ tests }: Finished): Record<string, string> {
   const failed = tests.filter(({ outcome }) => outcome === 'failed');
   return Object.fromEntries(
-    failed.map(({ titles, failures }) => [titles.join(' > '), failures.map(({ message }) => message).join('\n')]),
+    failed.map(({ titles, failures }) => [
+      titles.join(' > '),
+      failures.map(({ message }) => message).join('\n'),
+    ]),
   );
 }
 

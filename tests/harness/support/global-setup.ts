@@ -4,13 +4,14 @@ import { findEngine } from '../../../framework/providers/engine.ts';
 import { ensureImage } from '../../../framework/providers/image.ts';
 import { openCompiledRunScope } from './run-scope.ts';
 
-/** Compiles once, and gives all harness tests one engine, through DOCKER_HOST, with the default image built. */
+/** Compiles once, and gives all harness tests one engine, through DOCKER_HOST, and the default image as HARNESS_IMAGE. */
 export default async function setUp() {
   const scope = await openCompiledRunScope();
   try {
     const engine = await findEngine(scope);
     process.env['DOCKER_HOST'] ||= formatEndpoint(engine.endpoint);
-    await ensureImage(engine, { name: 'debian', folder: imageFolder('debian') }, (text, detail) => {
+    const debian = { name: 'debian', folder: imageFolder('debian') };
+    process.env['HARNESS_IMAGE'] = await ensureImage(engine, debian, (text, detail) => {
       if (!detail) console.log(text);
     });
   } catch (error) {

@@ -36,8 +36,8 @@ export async function engineObjects({ runIds, dockerHost }: Traces): Promise<str
   ];
 }
 
-/** The processes of a run: its group, and those that left the group and name its folder. */
-export function processes({ group, temporary }: Traces): { pid: number; command: string }[] {
+/** The processes of a run: its group, and those that left the group and name its folder or a container. */
+export function processes({ group, temporary, runIds }: Traces): { pid: number; command: string }[] {
   return namesIn('/proc')
     .filter((name) => /^\d+$/.test(name))
     .flatMap((pid) => {
@@ -48,7 +48,7 @@ export function processes({ group, temporary }: Traces): { pid: number; command:
         const command = readFileSync(`/proc/${pid}/cmdline`, 'utf8').replaceAll('\0', ' ').trim();
         const isOwn =
           Number(ownGroup) === group ||
-          command.includes(temporary) ||
+          [temporary, ...[...runIds].map(namePrefix)].some((word) => command.includes(word)) ||
           readlinkSync(`/proc/${pid}/cwd`).startsWith(temporary);
         return isOwn && state !== 'Z' ? [{ pid: Number(pid), command }] : [];
       } catch {

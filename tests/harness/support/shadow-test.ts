@@ -1,7 +1,9 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
+import { onTestFinished, TestRunner } from 'vitest';
 import { runOf } from '../../../framework/providers/labels.ts';
+import { signal } from '../../../framework/providers/processes.ts';
 import { readNotes } from '../../../framework/providers/run-folder.ts';
 import { mergeRuns } from '../../../framework/reports/merge.ts';
 import { fullName, type Outcome, type TestResult } from '../../../framework/reports/result.ts';
@@ -25,6 +27,8 @@ export interface StartOptions {
   command?: [string, ...string[]];
   /** Keeps standard input open for `send`. */
   interactive?: boolean;
+  /** Hides the shared Podman service. The run starts its own, on the same storage, so leftovers still show. */
+  privateService?: boolean;
 }
 
 /** How a run of the command went. */
@@ -58,6 +62,8 @@ export function shadowTest(
 export function startShadowTest(project: string, args: string[] = [], options: StartOptions = {}) {
   const temporary = temporaryFolder({ keep: true });
   const env: NodeJS.ProcessEnv = { ...cleanEnvironment(), TMPDIR: temporary, NO_COLOR: '1', ...options.env };
+  const dockerHost = env['DOCKER_HOST'];
+  if (options.privateService) delete env['DOCKER_HOST'];
   const [program, ...first] = options.command ?? [process.execPath, COMMAND];
   const child = execa(program, [...first, ...args], {
     cwd: project,
@@ -75,7 +81,7 @@ export function startShadowTest(project: string, args: string[] = [], options: S
 
   const pid = child.pid ?? Number.NaN;
   const runIds = new Set<string>();
-  const traces: Traces = { group: pid, temporary, runIds, dockerHost: env['DOCKER_HOST'] };
+  const traces: Traces = { group: pid, temporary, runIds, dockerHost };
   const watcher = setInterval(() => {
     for (const name of namesIn(temporary).filter((each) => each.startsWith('shadow-test-run-'))) {
       for (const labels of readNotes(join(temporary, name), 'owner')) runIds.add(runOf(labels) ?? '');
@@ -98,13 +104,23 @@ export function startShadowTest(project: string, args: string[] = [], options: S
     return { status: exitCode ?? null, stdout, stderr, output, tests, outcomes, artifactsDir, leftovers };
   });
 
+  // A test that fails half-way must not leave its run waiting for it.
+  if (TestRunner.getCurrentTest()) {
+    onTestFinished(async () => {
+      if (!hasEnded) signal(-pid, 'SIGKILL');
+      await finished;
+    });
+  }
+
   let readUpTo = 0;
   return {
     /** The command's process ID, which is also its group's. */
     pid,
     finished,
+    /** Both streams so far. */
+    output: () => output,
     /** Signals the whole group, as a terminal does on Ctrl-C. */
-    signalGroup: (signal: NodeJS.Signals) => process.kill(-pid, signal),
+    signalGroup: (name: NodeJS.Signals) => process.kill(-pid, name),
     /** Writes to standard input. */
     send: (text: string) => child.stdin.write(text),
     /** The run's processes, workers included. */

@@ -47,7 +47,9 @@ test('fills a file system', ({ client }) => client.run('cat /dev/zero >/home/ful
 test('leaves a daemon that ignores SIGTERM', async ({ client }) => {
   const script = `setsid sh -c 'trap "" TERM HUP INT; while :; do sleep 600; done' >/dev/null 2>&1 &`;
   await client.run(script, { user: 'tuser' });
-  await expect.poll(async () => (await client.run('pgrep -u tuser sleep')).exitCode, { timeout: 30_000 }).toBe(0);
+  await expect
+    .poll(async () => (await client.run('pgrep -u tuser sleep')).exitCode, { timeout: 30_000 })
+    .toBe(0);
 });
 
 test('prints without end', ({ client }) => client.exec(['yes'], { timeout: 0 }));

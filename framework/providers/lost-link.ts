@@ -1,0 +1,45 @@
+import { text } from 'node:stream/consumers';
+import { within } from './client.ts';
+import type { Container, Exec } from './container.ts';
+import { CONTAINER_PAUSED } from './diagnose.ts';
+import { waitUntil } from './processes.ts';
+
+// A sound sshd answers a keep-alive every two seconds.
+const SILENCE_MS = 4000;
+const ENDING_MS = 10_000;
+
+/** Ends the link to a paused container, without waiting for as long as a slow one would be given. */
+export function hangUpOnPause(container: Container, { stream }: Exec): void {
+  async function ask(): Promise<void> {
+    if ((await container.diagnose()) === CONTAINER_PAUSED) stream.destroy();
+    else if (!stream.destroyed) timer.refresh();
+  }
+  const timer = setTimeout(() => void ask(), SILENCE_MS).unref();
+  stream.on('data', () => timer.refresh()).on('close', () => clearTimeout(timer));
+}
+
+/** Why the link to a container's sshd broke. Null when both are still running. */
+export async function explainLoss(container: Container, sshd: Exec): Promise<string | null> {
+  const hasEnded = !sshd.stream.readable;
+  let cause = await container.diagnose();
+  if (cause !== null || !hasEnded) return cause;
+
+  // A dying container's processes end before the engine knows of its death, but it can start no more.
+  if (!(await startsPrograms(container))) {
+    await waitUntil(async () => (cause = await container.diagnose()) !== null, ENDING_MS, 50);
+    if (cause !== null) return cause;
+  }
+  const status = await sshd.exitCode();
+  if (status === null) return null;
+  return status > 128 && status < 255
+    ? `sshd was killed (signal ${status - 128})`
+    : `sshd ended (exit status ${status})`;
+}
+
+function startsPrograms(container: Container): Promise<boolean> {
+  const answer = container.exec(['/bin/sh', '-c', 'printf alive']).then(({ stream }) => text(stream));
+  return within(ENDING_MS, answer).then(
+    (said) => said === 'alive',
+    () => false,
+  );
+}
