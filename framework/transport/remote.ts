@@ -80,8 +80,14 @@ export class Remote {
   async demand(purpose: string, script: string, args: readonly Argument[] = []): Promise<Buffer> {
     const outcome = await this.query(script, args, { timeout: HARNESS_TIMEOUT_MS });
     if (outcome.exitCode === 0) return outcome.stdout;
-    const cause = outcome.timedOut ? 'it timed out' : tail(decode(outcome.stderr)).trim();
+    const cause = outcome.timedOut ? 'it timed out' : await this.#complaint(outcome);
     throw new InfrastructureError(`Could not ${purpose}: ${cause || `status ${outcome.exitCode}`}`);
+  }
+
+  // A script that silences a program's errors also silences the shell's, such as that it cannot fork.
+  async #complaint({ stderr }: Outcome): Promise<string> {
+    const said = stderr.length > 0 ? stderr : (await this.query('cat; :')).stderr;
+    return tail(decode(said)).trim();
   }
 
   // Needs no fork, so it works when a test has used up the host's processes.

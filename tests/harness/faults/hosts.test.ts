@@ -1,10 +1,15 @@
 import { expect, test } from 'vitest';
-import { createProject, engineClient, shadowTest, startShadowTest } from '../support/index.ts';
+import {
+  createProject,
+  engineClient,
+  lacksCgroups,
+  pause,
+  shadowTest,
+  startShadowTest,
+} from '../support/index.ts';
 import { answerCue, failuresOf, type Running, SOON } from './support.ts';
 
-// Rootless engines have neither pause nor limits without cgroups v2.
-const { SecurityOptions, CgroupVersion } = await engineClient().info();
-const LACKS_CGROUPS = SecurityOptions?.includes('name=rootless') && CgroupVersion !== '2';
+const LACKS_CGROUPS = await lacksCgroups();
 
 async function containerAt(running: Running, cue: string) {
   await running.waitFor(`cue ${cue}.`);
@@ -51,7 +56,7 @@ test('a killed container or sshd fails the test that it breaks, whatever that te
 test.skipIf(LACKS_CGROUPS)('a paused container is named as the cause, and replaced', async () => {
   const running = startShadowTest(createProject('faults'), ['lost', '-t', '^paused']);
 
-  for (const cue of ['pause', 'pause in restore']) await (await containerAt(running, cue)).pause();
+  for (const cue of ['pause', 'pause in restore']) await pause(await containerAt(running, cue));
 
   const run = await running.finished;
   const paused = 'The connection to client was lost: the container was paused.';
@@ -73,8 +78,9 @@ test('a destructive test harms itself at most', async () => {
   });
   expect(Object.keys(run.outcomes)).toHaveLength(11);
   expect(run.stdout).toMatch(/Last command: #\d+ client .*\bcat\n/);
-  expect(replacements(run.output)?.[0], run.output).toBe(
+  expect(replacements(run.output), run.output).toEqual([
     '/usr/sbin/useradd was changed, and is not in the backup',
-  );
+    ...(LACKS_CGROUPS ? [] : [expect.stringMatching(/^Could not scan the host: .*cannot fork/i)]),
+  ]);
   expect(run).toMatchObject({ status: 1, leftovers: [] });
 });

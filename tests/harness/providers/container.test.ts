@@ -10,6 +10,7 @@ import { startContainer, STATE_DIR } from '../../../framework/providers/containe
 import type { ContainerSpec } from '../../../framework/providers/container.ts';
 import { findEngine } from '../../../framework/providers/engine.ts';
 import { createNetwork } from '../../../framework/providers/network.ts';
+import { lacksCgroups, pause } from '../support/index.ts';
 import { scopeForTest, shell, thingsOfRun, useRun } from './support.ts';
 
 const run = useRun();
@@ -39,6 +40,17 @@ test('a container is confined, has a private tmpfs and reaps orphans', async () 
   expect(Mounts).toEqual([]);
   expect(HostConfig.NetworkMode).toBe('none');
   expect(await container.diagnose()).toBeNull();
+});
+
+test('the kernel holds a container to its limits on memory and processes', async ({ skip }) => {
+  skip(await lacksCgroups(), 'a rootless engine has no limits without cgroups v2');
+
+  const { stdout } = await shell(
+    await start(),
+    'cd /sys/fs/cgroup; cat memory.max pids.max || cat memory/memory.limit_in_bytes pids/pids.max',
+  );
+
+  expect(stdout).toBe(`${2 * 1024 ** 3}\n1024\n`);
 });
 
 test('the image has no host key, and its container outlives a kill of every process', async () => {
@@ -80,14 +92,9 @@ test('a killed container is named as the cause', async () => {
 });
 
 test('a paused container is named as the cause, and can be removed', async ({ skip }) => {
+  skip(await lacksCgroups(), 'a rootless engine cannot pause without cgroups v2');
   const container = await start();
-  await clientFor(run.engine.endpoint)
-    .getContainer(container.id)
-    .pause()
-    .catch((error: Error) => {
-      skip(/rootless|cgroup/i.test(error.message), 'a rootless engine cannot pause without cgroups v2');
-      throw error;
-    });
+  await pause(clientFor(run.engine.endpoint).getContainer(container.id));
 
   expect(await container.diagnose()).toBe('the container was paused');
   await container.remove();

@@ -4,6 +4,7 @@
 //   const run = await shadowTest(project, ['--tier=0']);
 //   expect(run, run.output).toMatchObject({ status: 0, outcomes: { a: 'passed' }, leftovers: [] });
 
+export { lacksCgroups, pause } from './cgroups.ts';
 export { engineClient } from './leftovers.ts';
 export { CHECKOUT, createProject, IMPORTS, removeFolder, temporaryFolder, writeFiles } from './project.ts';
 export { COMMAND, shadowTest, startShadowTest, type Finished, type StartOptions } from './shadow-test.ts';

@@ -31,15 +31,15 @@ test("changes root's shell", async ({ client }) => {
   for (let count = 0; count < 4; count++) expect((await client.exec(['id', '-u'])).stdout).toBe('0\n');
 });
 
-test('replaces a binary through fs', async ({ client }) => {
-  await client.fs.write('/usr/sbin/useradd', '#!/bin/sh\necho impostor\n');
-  expect((await client.useradd('other')).stdout).toBe('impostor\n');
-});
-
 test('replaces a binary by a command', async ({ client }) => {
   await client.run('cp /bin/true /usr/sbin/useradd');
   await client.useradd('other');
   expect(await client.tools.id('other')).toBeNull();
+});
+
+test('replaces a binary through fs', async ({ client }) => {
+  await client.fs.write('/usr/sbin/useradd', '#!/bin/sh\necho impostor\n');
+  expect((await client.useradd('other')).stdout).toBe('impostor\n');
 });
 
 test('fills a file system', ({ client }) => client.run('cat /dev/zero >/home/full'));
@@ -48,7 +48,9 @@ test('leaves a daemon that ignores SIGTERM', async ({ client }) => {
   const script = `setsid sh -c 'trap "" TERM HUP INT; while :; do sleep 600; done' >/dev/null 2>&1 &`;
   await client.run(script, { user: 'tuser' });
   await expect
-    .poll(async () => (await client.run('pgrep -u tuser sleep')).exitCode, { timeout: 30_000 })
+    .poll(async () => (await client.run('pgrep -u tuser sleep', { reject: false })).exitCode, {
+      timeout: 30_000,
+    })
     .toBe(0);
 });
 

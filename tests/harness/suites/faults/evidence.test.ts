@@ -8,10 +8,10 @@ test('../../leaves odd files', async ({ client }) => {
   await client.run(
     `set -e; cd /srv; echo plain >plain; truncate -s 8G huge; mkfifo pipe
     ln -s /nowhere dangling; ln -s "$OUTSIDE" absolute; ln -s ../../../../../../../outside relative
-    ln -s /dev/zero endless; mkdir '..\\..'; echo odd >'..\\../..
+    ln -s /dev/zero endless; mkdir 'x\\..\\..'; echo odd >'x\\..\\../..
 x'
     mkdir /opt/many; yes 'a line of text' | head -c 900000 >/opt/many/0
-    for n in $(seq 40); do ln /opt/many/0 /opt/many/$n; done`,
+    for n in $(seq 16); do ln /opt/many/0 /opt/many/$n; done`,
     { env: { OUTSIDE: outside } },
   );
   for (const name of ['../../../../outside/up', `${outside}/absolute`, 'files/srv/absolute/through'])

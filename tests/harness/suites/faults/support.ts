@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 
 import type { ShadowRole } from 'shadow-test-framework';
-import { expect } from 'vitest';
+import { expect, vi } from 'vitest';
 
 /** For a test that waits to be acted on. */
 export const PATIENT = { timeout: 300_000 };
@@ -10,7 +10,7 @@ export const PATIENT = { timeout: 300_000 };
 /** Gives a cue, and waits until the harness test has acted on it. */
 export async function cue(name: string) {
   console.log(`cue ${name}.`);
-  await expect.poll(() => existsSync(`done ${name}`), PATIENT).toBe(true);
+  await vi.waitUntil(() => existsSync(`done ${name}`), PATIENT);
 }
 
 /** Gives a cue while a command runs, and waits for that command, which never ends by itself. */
