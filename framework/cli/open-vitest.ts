@@ -1,4 +1,5 @@
 import { createVitest, type CliOptions, type TestSpecification, type Vitest } from 'vitest/node';
+import { removeWithRun } from '../providers/run-scope.ts';
 import { distroProjects } from '../runner/config.ts';
 import { messageOf, UsageError } from '../transport/errors.ts';
 import { didYouMean } from '../transport/nearest.ts';
@@ -19,7 +20,10 @@ export async function openVitest(
   // vitest's own command sets these.
   Object.assign(process.env, { TEST: 'true', VITEST: 'true', NODE_ENV: process.env['NODE_ENV'] ?? 'test' });
   try {
-    return await withoutNewSignalHandlers(() => createVitest('test', { ...plan.options, ...extra }, config));
+    const options = { ...plan.options, ...extra };
+    const vitest = await withoutNewSignalHandlers(() => createVitest('test', options, config));
+    for (const { tmpDir } of [vitest.getRootProject(), ...vitest.projects]) removeWithRun(tmpDir);
+    return vitest;
   } catch (error) {
     throw error instanceof UsageError ? error : new UsageError(`vitest cannot start: ${messageOf(error)}`);
   }

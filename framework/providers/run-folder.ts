@@ -18,7 +18,7 @@ export interface Notes {
   helper: ProcessIdentity;
   /** A process that runs tests. */
   worker: ProcessIdentity;
-  /** A temporary folder outside the run's own, which other users can enter. */
+  /** A temporary folder outside the run's own. */
   scratch: string;
   /** An image that the run uses. */
   image: string;

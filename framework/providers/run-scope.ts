@@ -19,6 +19,13 @@ export interface RunScope {
 // Costs one sleeping shell. A line dismisses it; the end of its input means that the run died.
 const JANITOR = 'read -r _ || exec "$@"';
 
+const openFolders = new Set<string>();
+
+/** Has a temporary folder that a library makes removed with this process's run, however that ends. */
+export function removeWithRun(folder: string): void {
+  for (const dir of openFolders) note(dir, 'scratch', folder);
+}
+
 /** Begins a run. If the process dies before `close` has finished, a janitor process cleans up instead. */
 export function openRunScope(): RunScope {
   const id = randomBytes(6).toString('hex');
@@ -33,8 +40,10 @@ export function openRunScope(): RunScope {
   (janitor.stdin as Socket).on('error', () => {}).unref();
   note(dir, 'owner', ownerLabels(id));
   note(dir, 'owner', ownerLabels(id, janitor.pid));
+  openFolders.add(dir);
 
   async function close(): Promise<void> {
+    openFolders.delete(dir);
     beginClosing(dir);
     const { cleanUpDeadRuns, cleanUpRun } = await import('./clean-up.ts');
     await Promise.all([cleanUpRun(dir), cleanUpDeadRuns()]);
