@@ -2,6 +2,7 @@
 # Brings the build in /build/tree up to date. Stdin is a tar archive of the files that changed,
 # with the paths of those that are gone in .deleted.
 # $1 is "gcov" or "plain", and the other arguments are the user's flags for configure.
+# The status is 64 when configure does not know one of those.
 set -eu
 kind=$1
 shift
@@ -13,11 +14,13 @@ cd /build/tree
 # changes, whatever the clocks of the user's machine and of the last build said.
 find . -type f -exec touch -d "@$(($(date +%s) - 2))" {} +
 tar -xmf -
-xargs -0 rm -f -- .deleted < .deleted
+xargs -0 rm -f -- < .deleted
 
 if [ ! -e ../configured ]; then
   # A configure that came with the tree may be older than its configure.ac, so it is never used.
   autoreconf --force --install --warnings=none
+  # The recipe's flags serve every release, so some are unknown to this one. The user's must not be.
+  /bin/sh ./configure --enable-option-checking=fatal "$@" --version > /dev/null || exit 64
   # shellcheck disable=SC2046 # The recipe's flags are single words.
   CONFIG_SHELL=/bin/sh /bin/sh ./configure CFLAGS=-O0 \
     --prefix=/usr --bindir=/usr/bin --sbindir=/usr/sbin --sysconfdir=/etc --localstatedir=/var \

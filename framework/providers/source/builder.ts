@@ -1,5 +1,5 @@
 import { createInterface } from 'node:readline';
-import { InfrastructureError } from '../../transport/errors.ts';
+import { InfrastructureError, UsageError } from '../../transport/errors.ts';
 import { loadScript } from '../../transport/script.ts';
 import { startContainer } from '../container.ts';
 import type { Container } from '../container.ts';
@@ -18,6 +18,7 @@ export interface Changes {
   deleted: readonly string[];
 }
 
+const BAD_FLAG_STATUS = 64;
 const TOOLS = ['build.sh', 'counters.c', 'counters.ld', 'gcov.sh', 'package.sh', 'static-libtool.sh'];
 
 /** The files that a builder gets besides the tree. */
@@ -62,7 +63,11 @@ export class Builder {
 
   /** Applies the changes and builds. Returns null, or on a failure the lines that say why. */
   async make(changes: Changes, args: readonly string[], progress: Progress): Promise<string | null> {
-    const deleted = changes.deleted.map((path) => `${path}\0`).join('');
+    // Outside maintainer mode, make generates a parser only when it is missing.
+    const parsers = [...changes.changed.keys()]
+      .filter((path) => path.endsWith('.y'))
+      .map((path) => path.replace(/y$/, 'c'));
+    const deleted = [...changes.deleted, ...parsers].map((path) => `${path}\0`).join('');
     const archive = await packFiles([...changes.changed, ['.deleted', deleted]]);
     const exec = await this.#container.exec([
       'sh',
@@ -79,6 +84,10 @@ export class Builder {
     }
     const status = await exec.exitCode();
     if (status === 0) return null;
+    if (status === BAD_FLAG_STATUS) {
+      const complaint = lines.findLast((line) => line.includes('error: ')) ?? excerptOf(lines);
+      throw new UsageError(`--configure-flags: ${complaint}\nThe tree's ./configure --help lists the flags.`);
+    }
     const cause =
       (await this.#container.diagnose()) ?? (status === null ? 'the engine lost the build' : null);
     if (cause !== null) throw new InfrastructureError(`Building shadow failed: ${cause}`);
