@@ -23,6 +23,7 @@ const SEVERITY: Record<Importance, string> = {
   critical: 'blocker',
 };
 const STATE = { passed: 'pass', failed: 'fail', skipped: 'skip', 'known-bug': 'skip' } as const;
+const TREE_LABELS = ['parentSuite', 'suite', 'subSuite'];
 const ONE_SHORT_LINE = /^[^\n]{0,200}\n?$/;
 
 type Trackers = Readonly<Record<string, string>>;
@@ -80,6 +81,14 @@ function metadata(test: TestResult): RuntimeMessage {
     })),
   ];
   return { type: 'metadata', data: { labels, parameters } };
+}
+
+// The page groups tests by distro, file and describe.
+function treeLabels({ distro, file, titles }: TestResult): Label[] {
+  const values = [distro, file, titles.slice(0, -1).join(' > ')];
+  return TREE_LABELS.map((name, level) => ({ name, value: printable(values[level] ?? '') })).filter(
+    ({ value }) => value !== '',
+  );
 }
 
 function ticketMessages(name: string, trackers: Trackers): RuntimeMessage[] {
@@ -148,9 +157,15 @@ function fileWriter(folder: string, runId: string, test: TestResult): Writer {
       for (const { attachments } of [result, ...result.steps]) {
         for (const attachment of attachments) attachment.source = owned(attachment.source);
       }
+      // Allure guesses from the error's text, and takes a custom matcher's failure for a broken test.
+      if (test.outcome === 'failed') result.status = test.infrastructure ? Status.BROKEN : Status.FAILED;
       const details = explanation(test);
       if (details)
         result.statusDetails = { message: printable(details.message), trace: printable(details.trace) };
+      result.labels = [
+        ...result.labels.filter(({ name }) => !TREE_LABELS.includes(name)),
+        ...treeLabels(test),
+      ];
       result.titlePath = [test.distro, test.file, ...test.titles.slice(0, -1).map(printable)];
       writeFileSync(join(folder, owned(`${result.uuid}-result.json`)), JSON.stringify(result));
     },

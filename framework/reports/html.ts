@@ -11,6 +11,9 @@ import { printable } from './text.ts';
 
 const ALLURE_COMMAND = fileURLToPath(new URL('../cli.js', import.meta.resolve('allure')));
 
+// These say nothing about a test, or repeat its place in the tree.
+const HIDDEN_LABELS = 'framework language host thread package parentSuite suite subSuite severity'.split(' ');
+
 // The page is whole in itself, so the browser can refuse every request that it might make.
 const OFFLINE_POLICY = `<meta http-equiv="Content-Security-Policy" content="default-src 'unsafe-inline' 'unsafe-eval' data: blob:">`;
 
@@ -19,7 +22,14 @@ export async function renderHtml(runs: readonly StoredRun[], results: RunResults
   const scratch = mkdtempSync(join(tmpdir(), 'shadow-test-report-'));
   try {
     gatherResults(runs, results, join(scratch, 'results'));
-    const flags = ['--single-file', '--output', 'page', '--report-name', 'shadow-test'];
+    const flags = [
+      '--single-file',
+      '--output',
+      'page',
+      '--report-name',
+      'shadow-test',
+      ...HIDDEN_LABELS.flatMap((name) => ['--hide-labels', name]),
+    ];
     const { failed, all } = await execa(process.execPath, [ALLURE_COMMAND, 'awesome', 'results', ...flags], {
       cwd: scratch,
       all: true,

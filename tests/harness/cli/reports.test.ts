@@ -78,8 +78,16 @@ test('Allure has a result for each test and distro, with steps, attachments, lin
     parameters: [{ value: 'exited with 0' }],
   });
   expect(passed?.attachments).toEqual([]);
+  const tree = results.map(({ labels }) =>
+    labels
+      .filter(({ name }) => /suite$/i.test(name))
+      .map(({ value }) => value)
+      .join(' > '),
+  );
+  expect(new Set(tree)).toEqual(new Set(DISTROS.map((distro) => `${distro} > outcomes.test.ts`)));
 
   const failed = results.find(({ name }) => name === MARKUP);
+  expect(failed?.status).toBe('failed');
   const [stderr] = failed?.steps[0]?.attachments ?? [];
   expect(stderr).toMatchObject({ name: 'stderr', type: 'text/plain' });
   expect(read(folder, stderr?.source ?? '')).toBe(`${AS_TEXT}\nsecond line\n`);
