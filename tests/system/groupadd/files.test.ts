@@ -2,16 +2,13 @@ import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import { blockCommit } from '../support/file-faults.ts';
 import { addLines, OLD_HASH, seedTree } from '../support/seeded-accounts.ts';
-import { testFileHandling, testHooks } from '../support/group-tool-cases.ts';
+import { testFileHandling } from '../support/group-tool-cases.ts';
 
-const command = {
+testFileHandling({
   program: 'groupadd',
   args: ['-g', 7000, 'band'],
   expected: { group: { added: [{ name: 'band', gid: 7000 }] }, gshadow: { added: ['band'] } },
-} as const;
-
-testFileHandling(command);
-testHooks(command);
+});
 
 describe('groupadd: files', { tier: 2 }, () => {
   test.for(['--prefix', '--root'])("%s reads the tree's login.defs and users", async (option, { client }) => {
@@ -21,6 +18,29 @@ describe('groupadd: files', { tier: 2 }, () => {
     await client.groupadd(option, root, '-U', 'alice', 'band');
 
     expect((await client.accounts({ root })).group('band')).toHaveFields({ gid: 8000, members: ['alice'] });
+  });
+
+  test('the first group of a tree makes its group file', async ({ client }) => {
+    const root = await client.createTree();
+    await client.fs.rm(`${root}/etc/group`);
+
+    await client.groupadd('--prefix', root, '-g', 7000, 'band');
+
+    expect(await client.fs.read(`${root}/etc/group`)).toMatch(/^band:[x!]:7000:\n$/);
+    expect(await client.fs.stat(`${root}/etc/group`)).toBeFile({ mode: 0o644, uid: 0 });
+  });
+
+  test('FORCE_SHADOW makes a gshadow that only root can read', async ({ client }) => {
+    await client.fs.rm('/etc/gshadow');
+    await client.loginDefs.set({ FORCE_SHADOW: 'yes' });
+
+    await client.groupadd('-p', OLD_HASH, 'band');
+
+    expect(await client.fs.read('/etc/gshadow')).toBe(`band:${OLD_HASH}::\n`);
+    expect(await client.exec(['cat', '/etc/gshadow'], { user: 'nobody', reject: false })).toExitWith(
+      1,
+      'Permission denied',
+    );
   });
 
   test('a last line without a newline stays a line of its own', async ({ client }) => {

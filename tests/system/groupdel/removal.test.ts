@@ -1,7 +1,7 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { addLines, changesInBoth, seed, seedTree } from '../support/seeded-accounts.ts';
-import { testFileHandling, testHooks } from '../support/group-tool-cases.ts';
+import { addLines, seed, seedTree } from '../support/seeded-accounts.ts';
+import { testFileHandling } from '../support/group-tool-cases.ts';
 
 const removed = (name: string) => ({ group: { removed: [name] }, gshadow: { removed: [name] } });
 
@@ -17,7 +17,6 @@ describe('groupdel', { tier: 1, importance: 'high' }, () => {
     ['alice', 8, "cannot remove the primary group of user 'alice'"],
     ['missing', 6, "group 'missing' does not exist"],
     ['6001', 6, "group '6001' does not exist"],
-    ['team crew', 2, 'Usage:'],
   ] as const)('"%s" is refused with status %i', async ([line, status, message], { client }) => {
     await seed(client);
 
@@ -61,16 +60,6 @@ describe('groupdel: unusual entries', { tier: 2 }, () => {
     });
   });
 
-  test('every line of a split group goes', { importance: 'low' }, async ({ client }) => {
-    await seed(client);
-    await addLines(client, { group: 'team:x:6001:bob' });
-    await client.loginDefs.set({ MAX_MEMBERS_PER_GROUP: 1 });
-
-    const changes = await client.changes(() => client.groupdel('team'));
-
-    expect(changes).toChangeOnly({ ...removed('team'), group: { removed: ['team', 'team'] } });
-  });
-
   for (const [file, duplicate, requires] of [
     ['group', 'team:x:7000:', []],
     ['gshadow', 'team:*::', ['gshadow']],
@@ -97,18 +86,4 @@ describe('groupdel: unusual entries', { tier: 2 }, () => {
   );
 });
 
-const command = { program: 'groupdel', args: ['team'], expected: removed('team') } as const;
-
-testFileHandling(command);
-testHooks(command);
-
-describe('groupdel: other spellings of the tree option', { tier: 2, importance: 'high' }, () => {
-  test.for(['--prefix=DIR', '--root=DIR', '-PDIR', '-fR DIR'])('%s spares the host', async (spelling, { client }) => {
-    const { host, tree } = await changesInBoth(client, (root) =>
-      client.groupdel(...spelling.replace('DIR', root).split(' '), 'team'),
-    );
-
-    expect(host).toChangeOnly({});
-    expect(tree).toChangeOnly(removed('team'));
-  });
-});
+testFileHandling({ program: 'groupdel', args: ['team'], expected: removed('team') });

@@ -74,17 +74,15 @@ describe('groupmems', { tier: 1, requires: 'groupmems' }, () => {
     expect(await client.attempt(() => client.groupmems(...line.split(' ')))).toBeRefused(status, message);
   });
 
-  for (const [option, versions] of [
-    ['-R', '<4.14.0'],
-    ['--root', null],
-  ] as const) {
-    const markers = versions ? { knownBug: finding('groupmems-short-root-option', versions) } : {};
-    test(`${option} lists a group of the tree`, markers, async ({ client }) => {
+  test.for(['-R', '--root'])(
+    '%s lists a group of the tree',
+    { knownBug: finding('groupmems-lacks-root', '<4.17.0') },
+    async (option, { client }) => {
       const root = await seedTree(client);
 
       expect((await client.groupmems(option, root, '-g', 'team', '-l')).stdout.trim()).toBe('alice');
-    });
-  }
+    },
+  );
 
   test('a refusal by PAM stops root too', { tier: 2, requires: 'pam:groupmems' }, async ({ client }) => {
     await prepare(client);

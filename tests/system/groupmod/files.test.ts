@@ -87,6 +87,22 @@ describe('groupmod: files', { tier: 2 }, () => {
     });
   }
 
+  // libc takes the surplus field for part of the last one, so the entry exists for NSS alone.
+  test.for([
+    ['group', 'band:x:7000:root:more', 'band', "group 'band'"],
+    ['passwd', 'carol:x:5003:6001::/:/bin/sh:more', 'team', "user 'carol'"],
+  ] as const)(
+    '-g stops at a line of %s with a field too many',
+    async ([file, line, group, entry], { client }) => {
+      await seed(client);
+      await addLines(client, { [file]: line });
+
+      const attempt = await client.attempt(() => client.groupmod('-g', 7001, group));
+
+      expect(attempt).toBeRefused(10, `${entry} does not exist in /etc/${file}`);
+    },
+  );
+
   test('a change is logged, without the hash', { tier: 1, requires: 'syslog' }, async ({ client }) => {
     await seed(client);
 

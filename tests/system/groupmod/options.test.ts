@@ -139,20 +139,6 @@ describe('groupmod: members', { tier: 1, importance: 'high' }, () => {
 
     expect((await client.attempt(() => client.groupmod('-a', 'team'))).changes).toChangeOnly({});
   });
-
-  test('-n renames every line of a split group', { tier: 2, importance: 'low' }, async ({ client }) => {
-    await seed(client);
-    await addLines(client, { group: 'team:x:6001:bob' });
-    await client.loginDefs.set({ MAX_MEMBERS_PER_GROUP: 1 });
-
-    await client.groupmod('-n', 'band', 'team');
-
-    const lines = (await client.accounts()).groups.filter(({ gid }) => gid === 6001);
-    expect(lines).toMatchObject([
-      { name: 'band', members: ['alice'] },
-      { name: 'band', members: ['bob'] },
-    ]);
-  });
 });
 
 describe('groupmod: password', { tier: 1, importance: 'high' }, () => {

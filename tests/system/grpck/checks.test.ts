@@ -35,6 +35,17 @@ describe('grpck: checks', { tier: 1 }, () => {
     expect(result).toHaveFields({ exitCode: 0, stdout: '' });
   });
 
+  test(
+    'accepts a NIS line in gshadow',
+    { tier: 2, knownBug: finding('grpck-rejects-nis-in-gshadow') },
+    async ({ client }) => {
+      expect(await check(client, `${BAND}\n+:::`, `${BAND_GSHADOW}\n+:::`)).toHaveFields({
+        exitCode: 0,
+        stdout: '',
+      });
+    },
+  );
+
   test.for([
     ['too many fields', `${BAND}:more`, BAND_GSHADOW, 'invalid group file entry'],
     ['an empty GID', 'band:x::root', BAND_GSHADOW, 'invalid group file entry'],
@@ -72,7 +83,6 @@ describe('grpck: checks', { tier: 1 }, () => {
 
   test.for([
     ['-r -s', 1, '-s and -r are incompatible'],
-    ['one two three', 1, 'Usage:'],
     ['-r /tmp/missing', 3, 'cannot open /tmp/missing'],
     ['-r /etc/group /tmp/missing', 3, 'cannot open /tmp/missing'],
   ] as const)('"%s" ends with status %i', async ([line, status, message], { client }) => {

@@ -83,6 +83,17 @@ describe('grpck: repairs', { tier: 1, importance: 'high' }, () => {
     expect(changes).toChangeOnly({ group: { removedLines: ['junk'] } });
   });
 
+  test('a deleted line and member are logged', { tier: 2, requires: 'syslog' }, async ({ client }) => {
+    await addLines(client, { group: ['junk', 'band:x:7000:ghost'], gshadow: 'band:!::' });
+
+    await client.grpck({ ...YES, reject: false });
+
+    expect(await client.syslog.messages('grpck')).toEqual([
+      "delete group line 'junk'",
+      "delete member 'ghost' from group 'band'",
+    ]);
+  });
+
   for (const [file, requires] of [
     ['group', []],
     ['gshadow', ['gshadow']],

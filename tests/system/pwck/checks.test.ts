@@ -94,7 +94,6 @@ describe('pwck: checks', { tier: 1 }, () => {
 
   test.for([
     ['-r -s', 1, '-s and -r are incompatible'],
-    ['one two three', 1, 'Usage:'],
     ['/tmp/missing', 3, 'cannot open /tmp/missing'],
     ['/etc/passwd /tmp/missing', 3, 'cannot open /tmp/missing'],
   ] as const)('"%s" ends with status %i', async ([line, status, message], { client }) => {

@@ -1,4 +1,4 @@
-/** A bug of docs/findings/changing-users-and-groups.md. Without `versions`, no release is known to fix it. */
+/** A bug of docs/findings/groups.md. Without `versions`, no release is known to fix it. */
 export function finding(slug: string, versions = '*') {
   return { ticket: `finding#${slug}`, versions };
 }

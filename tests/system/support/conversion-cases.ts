@@ -1,7 +1,10 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
+import { finding } from './change-bugs.ts';
 import { blockCommit, blockOpen, locksLeft } from './file-faults.ts';
-import { type AccountFileName, addLines, seed } from './seeded-accounts.ts';
+import { type AccountFileName, addLines, seed, seedTree } from './seeded-accounts.ts';
+
+type FileStatus = readonly [AccountFileName, number];
 
 /** One of the four programs that move hashes between a public file and its shadow. */
 interface Conversion {
@@ -9,8 +12,8 @@ interface Conversion {
   readonly requires?: string;
   /** Lines that give the program something to do. */
   readonly lines?: Parameters<typeof addLines>[1];
-  /** The exit status for each file that cannot be opened. */
-  readonly cannotOpen: readonly (readonly [AccountFileName, number])[];
+  /** The exit status when the public file cannot be opened, and when its shadow cannot. */
+  readonly cannotOpen: readonly [FileStatus, FileStatus];
   /** The file that the program writes first. */
   readonly writesFirst: AccountFileName;
   /** Lines with a second entry for alice, at which the program must stop. */
@@ -26,6 +29,8 @@ export function testFailedConversion({
   writesFirst,
   duplicate,
 }: Conversion) {
+  const [[publicFile, missingStatus]] = cannotOpen;
+
   describe(`${program}: failures`, { tier: 2, requires: requires ? [program, requires] : program }, () => {
     test.for(cannotOpen)('%s cannot be opened', async ([file, status], { client }) => {
       await blockOpen(client, file);
@@ -50,8 +55,14 @@ export function testFailedConversion({
       expect(await client.attempt(() => client[program]())).toBeRefused(3, "Multiple entries named 'alice'");
     });
 
-    test('an operand is wrong usage', { importance: 'low' }, async ({ client }) => {
-      expect(await client.attempt(() => client[program]('/etc/passwd'))).toBeRefused(2, 'Usage:');
+    const knownBug = finding('conversion-without-public-file');
+    test(`${publicFile} is missing`, { importance: 'high', knownBug }, async ({ client }) => {
+      const root = await seedTree(client);
+      await client.fs.rm(`${root}/etc/${publicFile}`);
+
+      const attempt = await client.attempt(() => client[program]('--root', root), { root });
+
+      expect(attempt).toBeRefused(missingStatus, `/etc/${publicFile}`);
     });
   });
 }

@@ -57,6 +57,15 @@ describe('usermod: damaged files', { tier: 2 }, () => {
     expect(attempt).toBeRefused(1, "cannot remove entry 'alice' from /etc/passwd");
   });
 
+  // libc takes the surplus field for part of the shell, so the user exists for NSS alone.
+  test('a user whose line has a field too many is not found', async ({ client }) => {
+    await addLines(client, { passwd: 'carol:x:5003:0::/:/bin/sh:more' });
+
+    const attempt = await client.attempt(() => client.usermod('-c', 'Changed', 'carol'));
+
+    expect(attempt).toBeRefused(6, "user 'carol' does not exist in /etc/passwd");
+  });
+
   const knownBug = finding('failed-commit-half-applies');
   test(
     '-l renames nowhere when shadow cannot be written',

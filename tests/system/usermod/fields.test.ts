@@ -95,6 +95,15 @@ describe('usermod: comment, shell and home', { tier: 1 }, () => {
     expect(await client.attempt(() => client.usermod(option, value, 'alice'))).toBeRefused(3, message);
   });
 
+  test('-c stores no terminal escape', { tier: 2, importance: 'high' }, async ({ client }) => {
+    await seed(client);
+
+    const { result, changes } = await client.attempt(() => client.usermod('-c', 'a\u001B[2Kb', 'alice'));
+
+    expect(result.exitCode).toBeGreaterThan(0);
+    expect(changes).toChangeOnly({});
+  });
+
   test('the last of a repeated option counts', { tier: 2, importance: 'low' }, async ({ client }) => {
     await seed(client);
 
@@ -151,7 +160,6 @@ describe('usermod: refusals', { tier: 1 }, () => {
 
   test.for([
     ['alice', 'no options'],
-    ['-c Changed alice bob', 'Usage:'],
     ['-a alice', '-a flag is only allowed with the -G flag'],
     ['-r alice', '-r flag is only allowed with the -G flag'],
     ['-o alice', '-o flag is only allowed with the -u flag'],

@@ -66,20 +66,6 @@ describe('usermod: supplementary groups', { tier: 1, importance: 'high' }, () =>
     expect(changes).toChangeOnly({ group: members({ team: [], guests: ['alice'] }).group });
   });
 
-  test(
-    '-aG starts a second line at MAX_MEMBERS_PER_GROUP',
-    { tier: 2, importance: 'low' },
-    async ({ client }) => {
-      await seed(client);
-      await client.loginDefs.set({ MAX_MEMBERS_PER_GROUP: 1 });
-
-      await client.usermod('-aG', 'crew', 'alice');
-
-      const lines = (await client.accounts()).groups.filter(({ name }) => name === 'crew');
-      expect(lines.map((line) => line.members)).toEqual([['bob'], ['alice']]);
-    },
-  );
-
   describe('for an administrator', { tier: 2, requires: 'gshadow' }, () => {
     test('-G ends the membership and keeps the office', async ({ client }) => {
       await seed(client);

@@ -70,6 +70,25 @@ describe('usermod: moving the home', { tier: 1, importance: 'high' }, () => {
     },
   );
 
+  test(
+    'a copy to another device keeps times and pipes, and redirects inner links',
+    { tier: 2 },
+    async ({ client }) => {
+      const home = `${OTHER_DEVICE}/moved`;
+      await seedWithHome(client);
+      await client.run(`mkfifo -m 600 pipe && ln -s ${HOME}/twin inner && touch -t 200101010000 twin`, {
+        cwd: HOME,
+        env: { TZ: 'UTC0' },
+      });
+
+      await client.usermod('-m', '-d', home, 'alice');
+
+      expect(await client.fs.stat(`${home}/twin`)).toBeFile({ mtime: new Date('2001-01-01T00:00Z') });
+      expect(await client.fs.stat(`${home}/pipe`)).toBeFile({ type: 'fifo', mode: 0o600 });
+      expect(await client.fs.readlink(`${home}/inner`)).toBe(`${home}/twin`);
+    },
+  );
+
   test('-d alone moves nothing', async ({ client }) => {
     await seedWithHome(client);
 

@@ -49,6 +49,15 @@ describe('usermod: login name', { tier: 1, importance: 'high' }, () => {
     );
   });
 
+  test('-l refuses a name of 256 characters, even with -b', { tier: 2 }, async ({ client }) => {
+    await seed(client);
+
+    expect(await client.attempt(() => client.usermod('-b', '-l', 'c'.repeat(256), 'alice'))).toBeRefused(
+      3,
+      'invalid user name',
+    );
+  });
+
   test('-l renames an administrator', { requires: 'gshadow' }, async ({ client }) => {
     await seed(client);
     await replaceEntry(client, 'gshadow', 'guests:!:alice:');

@@ -113,6 +113,15 @@ describe('usermod: password', { tier: 1, importance: 'high' }, () => {
     });
   });
 
+  test('-p cannot add a line to shadow', { tier: 2 }, async ({ client }) => {
+    await seed(client);
+
+    const { result, changes } = await client.attempt(() => client.usermod('-p', '*\nmallory', 'alice'));
+
+    expect(result.exitCode).toBeGreaterThan(0);
+    expect(changes).toChangeOnly({});
+  });
+
   const knownBug = finding('colon-in-password-half-applies');
   test('a colon in -p stops -l too', { tier: 2, knownBug }, async ({ client }) => {
     await seed(client);

@@ -34,6 +34,17 @@ describe('usermod: mail spool', { tier: 1 }, () => {
     expect(await client.fs.stat('/srv/mail/alice')).toBeFile({ uid: 5002 });
   });
 
+  test('MAIL_FILE without MAIL_DIR means that there is no spool', { tier: 2 }, async ({ client }) => {
+    await seed(client);
+    await client.loginDefs.unset('MAIL_DIR');
+    await client.loginDefs.set({ MAIL_FILE: '.mail' });
+    await client.fs.write('/var/mail/alice', '', { owner: '5001' });
+
+    await client.usermod('-l', 'carol', '-u', 7000, 'alice');
+
+    expect(await client.fs.stat('/var/mail/alice')).toBeFile({ uid: 5001 });
+  });
+
   test('-l overwrites no spool', { tier: 2, importance: 'high' }, async ({ client }) => {
     await seedWithMail(client, '5001');
     await client.fs.write('/srv/mail/carol', 'for carol');

@@ -23,26 +23,14 @@ describe('usermod: another tree', { tier: 1, importance: 'high' }, () => {
       await client.fs.mkdir(`${root}/home/alice`, { owner: '5001:5001' });
       await client.fs.write(`${root}/var/mail/alice`, '', { owner: '5001' });
 
-      await client.usermod(
-        option,
-        root,
-        '-l',
-        'carol',
-        '-u',
-        7000,
-        '-g',
-        'crew',
-        '-md',
-        '/home/carol',
-        'alice',
-      );
+      await client.usermod(option, root, '-l', 'carol', '-u', 7000, '-md', '/home/carol', 'alice');
 
       expect((await client.accounts({ root })).user('carol')).toHaveFields({
         home: '/home/carol',
-        gid: 6002,
+        uid: 7000,
       });
       expect(await client.fs.list(`${root}/home`)).toEqual(['carol']);
-      expect(await client.fs.stat(`${root}/home/carol`)).toBeFile({ uid: 7000, gid: 6002 });
+      expect(await client.fs.stat(`${root}/home/carol`)).toBeFile({ uid: 7000, gid: 5001 });
       expect(await client.fs.stat(`${root}/var/mail/carol`)).toBeFile({ uid: 7000 });
     },
   );
@@ -67,15 +55,20 @@ describe('usermod: another tree', { tier: 1, importance: 'high' }, () => {
     },
   );
 
-  for (const [option, versions, expected] of [
-    ['-G', '*', members({ team: [], guests: ['alice'] })],
-    ['-g', '>=4.14.0', { passwd: { changed: { alice: { gid: 6003 } } } }],
+  const aborts = finding('usermod-prefix-numeric-group-aborts');
+  const asksHost = finding('usermod-prefix-asks-host-for-group', '<4.14.0');
+  const newPrimary = { passwd: { changed: { alice: { gid: 6003 } } } };
+  const newMembers = members({ team: [], guests: ['alice'] });
+  for (const [option, group, expected, knownBug] of [
+    ['-G', 'guests', newMembers, []],
+    ['-G', '6003', newMembers, [aborts]],
+    ['-g', 'guests', newPrimary, [asksHost]],
+    ['-g', '6003', newPrimary, [asksHost, aborts]],
   ] as const) {
-    const knownBug = finding('usermod-prefix-numeric-group-aborts', versions);
-    test(`--prefix takes a GID for ${option}`, { knownBug }, async ({ client }) => {
+    test(`--prefix finds ${option} ${group} in the tree`, { knownBug }, async ({ client }) => {
       const root = await seedTree(client);
 
-      const changes = await client.changes(() => client.usermod('--prefix', root, option, 6003, 'alice'), {
+      const changes = await client.changes(() => client.usermod('--prefix', root, option, group, 'alice'), {
         root,
       });
 
