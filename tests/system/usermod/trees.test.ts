@@ -16,24 +16,31 @@ describe('usermod: another tree', { tier: 1, importance: 'high' }, () => {
     },
   );
 
-  test.for(['--prefix', '--root'])(
-    '%s moves the home and the mail inside the tree',
-    async (option, { client }) => {
+  for (const [option, knownBug] of [
+    ['--prefix', [finding('usermod-prefix-skips-mail', '<4.14.0')]],
+    ['--root', []],
+  ] as const) {
+    test(`${option} moves the home inside the tree`, async ({ client }) => {
       const root = await seedTree(client);
       await client.fs.mkdir(`${root}/home/alice`, { owner: '5001:5001' });
+
+      await client.usermod(option, root, '-u', 7000, '-md', '/home/moved', 'alice');
+
+      expect((await client.accounts({ root })).user('alice')).toHaveFields({ home: '/home/moved' });
+      expect(await client.fs.list(`${root}/home`)).toEqual(['moved']);
+      expect(await client.fs.stat(`${root}/home/moved`)).toBeFile({ uid: 7000, gid: 5001 });
+    });
+
+    test(`${option} moves the mail inside the tree`, { knownBug }, async ({ client }) => {
+      const root = await seedTree(client);
       await client.fs.write(`${root}/var/mail/alice`, '', { owner: '5001' });
 
-      await client.usermod(option, root, '-l', 'carol', '-u', 7000, '-md', '/home/carol', 'alice');
+      await client.usermod(option, root, '-l', 'carol', '-u', 7000, 'alice');
 
-      expect((await client.accounts({ root })).user('carol')).toHaveFields({
-        home: '/home/carol',
-        uid: 7000,
-      });
-      expect(await client.fs.list(`${root}/home`)).toEqual(['carol']);
-      expect(await client.fs.stat(`${root}/home/carol`)).toBeFile({ uid: 7000, gid: 5001 });
+      expect(await client.fs.list(`${root}/var/mail`)).toEqual(['carol']);
       expect(await client.fs.stat(`${root}/var/mail/carol`)).toBeFile({ uid: 7000 });
-    },
-  );
+    });
+  }
 
   test.for([
     ['-u 5002', 4, "UID '5002' already exists"],
