@@ -1,0 +1,95 @@
+import { decode } from '../../transport/bytes.ts';
+import type { Remote } from '../../transport/remote.ts';
+import type { Scope } from '../scope.ts';
+import { lostHomes, newAccounts, newHomes, orphanedHomes, type Survey, takeSurvey } from './homes.ts';
+import { Layer } from './layer.ts';
+import { Remover } from './remover.ts';
+
+const LIST = 'cd "$1" 2>/dev/null || exit 0; for name in *; do [ ! -f "$name/layer.json" ] || echo "$name"; done';
+
+/** What going back to a layer could not simply undo. */
+export interface Rollback {
+  /** The homes and spools of earlier accounts that are gone. */
+  readonly lost: readonly string[];
+  /** The folder with copies of what was displaced, when any were kept. */
+  readonly kept: string | null;
+}
+
+/** The stack of layers on a host. Undoing them from the top gives the host as it was before the run. */
+export class Journal {
+  /** The layers, oldest first. */
+  readonly layers: Layer[] = [];
+  /** Where they are on the host. */
+  readonly folder: string;
+  readonly #remote: Remote;
+  readonly #stateDir: string;
+
+  constructor(remote: Remote, stateDir: string) {
+    this.#remote = remote;
+    this.#stateDir = stateDir;
+    this.folder = `${stateDir}/journal`;
+  }
+
+  /** Reads the layers that an interrupted run left. */
+  async load(): Promise<void> {
+    const names = decode(await this.#remote.demand('look for a backup', LIST, [this.folder])).match(/^\d+$/gm);
+    for (const name of (names ?? []).toSorted((one, other) => Number(one) - Number(other)))
+      this.layers.push(await Layer.load(this.#remote, `${this.folder}/${name}`));
+  }
+
+  /** Backs up `scope` as a new top layer. */
+  async push(marker: string, scope: Scope, survey: Survey | null): Promise<Layer> {
+    const folder = `${this.folder}/${this.layers.length}`;
+    const layer = await Layer.take(this.#remote, folder, { marker, scope, survey });
+    this.layers.push(layer);
+    return layer;
+  }
+
+  /** Undoes and drops the layers of single paths above `base`, and puts the host back as `base` has it. */
+  async rollBack(base: Layer, keepsCopies: boolean): Promise<Rollback> {
+    const remote = this.#remote;
+    const before = base.survey as Survey;
+    const above = this.layers.slice(this.layers.indexOf(base) + 1).reverse();
+    let now = await takeSurvey(remote, before);
+    const made = newAccounts(before, now);
+    const lost = lostHomes(before, now).filter((path) => ![base, ...above].some((one) => one.covers(path)));
+    // A home that is gone may have been moved to a place that is about to be cleared.
+    const remover = new Remover(remote, keepsCopies || lost.length > 0 ? this.#newKeepFolder() : null);
+
+    for (const layer of above) {
+      await layer.restore((await layer.scan()).changes, remover);
+      await this.pop();
+    }
+    if (above.length > 0) now = await takeSurvey(remote, before);
+    // These go first: once the account files are back, nothing says whose they were.
+    const { homes, parents } = await newHomes(remote, before, now, made);
+    await remover.remove(homes, parents);
+    await base.restore((await base.scan()).changes, remover);
+    await remover.remove(await orphanedHomes(remote, before, now));
+    // Whatever has appeared meanwhile is somebody else's, and was there before the next test.
+    await base.adopt(await takeSurvey(remote, before));
+    return { lost, kept: remover.hasKept ? remover.keepIn : null };
+  }
+
+  /** Undoes and drops every layer. */
+  async unwind(keepsCopies: boolean): Promise<Rollback[]> {
+    const rollbacks: Rollback[] = [];
+    for (const base of this.layers.filter(({ survey }) => survey).reverse()) {
+      rollbacks.push(await this.rollBack(base, keepsCopies));
+      await this.pop();
+    }
+    this.layers.length = 0;
+    await this.#remote.demand('remove the backup', 'exec rm -rf "$1"', [this.folder]);
+    return rollbacks;
+  }
+
+  /** Drops the top layer. */
+  async pop(): Promise<void> {
+    await this.layers.at(-1)?.discard();
+    this.layers.pop();
+  }
+
+  #newKeepFolder(): string {
+    return `${this.#stateDir}/displaced/${new Date().toISOString().replaceAll(':', '-')}`;
+  }
+}

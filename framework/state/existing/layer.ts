@@ -1,0 +1,131 @@
+import { decode } from '../../transport/bytes.ts';
+import { InfrastructureError } from '../../transport/errors.ts';
+import { quote, quotePattern } from '../../transport/quote.ts';
+import type { Remote } from '../../transport/remote.ts';
+import { FileBaseline, type FileChanges, type StoredBaseline } from '../file-baseline.ts';
+import { inBatches } from '../listing.ts';
+import { UnrestorableError } from '../repair.ts';
+import { isWithin, matchesPattern, type Scope, topmost } from '../scope.ts';
+import { runSections } from '../sections.ts';
+import type { Change } from '../snapshot.ts';
+import { type Survey } from './homes.ts';
+import { listMounts, type Remover } from './remover.ts';
+
+const MAX_BACKUP_KB = 500 * 1024;
+const FORMAT = 1;
+// The record appears in one step, and only once the backup is whole.
+const WRITE = 'cat >"$1.new" && mv "$1.new" "$1"';
+
+interface StoredLayer {
+  readonly format: number;
+  readonly marker: string;
+  readonly scope: Scope;
+  readonly files: StoredBaseline;
+  readonly survey: Survey | null;
+}
+
+/** Some paths of a host as they were at one moment, with all that a later run needs to put them back. */
+export class Layer {
+  /** The listing and the copies. */
+  readonly files: FileBaseline;
+  readonly #remote: Remote;
+  readonly #folder: string;
+  #stored: StoredLayer;
+
+  private constructor(remote: Remote, folder: string, files: FileBaseline, stored: StoredLayer) {
+    this.#remote = remote;
+    this.#folder = folder;
+    this.files = files;
+    this.#stored = stored;
+  }
+
+  /** Backs up `scope` into a new folder on the host. */
+  static async take(
+    remote: Remote,
+    folder: string,
+    facts: Pick<StoredLayer, 'marker' | 'scope' | 'survey'>,
+  ): Promise<Layer> {
+    const { roots, patterns = [] } = facts.scope;
+    const words = [...roots.map(quote), ...patterns.map(quotePattern)].join(' ');
+    const { sizes } = await runSections(remote, 'prepare a backup', {
+      folder: `rm -rf ${quote(folder)}; mkdir -p ${quote(folder)}`,
+      sizes: words === '' ? '' : `du -sk ${words} 2>/dev/null || :`,
+    });
+    for (const [, size, path] of decode(sizes).matchAll(/^(\d+)\s(.*)$/gm)) {
+      if (Number(size) <= MAX_BACKUP_KB) continue;
+      const advice = 'Leave it out of restore.paths, and change only smaller trees through fs.';
+      throw new InfrastructureError(`${path} holds more than 500 MB, too much to back up. ${advice}`);
+    }
+    const files = await FileBaseline.take(remote, facts.scope, folder, new Set(await listMounts(remote)));
+    const layer = new Layer(remote, folder, files, { format: FORMAT, ...facts, files: files.store() });
+    await layer.#write();
+    return layer;
+  }
+
+  /** The layer that an earlier run left in a folder. */
+  static async load(remote: Remote, folder: string): Promise<Layer> {
+    const text = decode(await remote.demand('read a backup', 'cat "$1"', [`${folder}/layer.json`]));
+    try {
+      const stored = JSON.parse(text) as StoredLayer;
+      if (stored.format !== FORMAT) throw new Error('unknown format');
+      return new Layer(remote, folder, FileBaseline.revive(remote, stored.scope, folder, stored.files), stored);
+    } catch {
+      throw new UnrestorableError(`${folder}/layer.json is damaged, or is of another version of the harness`);
+    }
+  }
+
+  /** The variable that the processes of the run which took it carry. */
+  get marker(): string {
+    return this.#stored.marker;
+  }
+
+  /** The accounts and homes at that moment; `null` for the layer of a single path. */
+  get survey(): Survey | null {
+    return this.#stored.survey;
+  }
+
+  /** Whether it puts this path back. */
+  covers(path: string): boolean {
+    const { roots, patterns = [] } = this.#stored.scope;
+    return roots.some((root) => isWithin(path, root)) || patterns.some((one) => matchesPattern(path, one));
+  }
+
+  /** Takes a newer survey for its own. */
+  async adopt(survey: Survey): Promise<void> {
+    if (JSON.stringify(survey) === JSON.stringify(this.survey)) return;
+    this.#stored = { ...this.#stored, survey, files: this.files.store() };
+    await this.#write();
+  }
+
+  /** How the paths differ now. */
+  async scan(): Promise<FileChanges> {
+    return this.files.compare(await runSections(this.#remote, 'scan the host', this.files.scanScripts()));
+  }
+
+  /** Undoes `changes` and confirms it, or throws. */
+  async restore(changes: readonly Change[], remover: Remover): Promise<void> {
+    if (changes.length === 0) return;
+    const replaced = changes.filter(({ before, after }) => before?.type !== 'd' || after?.type !== 'd');
+    // Restore removes before it copies, so a copy that is gone would cost the file.
+    const copies = replaced.filter(({ before }) => before).map(({ path }) => this.files.backup.locate(path));
+    const check = (words: string): string =>
+      `for copy in ${words}; do [ -e "$copy" ] || [ -L "$copy" ] || { echo "$copy is gone" >&2; exit 1; }; done`;
+    if (copies.length > 0) await this.#remote.demand('use the backup', inBatches(copies, check));
+    const present = replaced.filter(({ after }) => after).map(({ path }) => path);
+    const files = replaced.filter(({ before }) => before?.type === '-').map(({ path }) => path);
+    const inPlace = files.filter((path) => this.#stored.files.mounts.includes(path));
+    await remover.prepare(topmost(present), new Set(inPlace));
+    await this.files.restore(changes, ':');
+  }
+
+  /** Removes it from the host. */
+  async discard(): Promise<void> {
+    await this.#remote.demand('remove a backup', 'rm -f "$1/layer.json" && rm -rf "$1"', [this.#folder]);
+  }
+
+  async #write(): Promise<void> {
+    const input = JSON.stringify(this.#stored);
+    const { exitCode, stderr } = await this.#remote.query(WRITE, [`${this.#folder}/layer.json`], { input });
+    if (exitCode !== 0) throw new InfrastructureError(`Could not record the backup: ${decode(stderr).trim()}`);
+  }
+}
