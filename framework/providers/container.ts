@@ -131,7 +131,8 @@ async function launch(
   }
 }
 
-async function startExec(
+/** Starts a program in a running container. */
+export async function startExec(
   container: Dockerode.Container,
   argv: readonly string[],
   options: ExecOptions,

@@ -28,15 +28,16 @@ const PING_TIMEOUT_MS = 15_000;
 export async function findEngine(
   scope: RunScope,
   candidates: readonly Candidate[] = listCandidates(process.env),
+  { startsPodman = true }: { startsPodman?: boolean } = {},
 ): Promise<EngineInfo> {
-  const engine = await firstEngine(candidates, scope);
+  const engine = await firstEngine(candidates, scope, startsPodman);
   closingSignal(scope.dir).throwIfAborted();
   note(scope.dir, 'engine', engine);
   return engine;
 }
 
 /** The first candidate that answers, else a private service unless the user chose a candidate. */
-async function firstEngine(candidates: readonly Candidate[], scope: RunScope): Promise<EngineInfo> {
+async function firstEngine(candidates: readonly Candidate[], scope: RunScope, startsPodman: boolean): Promise<EngineInfo> {
   const failures: string[] = [];
   for (const candidate of candidates) {
     try {
@@ -47,7 +48,7 @@ async function firstEngine(candidates: readonly Candidate[], scope: RunScope): P
     }
   }
   try {
-    return describe(await startPodmanService(scope.dir), true, scope);
+    if (startsPodman) return describe(await startPodmanService(scope.dir), true, scope);
   } catch (error) {
     failures.push(`A private Podman service: ${messageOf(error)}`);
   }

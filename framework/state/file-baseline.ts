@@ -1,14 +1,15 @@
 import { decode } from '../transport/bytes.ts';
-import { quote, quoteAll } from '../transport/quote.ts';
+import { quoteAll } from '../transport/quote.ts';
 import type { Remote } from '../transport/remote.ts';
 import { loadScript } from '../transport/script.ts';
 import { type Attributes, DUMP_ATTRIBUTES, parseAttributes, repairAttributes } from './attributes.ts';
 import { Backup, treesWithout } from './backup.ts';
-import { type Entry, inBatches, Lister, parseRecord } from './listing.ts';
+import { FileClock } from './clock.ts';
+import { type Entry, inBatches, indexRecords, Lister, parseRecord } from './listing.ts';
 import { confirmRepair, repairScript } from './repair.ts';
 import { isWithin, parentOf, type Scope, topmost } from './scope.ts';
 import { runSections } from './sections.ts';
-import { type Change, isSubstantial, Snapshot } from './snapshot.ts';
+import { type Change, isSubstantial, Snapshot, type StoredBaseline } from './snapshot.ts';
 
 /** What a scan found. */
 export interface FileChanges {
@@ -26,7 +27,7 @@ export class FileBaseline {
   lister: Lister = new Lister(false);
   readonly #remote: Remote;
   readonly #scope: Scope;
-  readonly #stateDir: string;
+  readonly #clock: FileClock;
   #scanned = new Snapshot();
   #deferred = new Snapshot();
   #checksums = new Map<string, string>();
@@ -38,7 +39,7 @@ export class FileBaseline {
   private constructor(remote: Remote, scope: Scope, stateDir: string) {
     this.#remote = remote;
     this.#scope = scope;
-    this.#stateDir = stateDir;
+    this.#clock = new FileClock(stateDir);
     this.backup = new Backup(`${stateDir}/backup`);
   }
 
@@ -73,14 +74,32 @@ export class FileBaseline {
     return baseline;
   }
 
+  /** The baseline that `store` described, whose backup is still on the host. */
+  static revive(remote: Remote, scope: Scope, stateDir: string, stored: StoredBaseline): FileBaseline {
+    const baseline = new FileBaseline(remote, scope, stateDir);
+    baseline.lister = new Lister(stored.gnuFind);
+    baseline.#scanned = new Snapshot(stored.records);
+    baseline.#mounts = new Set(stored.mounts);
+    baseline.#attributes = stored.attributes && new Map(stored.attributes.map(([path, all]) => [path, new Map(all)]));
+    baseline.backup.add(treesWithout(baseline.#scanned.entries(), [...scope.unsaved, ...scope.ignored]));
+    return baseline;
+  }
+
+  /** What another run needs for `revive`. */
+  store(): StoredBaseline {
+    const records = this.#scanned.entries().map(({ record }) => record);
+    const attributes = this.#attributes && [...this.#attributes].map(([path, all]) => [path, [...all]] as const);
+    return { gnuFind: this.lister.gnuFind, records, mounts: [...this.#mounts], attributes };
+  }
+
   /** The scripts whose output `compare` takes. */
   scanScripts(): Record<'files' | 'checksums', string> {
-    const { roots, ignored, deferred, compareContent } = this.#scope;
+    const { roots, patterns = [], ignored, deferred, compareContent } = this.#scope;
     const announced = [this.lister.trees(this.#announced), this.lister.paths(this.#announced.map(parentOf))];
     // A test may have put a pipe or an endless device in a file's place.
     const readable = `set --; for file in ${quoteAll(compareContent)}; do [ ! -f "$file" ] || set -- "$@" "$file"; done`;
     return {
-      files: [this.lister.trees(roots, ignored, deferred), ...announced].join('\n'),
+      files: [this.lister.trees(roots, ignored, deferred), this.lister.matches(patterns, ignored), ...announced].join('\n'),
       checksums: `${readable}; [ $# = 0 ] || cksum "$@"`,
     };
   }
@@ -128,22 +147,22 @@ export class FileBaseline {
     const checked = [...kept, ...topmost(changes.filter(({ before }) => !before).map(({ path }) => path))];
     const confirm = (repair: string): Promise<Record<'attributes' | 'files', Buffer>> =>
       runSections(this.#remote, 'restore the host', {
-        repair: `${repair}\n${this.#stamp('before')}\n${alongside}`,
+        repair: `${repair}\n${this.#clock.stamp('before')}\n${alongside}`,
         attributes: this.#dumpAttributes(kept),
-        files: `${this.#stamp('after')}\n${this.lister.paths([...checked, ...this.#stamps()])}`,
+        files: `${this.#clock.stamp('after')}\n${this.lister.paths([...checked, ...this.#clock.stamps])}`,
       });
     let output = await confirm(repairScript(changes, this.backup, this.#mounts));
     const fixes = repairAttributes(kept, this.#attributes ?? new Map(), parseAttributes(output.attributes));
     if (fixes.length > 0) output = await confirm(fixes.join('\n'));
 
-    const found = this.#index(output.files);
+    const found = indexRecords(this.lister.records(output.files));
     confirmRepair(changes, found);
     for (const entry of found.values()) {
       for (const snapshot of [this.#scanned, this.#deferred])
         if (snapshot.get(entry.path)) snapshot.set(entry);
     }
     this.#announced = [];
-    if (kept.length > 0 && !this.#clockTicked(found)) await this.#awaitClockTick();
+    if (kept.length > 0 && !this.#clock.hasTicked(found)) await this.#awaitClockTick();
   }
 
   /** Makes `changes` part of the baseline, and of the backup. */
@@ -200,35 +219,8 @@ export class FileBaseline {
       : '';
   }
 
-  #index(listing: Buffer): Map<string, Entry> {
-    return new Map(
-      this.lister
-        .records(listing)
-        .map(parseRecord)
-        .map((entry) => [entry.path, entry]),
-    );
-  }
-
-  // File times tick every few milliseconds. A write in the tick of our own last one would leave the ctime
-  // as it is, so no test starts until the clock has moved on.
-  async #awaitClockTick(): Promise<void> {
-    const look = `${this.#stamp('after')}\n${this.lister.paths(this.#stamps())}`;
-    let script = `${this.#stamp('before')}\n${look}`;
-    while (!this.#clockTicked(this.#index(await this.#remote.demand('read the clock', script))))
-      script = look;
-  }
-
-  #clockTicked(found: ReadonlyMap<string, Entry>): boolean {
-    const [before, after] = this.#stamps().map((path) => found.get(path)?.ctime);
-    return before === undefined || before !== after;
-  }
-
-  #stamps(): string[] {
-    return [`${this.#stateDir}/before`, `${this.#stateDir}/after`];
-  }
-
-  #stamp(name: 'before' | 'after'): string {
-    return `echo >${quote(`${this.#stateDir}/${name}`)}`;
+  #awaitClockTick(): Promise<void> {
+    return this.#clock.awaitTick(this.#remote, this.lister);
   }
 }
 

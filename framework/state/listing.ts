@@ -1,5 +1,5 @@
 import { decode } from '../transport/bytes.ts';
-import { quote, quoteAll } from '../transport/quote.ts';
+import { quote, quoteAll, quotePattern } from '../transport/quote.ts';
 
 /** One path's metadata. Its ctime is part of `record`, and no change can leave that alone. */
 export interface Entry {
@@ -32,19 +32,22 @@ const ARGUMENTS_PER_COMMAND = 500;
 
 /** Writes the shell commands that list files on one host. */
 export class Lister {
-  readonly #gnuFind: boolean;
+  /** Whether the host's find is GNU's. */
+  readonly gnuFind: boolean;
 
   constructor(gnuFind: boolean) {
-    this.#gnuFind = gnuFind;
+    this.gnuFind = gnuFind;
   }
 
   /** Lists whole trees, leaving out the `ignored` folders and the contents of the `shallow` ones. */
   trees(roots: readonly string[], ignored: readonly string[] = [], shallow: readonly string[] = []): string {
-    const among = (patterns: readonly string[]): string =>
-      String.raw`-type d \( ${patterns.map((pattern) => `-path ${quote(pattern)}`).join(' -o ')} \) -prune`;
-    const skip = ignored.length > 0 ? `${among(ignored.map(escapePattern))} -o ` : '';
     const stop = shallow.length > 0 ? String.raw`\( ${among(shallow)} -o -path '*' \) ` : '';
-    return this.#find(roots, `${skip}${stop}`);
+    return this.#find(roots, `${skipping(ignored)}${stop}`);
+  }
+
+  /** Lists the trees that match patterns with `*` and `?`, leaving out the `ignored` folders. */
+  matches(patterns: readonly string[], ignored: readonly string[]): string {
+    return patterns.length === 0 ? '' : this.#command(patterns.map(quotePattern).join(' '), skipping(ignored));
   }
 
   /** Lists these paths alone. */
@@ -55,16 +58,17 @@ export class Lister {
   /** Splits what those commands printed into records. */
   records(output: Buffer): string[] {
     const text = decode(output);
-    return (this.#gnuFind ? text : `\n${text.slice(0, -1)}`).split(SEPARATOR).slice(1);
+    return (this.gnuFind ? text : `\n${text.slice(0, -1)}`).split(SEPARATOR).slice(1);
+  }
+
+  #find(roots: readonly string[], expression: string): string {
+    return inBatches(roots, (words) => this.#command(words, expression));
   }
 
   // A path that is gone is simply not listed, so find's status says nothing.
-  #find(roots: readonly string[], expression: string): string {
-    const action = this.#gnuFind ? GNU_ACTION : STAT_ACTION;
-    return inBatches(
-      roots,
-      (words) => `TZ=UTC0 find ${words} ${expression}${action} 2>/dev/null || [ $? = 1 ]`,
-    );
+  #command(words: string, expression: string): string {
+    const action = this.gnuFind ? GNU_ACTION : STAT_ACTION;
+    return `TZ=UTC0 find ${words} ${expression}${action} 2>/dev/null || [ $? = 1 ]`;
   }
 }
 
@@ -77,6 +81,11 @@ export function parseRecord(record: string): Entry {
   return { record, path, type, mode, owner, size: Number(size), links: Number(links), mtime, ctime };
 }
 
+/** Reads records, and gives them by path. */
+export function indexRecords(records: readonly string[]): Map<string, Entry> {
+  return new Map(records.map(parseRecord).map((entry) => [entry.path, entry]));
+}
+
 /** One command for every few hundred paths, so that none outgrows the kernel's limit. */
 export function inBatches(paths: readonly string[], command: (words: string) => string): string {
   const lines: string[] = [];
@@ -84,6 +93,14 @@ export function inBatches(paths: readonly string[], command: (words: string) => 
     lines.push(command(quoteAll(paths.slice(at, at + ARGUMENTS_PER_COMMAND))));
   }
   return lines.join('\n');
+}
+
+function among(patterns: readonly string[]): string {
+  return String.raw`-type d \( ${patterns.map((pattern) => `-path ${quote(pattern)}`).join(' -o ')} \) -prune`;
+}
+
+function skipping(ignored: readonly string[]): string {
+  return ignored.length > 0 ? `${among(ignored.map(escapePattern))} -o ` : '';
 }
 
 function escapePattern(path: string): string {

@@ -8,6 +8,8 @@ export interface ProcessInfo {
   readonly parentPid: number;
   /** Its session's ID. */
   readonly session: number;
+  /** Whether it has ended, and only waits for its parent to notice. */
+  readonly isZombie: boolean;
   /** Its ID and start time, which together never come twice. */
   readonly key: string;
 }
@@ -16,15 +18,16 @@ export interface ProcessInfo {
 export const LIST_PROCESSES: string = 'cat /proc/[0-9]*/stat 2>/dev/null || :';
 
 // The name is in brackets and may hold anything, so the fields that follow it anchor the match.
-const STAT_LINE = /^(\d+) \((.{0,64}?)\) \S (\d+) -?\d+ (-?\d+)(?: -?\d+){15} (\d+) /gms;
+const STAT_LINE = /^(\d+) \((.{0,64}?)\) (\S) (\d+) -?\d+ (-?\d+)(?: -?\d+){15} (\d+) /gms;
 
 /** The processes that are not the harness's own: those lie in sessions that its sshd started and still has. */
 export function parseProcesses(text: string, sshdPid: number): ProcessInfo[] {
-  const all = [...text.matchAll(STAT_LINE)].map(([, pid, name = '', parentPid, session, started]) => ({
+  const all = [...text.matchAll(STAT_LINE)].map(([, pid, name = '', state, parentPid, session, started]) => ({
     pid: Number(pid),
     name,
     parentPid: Number(parentPid),
     session: Number(session),
+    isZombie: state === 'Z',
     key: `${pid}@${started}`,
   }));
   const channels = new Set(all.filter(({ parentPid }) => parentPid === sshdPid).map(({ pid }) => pid));

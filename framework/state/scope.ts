@@ -2,6 +2,8 @@
 export interface Scope {
   /** The trees to scan. */
   readonly roots: readonly string[];
+  /** More of them, as patterns with `*` and `?` that each scan expands anew. */
+  readonly patterns?: readonly string[];
   /** Folders that are never looked at. */
   readonly ignored: readonly string[];
   /** `find -path` patterns of folders whose contents are scanned only at the end of a test file. */
@@ -40,6 +42,17 @@ export function isWithin(path: string, tree: string): boolean {
   return (
     tree === '/' || (path.startsWith(tree) && (path.length === tree.length || path[tree.length] === '/'))
   );
+}
+
+/** Whether `path` is, or lies below, a path that the shell would find for a pattern with `*` and `?`. */
+export function matchesPattern(path: string, pattern: string): boolean {
+  const source = pattern
+    .replace(/[$()+.[\\\]^{|}]/g, String.raw`\$&`)
+    .replace(/(\/?)([*?])/g, (_, slash: string, wildcard: string) => {
+      // A wildcard does not match the dot that starts a name.
+      return `${slash && String.raw`/(?!\.)`}[^/]${wildcard === '*' ? '*' : ''}`;
+    });
+  return new RegExp(`^${source}(/|$)`).test(path);
 }
 
 /** The folder that holds `path`. */

@@ -10,6 +10,18 @@ export interface Change {
   readonly after: Entry | null;
 }
 
+/** A baseline without deferred parts, as plain data. */
+export interface StoredBaseline {
+  /** Whether GNU find wrote the records. */
+  readonly gnuFind: boolean;
+  /** The listing. */
+  readonly records: readonly string[];
+  /** The host's mount points. */
+  readonly mounts: readonly string[];
+  /** Extended attributes by path, or `null` when the host cannot show them. */
+  readonly attributes: readonly (readonly [string, readonly (readonly [string, string])[]])[] | null;
+}
+
 /** What a part of the file tree is expected to look like. */
 export class Snapshot {
   readonly #byPath = new Map<string, Entry>();

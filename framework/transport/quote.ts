@@ -40,3 +40,8 @@ export function printfFormat(data: string | Uint8Array): string {
     .replace(/[^ -~]|[%'\\]|^-/g, (byte) => `\\${byte.charCodeAt(0).toString(8).padStart(3, '0')}`);
   return `'${escaped}'`;
 }
+
+/** Quotes a pattern as one word of `sh`, in which only `*` and `?` are special. */
+export function quotePattern(pattern: string): string {
+  return pattern.replace(/[^*?]+/g, quote);
+}

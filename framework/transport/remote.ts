@@ -26,9 +26,14 @@ export class Remote {
   readonly service: ServiceShell;
   /** The supply of channels. */
   readonly launcher: Launcher;
+  /** Hears the process ID of each command that starts, which is also its session's. */
+  onStart: (pid: number) => void = () => {};
+  readonly #timeoutMs: number;
   #hasSetpriv: boolean | undefined;
 
-  constructor(connection: Connection) {
+  /** `timeoutMs` is the limit of a command that names none. */
+  constructor(connection: Connection, timeoutMs: number = DEFAULT_TIMEOUT_MS) {
+    this.#timeoutMs = timeoutMs;
     this.connection = connection;
     this.service = new ServiceShell(connection);
     this.launcher = new Launcher(connection);
@@ -46,11 +51,12 @@ export class Remote {
       input: kind === 'command' ? input : null,
       pty: kind === 'terminal' ? TERMINAL : undefined,
     });
+    this.onStart(shell.pid);
     if (kind !== 'command' && input.length > 0) shell.channel.stdin.write(input);
     return new RunningProcess(shell, {
       command: quoteAll(argv),
       startedAt,
-      timeoutMs: options.timeout ?? (kind === 'command' ? DEFAULT_TIMEOUT_MS : 0),
+      timeoutMs: options.timeout ?? (kind === 'command' ? this.#timeoutMs : 0),
       maxBuffer: options.maxBuffer ?? DEFAULT_MAX_BUFFER,
       signal: (pid, signal) => this.#builtin(`kill -${signal.replace(/^SIG/, '')} -${pid}`),
       ping: () => this.#builtin(':'),

@@ -36,7 +36,10 @@ export class SshConnection implements Connection {
     const connection = new SshConnection(name, diagnose);
     const { client } = connection;
     await new Promise<void>((resolve, reject) => {
-      client.once('ready', resolve).on('error', reject);
+      client.once('ready', resolve).on('error', (error) => {
+        // After a failure of the agent, ssh2 goes on to the next way to log in.
+        if (error.level !== 'agent') reject(error);
+      });
       client.once('close', () => reject(new Error('the server closed the connection')));
       client.connect({ ...KEEPALIVE, ...config });
     });

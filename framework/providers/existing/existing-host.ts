@@ -79,5 +79,6 @@ function marked(connection: Connection, marker: string): Connection {
       return connection.open(`exec ${quoteAll(['/bin/sh', '-c', script])}`, pty);
     },
     close: () => connection.close(),
+    get loss() { return connection.loss ?? null; },
   };
 }

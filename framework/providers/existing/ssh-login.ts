@@ -8,8 +8,7 @@ import { SshConnection } from '../../transport/ssh-connection.ts';
 import type { SshAccess } from './inventory.ts';
 import { KnownHost } from './known-hosts.ts';
 
-// A real network may stall for longer than a container's stream.
-const PATIENCE = { readyTimeout: 30_000, keepaliveInterval: 5000, keepaliveCountMax: 6 };
+const LOGIN_TIMEOUT_MS = 30_000;
 const KEY_ALGORITHMS: readonly ServerHostKeyAlgorithm[] = [
   'ssh-ed25519',
   'ecdsa-sha2-nistp256',
@@ -39,7 +38,7 @@ export async function logIn(access: SshAccess, notify: (text: string) => void): 
     throw error;
   }
   const last = links.at(-1) as SshConnection;
-  return { open: (commandLine, pty) => last.open(commandLine, pty), close };
+  return { open: (commandLine, pty) => last.open(commandLine, pty), close, get loss() { return last.loss; } };
 }
 
 async function connect(
@@ -57,7 +56,7 @@ async function connect(
   const seen: { key?: Buffer; objection?: string | null } = {};
   const methods = authMethods(access);
   const config: ConnectConfig = {
-    ...PATIENCE,
+    readyTimeout: LOGIN_TIMEOUT_MS,
     username: user,
     authHandler: [...methods],
     algorithms: { serverHostKey: KEY_ALGORITHMS.toSorted((one, other) => isKnown(other) - isKnown(one)) },

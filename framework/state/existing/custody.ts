@@ -39,6 +39,7 @@ export class Custody implements HostBaseline {
   readonly #journal: Journal;
   readonly #ownership: Ownership & { sessions: Set<number>; known: Set<string> };
   #base!: Layer;
+  #isRepaired = false;
   #tracking: Promise<unknown> = Promise.resolve();
 
   constructor(remote: Remote, terms: Terms) {
@@ -55,6 +56,11 @@ export class Custody implements HostBaseline {
     return { lister, backup, track: (paths) => this.track(paths), scanDeferred: async () => [] };
   }
 
+  /** Whether a backup is on the host, which the next run would repair it from. */
+  get hasBackup(): boolean {
+    return this.#journal.layers.length > 0;
+  }
+
   /** Repairs what an interrupted run left, and backs the host up. Gives a line on the repair, if there was one. */
   async begin(): Promise<string | null> {
     const news = await this.#repair().catch((error: unknown) => {
@@ -64,6 +70,7 @@ export class Custody implements HostBaseline {
       );
     });
     await this.#remote.demand('make a folder', 'rm -rf "$1" && mkdir "$1"', [this.scratchDir]);
+    this.#isRepaired = true;
     await this.#pushBase([]);
     // After a power cut, a record without its copies would be worse than none.
     await this.#remote.query('exec find "$1" -type f -exec sync {} +', [this.#journal.folder]);
@@ -72,7 +79,7 @@ export class Custody implements HostBaseline {
 
   /** Makes the host as it is now, after set-up, the state that tests start from. */
   async settle(): Promise<this> {
-    for (const { key } of await listOwn(this.#remote, this.#ownership)) this.#ownership.known.add(key);
+    await this.#adoptProcesses();
     const before = this.#base.survey as Survey;
     const { changes } = await this.#base.scan();
     if (changes.length === 0 && this.#journal.layers.length === 1) return this;
@@ -110,9 +117,19 @@ export class Custody implements HostBaseline {
     if (damage) throw new UnrestorableError(damage);
   }
 
+  async restoreAndRestart(leftovers: Leftovers, restart: () => Promise<void>): Promise<void> {
+    await this.restore({ ...leftovers, damage: null });
+    await this.#guarded(restart);
+    const expected = this.#ownership.known.size;
+    await this.#adoptProcesses();
+    if (leftovers.damage && this.#ownership.known.size < expected) throw new UnrestorableError(leftovers.damage);
+  }
+
   /** Ends the run's processes, undoes the set-up too, and removes the backup. */
-  end(): Promise<void> {
-    return this.#guarded(async () => {
+  async end(): Promise<void> {
+    // A backup that could not be read or applied is not this run's to remove.
+    if (!this.#isRepaired) return;
+    await this.#guarded(async () => {
       await this.#tracking;
       await killAll(this.#remote, () => listOwn(this.#remote, this.#ownership, true));
       const rollbacks = await this.#journal.unwind(this.hasFailed);
@@ -130,6 +147,11 @@ export class Custody implements HostBaseline {
     // Anybody may have worked on the host since, so nothing is thrown away.
     const rollbacks = await this.#journal.unwind(true);
     return ['Repaired what an interrupted run left.', ...rollbacks.flatMap(describe)].join(' ');
+  }
+
+  async #adoptProcesses(): Promise<void> {
+    const own = await listOwn(this.#remote, this.#ownership);
+    this.#ownership.known = new Set(own.map(({ key }) => key));
   }
 
   async #pushBase(roots: readonly string[]): Promise<void> {
