@@ -33,7 +33,7 @@ export function makePlan(args: Arguments, settings: RunSettings): Plan {
       root: settings.root,
       watch: false,
       // There is one terminal for the shell.
-      maxWorkers: settings.debugOnFailure ? 1 : toWorkers(lastValue(args, 'maxWorkers')),
+      maxWorkers: settings.debugOnFailure ? 1 : toWorkers(lastValue(args, 'maxWorkers'), settings),
       ...(exclude !== undefined && { cliExclude: [exclude].flat() }),
       ...(pattern !== undefined && { testNamePattern: checkPattern(pattern) }),
       ...(files.filters.some((each) => /:\d+$/.test(each)) && { includeTaskLocation: true }),
@@ -58,8 +58,9 @@ function toShard(text: string | undefined): Plan['shard'] {
   );
 }
 
-function toWorkers(text: string | undefined): number | string {
-  if (text === undefined) return availableParallelism();
+function toWorkers(text: string | undefined, { hostsFile }: RunSettings): number | string {
+  // An existing host serves one worker at a time.
+  if (text === undefined) return hostsFile === null ? availableParallelism() : 1;
   if (/^[1-9]\d*%?$/.test(text)) return text.endsWith('%') ? text : Number(text);
   throw new UsageError(`--maxWorkers must be a number from 1 or a percentage, not ${text}.`);
 }

@@ -66,6 +66,10 @@ function checkCombinations(args: Arguments): void {
   const { flags } = args;
   const orphan = NEEDS_SOURCE.find((name) => flags.has(name) && !flags.has('source'));
   if (orphan) throw new UsageError(`--${orphan} applies to a build, so it needs --source=DIR.`);
+  if (flags.has('hosts') && lastValue(args, 'isolation') === 'container')
+    throw new UsageError(
+      '--isolation=container replaces hosts, which those of --hosts cannot be. Give one of them.',
+    );
   const clash = NEEDS_CONTAINERS.find((name) => flags.has(name) && flags.has('hosts'));
   if (clash)
     throw new UsageError(

@@ -37,7 +37,11 @@ export async function findEngine(
 }
 
 /** The first candidate that answers, else a private service unless the user chose a candidate. */
-async function firstEngine(candidates: readonly Candidate[], scope: RunScope, startsPodman: boolean): Promise<EngineInfo> {
+async function firstEngine(
+  candidates: readonly Candidate[],
+  scope: RunScope,
+  startsPodman: boolean,
+): Promise<EngineInfo> {
   const failures: string[] = [];
   for (const candidate of candidates) {
     try {

@@ -10,6 +10,7 @@ import type { HostSet } from '../topology/host-set.ts';
 import { findUnmet, softwareOf } from '../topology/requirements.ts';
 import { TestSession } from '../topology/test-session.ts';
 import { ConnectionLostError, InfrastructureError, messageOf } from '../transport/errors.ts';
+import { secrets } from '../transport/secrets.ts';
 import { serveShell } from './debug-shell.ts';
 import { type HostPool, HostsUnavailableError, UnmetRequirementError } from './host-pool.ts';
 import { applicableBug, isSymptom } from './known-bug.ts';
@@ -81,7 +82,9 @@ export class Attempt {
       if (names.some((name) => INFRASTRUCTURE_ERRORS.includes(name))) this.#plan.record.infrastructure = true;
       // Only the body may fail on purpose.
       if (errors.length > 0 || this.#plan.record.infrastructure) this.#test.fails = false;
-      return errors;
+      Object.assign(this.#plan.record, secrets.hide(this.#plan.record));
+      if (this.#result.errors) this.#result.errors = secrets.hide(this.#result.errors);
+      return secrets.hide(errors);
     } finally {
       this.#release();
     }
@@ -202,6 +205,11 @@ export class Attempt {
     const { file, fullTestName, id } = this.#test;
     const owner = { distro: this.#pool.distro, file: file.name, name: fullTestName, id };
     const { artifactsDir } = this.#pool.settings;
-    this.#plan.record.artifacts = await writeArtifacts(artifactsDir, owner, this.#log.commands, artifacts);
+    this.#plan.record.artifacts = await writeArtifacts(
+      artifactsDir,
+      owner,
+      secrets.hide(this.#log.commands),
+      secrets.hide(artifacts),
+    );
   }
 }

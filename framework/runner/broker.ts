@@ -48,6 +48,9 @@ export interface Broker {
 
 /** Serves the workers. It starts the engine and builds images only when one asks, and only once. */
 export async function startBroker(settings: RunSettings, listeners: BrokerListeners): Promise<Broker> {
+  // A mistake in the file is the user's to mend before anything starts.
+  if (settings.hostsFile !== null)
+    (await import('../providers/existing/hosts-file.ts')).readHostsFile(settings.hostsFile);
   const scope = openRunScope();
   const claimed = new Set<string>();
   const claim = (key: string): boolean => !claimed.has(key) && Boolean(claimed.add(key));
@@ -61,6 +64,8 @@ export async function startBroker(settings: RunSettings, listeners: BrokerListen
     image: (distro, request) => supply.image(distro, request),
     event: async (event) => onEvent(event),
     claim: async (key) => claim(key),
+    isClaimed: async (key) => claimed.has(key),
+    engine: (wanted) => supply.engineOfType(wanted),
     debug(test, host, socket) {
       const open: OpenShell = (size) => connectToShell(socket, size);
       return (debugging = debugging.catch(() => {}).then(() => listeners.onDebug?.({ test, host, open })));

@@ -32,7 +32,9 @@ export function distroProjects(
     },
   ];
   const external = [new RegExp(compiled('../..').replace(/[$()*+.?[\\\]^{|}]/g, String.raw`\$&`))];
-  return parseDistros(settings.distros, settings.root).map(({ label }) => ({
+  const targets =
+    settings.hostsFile === null ? parseDistros(settings.distros, settings.root) : [{ label: 'hosts' }];
+  return targets.map(({ label }) => ({
     resolve: { alias },
     test: {
       name: label,

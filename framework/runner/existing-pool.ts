@@ -19,6 +19,7 @@ import type { RunSettings } from './settings.ts';
 export class ExistingHostPool extends HostPool {
   readonly #inventory: Inventory;
   readonly #closing = new AbortController();
+  #acquiring: Promise<unknown> = Promise.resolve();
   #held: { set: HostSet; borrowed: readonly BorrowedHost[] } | null = null;
 
   constructor(settings: RunSettings, label: string, broker: BrokerClient) {
@@ -33,9 +34,9 @@ export class ExistingHostPool extends HostPool {
     const [topology, fresh] = args;
     if (fresh) throw new UnmetRequirementError('it needs a new container, and --hosts gives existing hosts');
     this.#candidates(topology);
-    const other = this.#held?.set.topology === topology ? undefined : this.#held?.set;
-    if (other && this.isUsable(topology)) await this.reportTeardown(other, await this.retire(other));
-    return super.acquire(...args);
+    const acquiring = super.acquire(...args);
+    this.#acquiring = acquiring.catch(() => {});
+    return acquiring;
   }
 
   override async retire(set: HostSet, damage: string | null = null): Promise<unknown[]> {
@@ -45,16 +46,21 @@ export class ExistingHostPool extends HostPool {
     const fate = `No further test runs on ${failed.map(({ host }) => host.entry.hostname).join(', ')}.`;
     if (failed.length > 0) this.#say('error', `Could not restore ${damage.replace(/\.$/, '')}. ${fate}`);
     else this.#say('notice', `Setting the hosts up again, because of ${damage}`);
-    await this.reportTeardown(set, await this.release(set, true));
+    // These hosts live on, so their teardown hooks run as long as they answer.
+    await this.reportTeardown(set, await this.release(set, (await set.findLoss()) !== null));
     return [];
   }
 
-  override close(): Promise<void> {
+  override async close(): Promise<void> {
     this.#closing.abort();
-    return super.close();
+    // A cancelled test does not wait for its hosts, which must be handed back all the same.
+    await this.#acquiring;
+    await super.close();
   }
 
   protected override async startHosts(set: HostSet, slots: readonly Slot[]): Promise<Origin[]> {
+    const other = this.#held?.set;
+    if (other) await this.reportTeardown(other, await this.retire(other));
     set.isProvisioned = isProvisioned(this.#inventory, set.topology.name);
     try {
       await set.start(slots, async (_, undo) => {
@@ -62,11 +68,15 @@ export class ExistingHostPool extends HostPool {
         return takeOver(await this.#borrow(set, slots, undo), options);
       });
     } catch (error) {
-      if (error instanceof SpoiledHostsError) throw new HostsUnavailableError(error.message);
+      if (error instanceof SpoiledHostsError || this.#closing.signal.aborted)
+        throw new HostsUnavailableError(messageOf(error));
       throw await this.blameDistro(set.topology, error);
     }
     const from = basename(this.#inventory.file);
-    const origin = ({ host }: BorrowedHost): Origin => ({ engine: `${host.entry.hostname} of ${from}`, source: null });
+    const origin = ({ host }: BorrowedHost): Origin => ({
+      engine: `${host.entry.hostname} of ${from}`,
+      source: null,
+    });
     return this.#held?.borrowed.map(origin) ?? [];
   }
 
@@ -92,7 +102,9 @@ export class ExistingHostPool extends HostPool {
       await borrowed.handBack();
     } catch (error) {
       await this.#spoil(entry);
-      const outlook = borrowed.custody.hasBackup ? ' Its backup stays on it, for the next run to repair it.' : '';
+      const outlook = borrowed.custody.hasBackup
+        ? ' Its backup stays on it, for the next run to repair it.'
+        : '';
       this.#say('error', `Could not hand back ${messageOf(error).replace(/\.$/, '')}.${outlook}`);
     } finally {
       await lock.drop().catch(() => {});

@@ -1,9 +1,10 @@
-import type { RunEvent } from '../reports/record.ts';
+import type { DistroFacts, RunEvent } from '../reports/record.ts';
 import { type Slot, slotsOf, type TopologyDefinition } from '../topology/definition.ts';
 import { HostSet } from '../topology/host-set.ts';
 import { softwareOf } from '../topology/requirements.ts';
 import { allFinished } from '../topology/undo-stack.ts';
 import { InfrastructureError, messageOf, UsageError } from '../transport/errors.ts';
+import { secrets } from '../transport/secrets.ts';
 import type { BrokerClient } from './broker-client.ts';
 import { startContainers, toImageRequest } from './container-source.ts';
 import type { PreparedImage } from './protocol.ts';
@@ -16,6 +17,9 @@ export class HostsUnavailableError extends InfrastructureError {}
 
 /** A topology's hosts lack something that it requires. Its tests are skipped, and that is no failure. */
 export class UnmetRequirementError extends Error {}
+
+/** Where a host comes from, for the run's header. */
+export type Origin = Pick<DistroFacts, 'engine' | 'source'>;
 
 /** The hosts of one worker: a set for each topology, started on first use. */
 export class HostPool {
@@ -61,9 +65,7 @@ export class HostPool {
 
   /** Lets hosts go, so that the next test gets new ones. `damage` says why they could not be restored. */
   async retire(set: HostSet, damage: string | null = null): Promise<unknown[]> {
-    if (this.#sets.get(set.topology) === set) this.#sets.delete(set.topology);
-    this.#usedSinceAudit.delete(set);
-    const errors = await set.stop(damage !== null);
+    const errors = await this.release(set, damage !== null);
     if (damage === null) return errors;
     this.tell({ type: 'notice', distro: this.distro, text: `Replacing the container of ${damage}` });
     return [];
@@ -96,13 +98,35 @@ export class HostPool {
   /** Lets every host go. vitest drops errors this late, so they go to the main process. */
   async close(): Promise<void> {
     for (const set of [...this.#sets.values()].reverse())
-      await this.#reportTeardown(set, await this.retire(set));
+      await this.reportTeardown(set, await this.retire(set));
     this.broker.close();
   }
 
   /** Passes an event on without waiting. */
   tell(event: RunEvent): void {
-    this.broker.call('event', event).catch(() => {});
+    this.broker.call('event', secrets.hide(event)).catch(() => {});
+  }
+
+  /** Forgets hosts and lets them go. Hooks do not run on `broken` ones. */
+  protected release(set: HostSet, broken: boolean): Promise<unknown[]> {
+    if (this.#sets.get(set.topology) === set) this.#sets.delete(set.topology);
+    this.#usedSinceAudit.delete(set);
+    return set.stop(broken);
+  }
+
+  /** Gives a set its hosts. */
+  protected async startHosts(set: HostSet, slots: readonly Slot[]): Promise<Origin[]> {
+    // While only the distro's own image is involved, a failure is the distro's and not the topology's.
+    let distroAtFault = slots.some(({ spec }) => spec.image === undefined || 'layer' in spec.image);
+    try {
+      if (distroAtFault) await this.broker.call('image', this.distro, null);
+      distroAtFault = slots.length === 1 && Object.keys(slots[0]?.spec ?? {}).length === 1;
+      const images = await allFinished(slots.map((slot) => this.#imageFor(slot)));
+      await set.start(slots, (_, undo) => startContainers(slots, images, this.settings, undo));
+      return images.map(({ engine, source }) => ({ engine: engine.description, source }));
+    } catch (error) {
+      throw distroAtFault ? await this.blameDistro(set.topology, error) : error;
+    }
   }
 
   async #start(
@@ -110,26 +134,19 @@ export class HostPool {
     onSetupFailure: (set: HostSet) => Promise<void>,
   ): Promise<HostSet> {
     const set = new HostSet(topology);
-    const slots = slotsOf(topology);
-    // While only the distro's own image is involved, a failure is the distro's and not the topology's.
-    let distroAtFault = slots.some(({ spec }) => spec.image === undefined || 'layer' in spec.image);
     let refusal: Error;
     try {
-      if (distroAtFault) await this.broker.call('image', this.distro, null);
-      distroAtFault = slots.length === 1 && Object.keys(slots[0]?.spec ?? {}).length === 1;
-      const images = await allFinished(slots.map((slot) => this.#imageFor(slot)));
-      await set.start(slots, (_, undo) => startContainers(slots, images, this.settings, undo));
-      distroAtFault = false;
+      const origins = await this.startHosts(set, slotsOf(topology));
       const unmet = await set.prepare();
-      await this.#announce(set, images);
+      await this.#announce(set, origins);
       if (unmet === null) return set;
       refusal = new UnmetRequirementError(`the topology ${topology.name} ${unmet}`);
       this.#unavailable.set(topology, refusal);
     } catch (error) {
-      refusal = distroAtFault ? await this.#blameDistro(topology, error) : await this.#blame(topology, error);
+      refusal = error instanceof HostsUnavailableError ? error : await this.#blame(topology, error);
       if (!(refusal instanceof HostsUnavailableError)) await onSetupFailure(set);
     }
-    await this.#reportTeardown(set, await set.stop());
+    await this.reportTeardown(set, await set.stop());
     throw refusal;
   }
 
@@ -137,27 +154,28 @@ export class HostPool {
     return this.broker.call('image', this.distro, toImageRequest(spec.image, this.settings.root));
   }
 
-  async #announce({ cast }: HostSet, images: readonly PreparedImage[]): Promise<void> {
+  async #announce({ cast }: HostSet, origins: readonly Origin[]): Promise<void> {
     const onDistro = cast?.members.find(({ host }) => 'layer' in (host.slot.spec.image ?? { layer: '' }));
     if (!cast || !onDistro) return;
-    const { engine, source } = images[cast.members.indexOf(onDistro)] as PreparedImage;
+    const { engine, source } = origins[cast.members.indexOf(onDistro)] as Origin;
     const found = await softwareOf(onDistro.role);
     const software = found && `${found.name} ${found.version}`;
     const { os } = onDistro.host.facts;
     this.tell({
       type: 'ready',
-      facts: { distro: this.distro, engine: engine.description, os, software, source },
+      facts: { distro: this.distro, engine, os, software, source },
     });
   }
 
-  async #blameDistro(topology: TopologyDefinition, error: unknown): Promise<Error> {
+  /** Reports that no host of the distro can start, and gives the error that skips a test. */
+  protected async blameDistro(topology: TopologyDefinition, error: unknown): Promise<Error> {
     const reason = `${this.distro} could not start`;
     this.#unavailable.set(topology, new HostsUnavailableError(reason));
     const usage = error instanceof UsageError;
     await this.broker.call('event', {
       type: 'unavailable',
       distro: this.distro,
-      reason: messageOf(error),
+      reason: secrets.hide(messageOf(error)),
       usage,
     });
     return new HostsUnavailableError(reason);
@@ -172,9 +190,10 @@ export class HostPool {
     return new InfrastructureError(`${text}\n${messageOf(error)}`);
   }
 
-  async #reportTeardown({ topology }: HostSet, errors: readonly unknown[]): Promise<void> {
+  /** Reports what went wrong as hosts were let go. */
+  protected async reportTeardown({ topology }: HostSet, errors: readonly unknown[]): Promise<void> {
     for (const error of errors) {
-      const text = `The teardown of the topology ${topology.name} failed: ${messageOf(error)}`;
+      const text = `The teardown of the topology ${topology.name} failed: ${secrets.hide(messageOf(error))}`;
       await this.broker.call('event', { type: 'error', distro: this.distro, text }).catch(() => {});
     }
   }

@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 
 import { type Distro, parseDistros } from '../providers/distro.ts';
 import type { EngineInfo } from '../providers/engine.ts';
+import type { ContainerAccess } from '../providers/existing/inventory.ts';
 import type { RunScope } from '../providers/run-scope.ts';
 import type { SourceBuild } from '../providers/source/build.ts';
 import type { RunEvent } from '../reports/record.ts';
@@ -16,6 +17,7 @@ export class ImageSupply {
   readonly #scope: RunScope;
   readonly #onEvent: (event: RunEvent) => void;
   readonly #images = new Map<string, Promise<PreparedImage>>();
+  readonly #enginesByType = new Map<string, Promise<EngineInfo>>();
   #engine: Promise<EngineInfo> | undefined;
 
   constructor(settings: RunSettings, scope: RunScope, onEvent: (event: RunEvent) => void) {
@@ -29,6 +31,19 @@ export class ImageSupply {
     return (this.#engine ??= import('../providers/engine.ts').then(({ findEngine }) =>
       findEngine(this.#scope),
     ));
+  }
+
+  /** Finds or starts the engine that an existing container runs on. */
+  engineOfType(wanted: Pick<ContainerAccess, 'type' | 'sudo'>): Promise<EngineInfo> {
+    // A run has room for one private Podman service, and root's own is the same with or without sudo.
+    const key = `${wanted.type} ${wanted.sudo && process.getuid?.() !== 0}`;
+    const engine =
+      this.#enginesByType.get(key) ??
+      import('../providers/existing/find-engine.ts').then(({ findEngineOfType }) =>
+        findEngineOfType(this.#scope, wanted),
+      );
+    this.#enginesByType.set(key, engine);
+    return engine;
   }
 
   /** Starts the engine, and the first distro's source build. A failure is told to the first worker that asks. */

@@ -2,6 +2,7 @@ import type { Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 
 import type { EngineInfo } from '../providers/engine.ts';
+import type { ContainerAccess } from '../providers/existing/inventory.ts';
 import type { Overlay } from '../providers/source/overlay.ts';
 import type { RunEvent } from '../reports/record.ts';
 import type { RunSettings } from './settings.ts';
@@ -31,6 +32,10 @@ export interface BrokerMethods {
   event(event: RunEvent): Promise<void>;
   /** True for the first worker to ask with this key. */
   claim(key: string): Promise<boolean>;
+  /** Whether any worker has claimed this key. */
+  isClaimed(key: string): Promise<boolean>;
+  /** Finds the engine that an existing container runs on, once in a run. */
+  engine(wanted: Pick<ContainerAccess, 'type' | 'sudo'>): Promise<EngineInfo>;
   /** Lets the user debug a failed test through the worker's `socket`, and resolves when they are done. */
   debug(test: string, host: string, socket: string): Promise<void>;
 }

@@ -7,7 +7,7 @@ import { messageOf } from '../transport/errors.ts';
 import { beginFile } from './describe-options.ts';
 import { plans } from './plan.ts';
 import { isSelected } from './selection.ts';
-import { attemptOf, closeWorker, startedPool } from './worker.ts';
+import { attemptOf, closeWorker, loadPool, startedPool } from './worker.ts';
 
 // Ctrl-C reaches the whole process group, and the main process decides what follows from it.
 process.on('SIGINT', () => {});
@@ -35,6 +35,7 @@ export default class HostRunner extends TestRunner {
     const unmarked = { topology: '', tier: null, importance: 'medium', tickets: [] } as const;
     if (!plans.has(test) && !isSelected(unmarked, inject('shadowTest').settings.selection))
       test.mode = 'skip';
+    await loadPool();
     await super.onBeforeRunTask(test);
   }
 

@@ -8,8 +8,15 @@ import { type Plan, plans } from './plan.ts';
 
 // Without isolation this module outlives each test file, and the hosts with it.
 let pool: HostPool | null = null;
+let Pool: typeof HostPool = HostPool;
 const attempts = new WeakMap<RunnerTestCase, Attempt>();
 let lastTurn: Promise<void> = Promise.resolve();
+
+/** Loads what a run on existing hosts needs, which other runs would only wait for. Call it before any test. */
+export async function loadPool(): Promise<void> {
+  if (inject('shadowTest').settings.hostsFile === null) return;
+  Pool = (await import('./existing-pool.ts')).ExistingHostPool;
+}
 
 /** The attempt of a test that is under way. */
 export function attemptOf(test: RunnerTestCase): Attempt {
@@ -44,5 +51,5 @@ function workerPool(): HostPool {
   const { settings, distro } = inject('shadowTest');
   const socket = inject('shadowTestBroker');
   if (!socket) throw new UsageError('This run only lists tests, and starts no hosts.');
-  return (pool = new HostPool(settings, distro, new BrokerClient(socket)));
+  return (pool = new Pool(settings, distro, new BrokerClient(socket)));
 }

@@ -17,7 +17,13 @@ export interface Leftovers extends FileChanges {
   readonly damage: string | null;
 }
 
-/** A host's files, processes and mounts as every test must find them. */
+/** What a test's teardown needs of any host's baseline. */
+export interface HostBaseline extends Pick<Baseline, 'scan' | 'restore' | 'restoreAndRestart'> {
+  /** The part that concerns files. */
+  readonly files: Pick<FileBaseline, 'lister' | 'backup' | 'track' | 'scanDeferred'>;
+}
+
+/** A container's files, processes and mounts as every test must find them. */
 export class Baseline {
   /** The part that concerns files. */
   readonly files: FileBaseline;

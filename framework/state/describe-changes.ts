@@ -13,7 +13,7 @@ const TYPE_NAMES: Readonly<Record<string, string>> = { '-': 'file', d: 'director
 /** A unified diff of what a test changed, with a line on each path's type, mode and owner. */
 export async function describeChanges(
   remote: Remote,
-  files: FileBaseline,
+  files: Pick<FileBaseline, 'backup'>,
   all: readonly Change[],
 ): Promise<string> {
   const { createTwoFilesPatch, FILE_HEADERS_ONLY } = await import('diff');

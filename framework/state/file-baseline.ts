@@ -80,7 +80,8 @@ export class FileBaseline {
     baseline.lister = new Lister(stored.gnuFind);
     baseline.#scanned = new Snapshot(stored.records);
     baseline.#mounts = new Set(stored.mounts);
-    baseline.#attributes = stored.attributes && new Map(stored.attributes.map(([path, all]) => [path, new Map(all)]));
+    baseline.#attributes =
+      stored.attributes && new Map(stored.attributes.map(([path, all]) => [path, new Map(all)]));
     baseline.backup.add(treesWithout(baseline.#scanned.entries(), [...scope.unsaved, ...scope.ignored]));
     return baseline;
   }
@@ -88,7 +89,8 @@ export class FileBaseline {
   /** What another run needs for `revive`. */
   store(): StoredBaseline {
     const records = this.#scanned.entries().map(({ record }) => record);
-    const attributes = this.#attributes && [...this.#attributes].map(([path, all]) => [path, [...all]] as const);
+    const attributes =
+      this.#attributes && [...this.#attributes].map(([path, all]) => [path, [...all]] as const);
     return { gnuFind: this.lister.gnuFind, records, mounts: [...this.#mounts], attributes };
   }
 
@@ -99,7 +101,11 @@ export class FileBaseline {
     // A test may have put a pipe or an endless device in a file's place.
     const readable = `set --; for file in ${quoteAll(compareContent)}; do [ ! -f "$file" ] || set -- "$@" "$file"; done`;
     return {
-      files: [this.lister.trees(roots, ignored, deferred), this.lister.matches(patterns, ignored), ...announced].join('\n'),
+      files: [
+        this.lister.trees(roots, ignored, deferred),
+        this.lister.matches(patterns, ignored),
+        ...announced,
+      ].join('\n'),
       checksums: `${readable}; [ $# = 0 ] || cksum "$@"`,
     };
   }

@@ -47,7 +47,9 @@ export class Lister {
 
   /** Lists the trees that match patterns with `*` and `?`, leaving out the `ignored` folders. */
   matches(patterns: readonly string[], ignored: readonly string[]): string {
-    return patterns.length === 0 ? '' : this.#command(patterns.map(quotePattern).join(' '), skipping(ignored));
+    return patterns.length === 0
+      ? ''
+      : this.#command(patterns.map(quotePattern).join(' '), skipping(ignored));
   }
 
   /** Lists these paths alone. */

@@ -28,7 +28,7 @@ export class Evidence {
   ): Promise<void> {
     for (const { name, produce } of lease.artifacts) await this.#add(name, produce);
     for (const host of hosts) {
-      const all = [...patterns, ...(host.slot.spec.artifacts ?? [])];
+      const all = [...patterns, ...(host.slot.spec.artifacts ?? []), ...(host.machine.artifacts ?? [])];
       if (all.length > 0) await this.#add(`${host.slot.name}/files`, () => this.#addFiles(host, all));
     }
   }

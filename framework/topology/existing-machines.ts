@@ -66,7 +66,9 @@ export async function takeOver(
 ): Promise<SuppliedMachine[]> {
   await allFinished(borrowed.map((one) => one.begin(notify)));
   const addresses = await allFinished(borrowed.map(({ host }) => addressOf(host, borrowed)));
-  const lines = borrowed.map(({ slot }, at) => `${addresses[at]} ${slot.name}`).filter((_, at) => isIP(addresses[at] ?? ''));
+  const lines = borrowed
+    .map(({ slot }, at) => `${addresses[at]} ${slot.name}`)
+    .filter((_, at) => isIP(addresses[at] ?? ''));
   for (const { host, custody } of borrowed.length > 1 && lines.length > 0 ? borrowed : []) {
     await custody.track(['/etc/hosts']);
     await host.remote.demand('write /etc/hosts', APPEND_NAMES, lines);

@@ -86,7 +86,7 @@ export class HostHandle implements Host {
   async willChange(...paths: readonly string[]): Promise<void> {
     this.#lease.assertOpen();
     this.guarded = false;
-    if (paths.length > 0) await this.#host.baseline?.files.track(paths.map(argumentText));
+    if (paths.length > 0) await this.#host.track(paths.map(argumentText));
   }
 
   defer(undo: () => unknown): void {

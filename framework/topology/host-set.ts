@@ -1,15 +1,14 @@
-import type { Machine } from '../providers/machine.ts';
 import { isSubstantial } from '../state/snapshot.ts';
 import { type Cast, castRoles } from './cast.ts';
 import { CommandLog } from './command-log.ts';
 import type { Slot, TopologyDefinition } from './definition.ts';
 import { Lease } from './lease.ts';
-import { ManagedHost } from './managed-host.ts';
+import { ManagedHost, type SuppliedMachine } from './managed-host.ts';
 import { findUnmet } from './requirements.ts';
 import { allFinished, UndoStack } from './undo-stack.ts';
 
 /** Gets a machine for each slot, in order. It puts whatever must be let go later on `undo`. */
-export type MachineSource = (slots: readonly Slot[], undo: UndoStack) => Promise<Machine[]>;
+export type MachineSource = (slots: readonly Slot[], undo: UndoStack) => Promise<SuppliedMachine[]>;
 
 /** The running hosts of one topology in one worker. */
 export class HostSet {
@@ -23,6 +22,8 @@ export class HostSet {
   cast: Cast | null = null;
   /** Whether a test has run on these hosts. */
   used: boolean = false;
+  /** Whether the hosts have had the topology's set-up already, so that neither it nor its teardown runs. */
+  isProvisioned: boolean = false;
   readonly #releases = new UndoStack();
 
   constructor(topology: TopologyDefinition) {
@@ -33,7 +34,7 @@ export class HostSet {
   async start(slots: readonly Slot[], source: MachineSource): Promise<void> {
     const machines = await source(slots, this.#releases);
     this.hosts = await allFinished(
-      slots.map((slot, index) => ManagedHost.adopt(slot, machines[index] as Machine)),
+      slots.map((slot, index) => ManagedHost.adopt(slot, machines[index] as SuppliedMachine)),
     );
   }
 
@@ -50,8 +51,10 @@ export class HostSet {
     for (const { handle } of members) undo.push(() => handle.restart());
     for (const { role } of members) undo.push(() => role.teardownHost());
     await allFinished(members.map(({ role }) => role.setupHost()));
-    undo.push(() => this.topology.teardown?.(fixtures));
-    await this.topology.setup?.(fixtures);
+    if (!this.isProvisioned) {
+      undo.push(() => this.topology.teardown?.(fixtures));
+      await this.topology.setup?.(fixtures);
+    }
     await allFinished(this.hosts.map((host) => host.takeBaseline()));
     return null;
   }

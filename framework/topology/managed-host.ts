@@ -1,5 +1,6 @@
 import type { Machine } from '../providers/machine.ts';
-import { Baseline, type Leftovers } from '../state/baseline.ts';
+import { Baseline, type HostBaseline, type Leftovers } from '../state/baseline.ts';
+import type { Custody } from '../state/existing/custody.ts';
 import { containerScope } from '../state/scope.ts';
 import { runSections } from '../state/sections.ts';
 import { decode } from '../transport/bytes.ts';
@@ -7,20 +8,28 @@ import type { HostFacts } from '../utilities/host.ts';
 import { resetSyslogScript, startSyslog } from '../utilities/syslog-daemon.ts';
 import type { Slot } from './definition.ts';
 
+/** A machine, with what an existing one brings along. */
+export interface SuppliedMachine extends Machine {
+  /** Its backup and restore, which began before any set-up. */
+  readonly custody?: Custody;
+  /** Shell patterns of files to keep among a test's artifacts. */
+  readonly artifacts?: readonly string[];
+}
+
 /** A machine that serves one slot of a topology, from test to test. */
 export class ManagedHost {
   /** Its place in the topology. */
   readonly slot: Slot;
   /** The machine itself. */
-  readonly machine: Machine;
+  readonly machine: SuppliedMachine;
   /** What was learnt about it. */
   readonly facts: HostFacts;
   /** What tests must find, once the topology is set up. */
-  baseline: Baseline | null = null;
+  baseline: HostBaseline | null = null;
   readonly #groups: string;
   readonly #computed = new Map<string, Promise<unknown>>();
 
-  private constructor(slot: Slot, machine: Machine, facts: HostFacts, groups: string) {
+  private constructor(slot: Slot, machine: SuppliedMachine, facts: HostFacts, groups: string) {
     this.slot = slot;
     this.machine = machine;
     this.facts = facts;
@@ -28,7 +37,7 @@ export class ManagedHost {
   }
 
   /** Learns the facts about a machine, and starts a container's syslog daemon. */
-  static async adopt(slot: Slot, machine: Machine): Promise<ManagedHost> {
+  static async adopt(slot: Slot, machine: SuppliedMachine): Promise<ManagedHost> {
     const { remote, stateDir, disposable, privileged } = machine;
     const { groups } = await remote.service.current();
     const probe = await runSections(remote, 'probe the host', {
@@ -44,15 +53,18 @@ export class ManagedHost {
 
   /** Records the state that every test starts from. */
   async takeBaseline(): Promise<void> {
-    const { remote, stateDir } = this.machine;
+    const { remote, stateDir, custody } = this.machine;
     const { ignore = [], compareContent = [] } = this.slot.spec.role.restore;
+    const scope = containerScope(stateDir, { ignored: ignore, compareContent });
     remote.launcher.refill();
-    this.baseline = await Baseline.take(
-      remote,
-      containerScope(stateDir, { ignored: ignore, compareContent }),
-      stateDir,
-    );
+    this.baseline = await (custody?.settle() ?? Baseline.take(remote, scope, stateDir));
     await remote.demand('empty the log', this.#resetLog());
+  }
+
+  /** Has these paths put back after the test, wherever they are. */
+  async track(paths: readonly string[]): Promise<void> {
+    // What set-up changes stays in a container, and must be undone on a host that outlives the run.
+    await (this.machine.custody ?? this.baseline?.files)?.track(paths);
   }
 
   /** Undoes what a scan found, and confirms it, or throws. `restart` brings back the services that were stopped. */

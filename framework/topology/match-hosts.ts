@@ -20,7 +20,8 @@ export function matchHosts({ file, domains }: Inventory, slots: readonly Slot[])
   if (domain) return slots.map((slot) => serving(domain, slot));
 
   const slot = lacking(domains.flat());
-  if (!slot) return `no one domain of ${basename(file)} has hosts for ${slots.map(({ name }) => name).join(', ')}`;
+  if (!slot)
+    return `no one domain of ${basename(file)} has hosts for ${slots.map(({ name }) => name).join(', ')}`;
   const amount = wanted(slot) === 1 ? 'no Linux host' : `fewer than ${wanted(slot)} Linux hosts`;
   return `${basename(file)} has ${amount} with the role ${namesOf(slot.fixture).join(' or ')}`;
 }

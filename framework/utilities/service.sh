@@ -56,7 +56,8 @@ systemd_start() { systemctl start "$name"; }
 systemd_stop() { systemctl stop "$name"; }
 
 # What a script starts may keep its output open, so that goes to a file.
-script_run() { setsid "/etc/init.d/$name" "$1" </dev/null >"$folder/log" 2>&1 || fail "$name did not $1."; }
+# The service is the host's own: without our mark, restore on an existing host does not take it for a stray.
+script_run() { env -u SHADOW_TEST_OWNER setsid "/etc/init.d/$name" "$1" </dev/null >"$folder/log" 2>&1 || fail "$name did not $1."; }
 script_status() { "/etc/init.d/$name" status >/dev/null 2>&1; }
 script_start() { script_run start; }
 script_stop() { script_run stop; }

@@ -10,7 +10,8 @@ import { HostLock } from './lock.ts';
 import { logIn } from './ssh-login.ts';
 
 // As in a container: programs speak English, and those for root are on the PATH.
-const ENVIRONMENT = 'unset LANG LANGUAGE LC_ALL LC_MESSAGES; export PATH="$PATH:/usr/local/sbin:/usr/sbin:/sbin"';
+const ENVIRONMENT =
+  'unset LANG LANGUAGE LC_ALL LC_MESSAGES; export PATH="$PATH:/usr/local/sbin:/usr/sbin:/sbin"';
 
 /** A host of an `mhc.yaml` that answers and may be tested. Nothing may change on it until `lock` is taken. */
 export interface ExistingHost {
@@ -79,6 +80,8 @@ function marked(connection: Connection, marker: string): Connection {
       return connection.open(`exec ${quoteAll(['/bin/sh', '-c', script])}`, pty);
     },
     close: () => connection.close(),
-    get loss() { return connection.loss ?? null; },
+    get loss() {
+      return connection.loss ?? null;
+    },
   };
 }

@@ -126,7 +126,8 @@ export class Field {
     const text = this.text();
     if (text === undefined) return undefined;
     const value = /^\d+(\.0+)?$/.test(text) ? Number(text) : Number.NaN;
-    if (!(value >= least && value <= most)) throw this.error(`must be a whole number from ${least} to ${most}`);
+    if (!(value >= least && value <= most))
+      throw this.error(`must be a whole number from ${least} to ${most}`);
     return value;
   }
 

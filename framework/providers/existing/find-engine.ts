@@ -18,7 +18,11 @@ export function findEngineOfType(
   const isPodman = ({ source }: Candidate): boolean => /^(CONTAINER_HOST|(Rootless )?Podman)/.test(source);
   if (type === 'docker') {
     const candidates = listCandidates({ ...process.env, CONTAINER_HOST: undefined });
-    return findEngine(scope, candidates.filter((one) => !isPodman(one)), { startsPodman: false });
+    return findEngine(
+      scope,
+      candidates.filter((one) => !isPodman(one)),
+      { startsPodman: false },
+    );
   }
   const candidates = listCandidates({ ...process.env, DOCKER_HOST: undefined, DOCKER_CONTEXT: undefined });
   const needsRoot = sudo && process.getuid?.() !== 0 && !candidates[0]?.explicit;

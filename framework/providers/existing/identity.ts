@@ -53,8 +53,10 @@ export async function admit(connection: Connection): Promise<Identity & { addres
     );
   }
   if (get('kernel') !== 'Linux') throw new UsageError('It does not run Linux.');
-  if (get('uid') !== '0') throw new UsageError(`The login has UID ${get('uid')}. Tests need root: set conn.user.`);
-  if (get('missing') !== '') throw new InfrastructureError(`Install these programs on it: ${get('missing')}.`);
+  if (get('uid') !== '0')
+    throw new UsageError(`The login has UID ${get('uid')}. Tests need root: set conn.user.`);
+  if (get('missing') !== '')
+    throw new InfrastructureError(`Install these programs on it: ${get('missing')}.`);
   if (host.etc === '') throw new InfrastructureError(`It cannot be identified: ${tail(complaints).trim()}`);
   return { ...host, address: get('ssh').split(' ')[2] };
 }

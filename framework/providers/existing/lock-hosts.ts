@@ -31,7 +31,7 @@ export async function lockHosts(
   };
   const held: ExistingHost[] = [];
   try {
-    for (let told = ''; ; ) {
+    for (let told = ''; ;) {
       let busy: string | null = null;
       for (const entries of candidates) busy ??= await lockOne(entries, held, reach, context);
       if (busy === null) return held;

@@ -48,7 +48,8 @@ export class HostLock {
     channel.stdin.write(`${request}\n`);
     const answer = await readPast(channel, channel.stdout, /^(\w+) ?(.*)\n/);
     channel.stdout.resume();
-    const [, word = '', rest = ''] = typeof answer === 'string' ? ['', 'failed', 'its shell has ended'] : answer;
+    const [, word = '', rest = ''] =
+      typeof answer === 'string' ? ['', 'failed', 'its shell has ended'] : answer;
     if (word === 'failed') throw new InfrastructureError(`Cannot lock ${HOST_STATE_DIR}: ${rest}`);
     return [word, rest];
   }

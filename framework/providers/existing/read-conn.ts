@@ -91,7 +91,8 @@ function userOf({ user, username }: Conn): string {
 
 function readKey({ private_key, private_key_password }: Conn, context: ReadContext): SshAccess['key'] {
   const passphrase = secret(private_key_password, context);
-  if (private_key.text()?.includes('PRIVATE KEY')) throw private_key.error("must be a file's path, not the key");
+  if (private_key.text()?.includes('PRIVATE KEY'))
+    throw private_key.error("must be a file's path, not the key");
   const path = pathOf(private_key, context);
   if (path === undefined) return null;
   const text = readSmallFile(path, (problem) => private_key.error(`cannot be read: ${problem}`)).trim();
@@ -101,7 +102,9 @@ function readKey({ private_key, private_key_password }: Conn, context: ReadConte
   if (!(key instanceof Error) && key.isPrivateKey()) return { text, passphrase };
   if (!(key instanceof Error)) throw private_key.error('names a public key. Name the file without .pub');
   if (!/passphrase/i.test(key.message))
-    throw private_key.error('is no key in the OpenSSH, PEM or PuTTY format. "ssh-keygen -p -f FILE" converts one');
+    throw private_key.error(
+      'is no key in the OpenSSH, PEM or PuTTY format. "ssh-keygen -p -f FILE" converts one',
+    );
   throw private_key_password.error(
     passphrase === undefined ? 'is missing, and the key is encrypted' : 'does not open the key',
   );

@@ -38,7 +38,13 @@ export async function logIn(access: SshAccess, notify: (text: string) => void): 
     throw error;
   }
   const last = links.at(-1) as SshConnection;
-  return { open: (commandLine, pty) => last.open(commandLine, pty), close, get loss() { return last.loss; } };
+  return {
+    open: (commandLine, pty) => last.open(commandLine, pty),
+    close,
+    get loss() {
+      return last.loss;
+    },
+  };
 }
 
 async function connect(

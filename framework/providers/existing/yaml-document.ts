@@ -7,7 +7,8 @@ import { decodeText } from '../text.ts';
 
 const MAX_BYTES = 1_000_000;
 /** The advice for a value that YAML reads as something else. */
-export const QUOTE_IT: string = 'Put a value in single quotes if it starts with punctuation or holds ": " or " #"';
+export const QUOTE_IT: string =
+  'Put a value in single quotes if it starts with punctuation or holds ": " or " #"';
 
 // The library's own messages can quote the text, which may be a password.
 const PROBLEMS: Partial<Record<ErrorCode, string>> = {
@@ -47,14 +48,19 @@ export function readYaml(file: string): YamlFile {
   };
 
   const oddSpace = /^[ -]*[^\S \t\n]/m.exec(text);
-  if (oddSpace) refuse(oddSpace.index, 'a no-break or other special space indents this line. Use plain spaces');
+  if (oddSpace)
+    refuse(oddSpace.index, 'a no-break or other special space indents this line. Use plain spaces');
   const unknownTags = document.warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED');
-  for (const { pos, code } of [...document.errors, ...unknownTags]) refuse(pos[0], PROBLEMS[code] ?? MALFORMED);
+  for (const { pos, code } of [...document.errors, ...unknownTags])
+    refuse(pos[0], PROBLEMS[code] ?? MALFORMED);
   visit(document, {
     Alias(_, alias, ancestors) {
       const target = alias.resolve(document);
       if (!target || ancestors.includes(target))
-        refuse(alias.range?.[0] ?? 0, `"*" starts an alias, and no finished anchor has its name. ${QUOTE_IT}`);
+        refuse(
+          alias.range?.[0] ?? 0,
+          `"*" starts an alias, and no finished anchor has its name. ${QUOTE_IT}`,
+        );
     },
   });
   return { document, place };

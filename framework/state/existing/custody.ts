@@ -122,7 +122,8 @@ export class Custody implements HostBaseline {
     await this.#guarded(restart);
     const expected = this.#ownership.known.size;
     await this.#adoptProcesses();
-    if (leftovers.damage && this.#ownership.known.size < expected) throw new UnrestorableError(leftovers.damage);
+    if (leftovers.damage && this.#ownership.known.size < expected)
+      throw new UnrestorableError(leftovers.damage);
   }
 
   /** Ends the run's processes, undoes the set-up too, and removes the backup. */
@@ -179,7 +180,8 @@ export class Custody implements HostBaseline {
 
   async #guarded<T>(work: () => Promise<T>): Promise<T> {
     try {
-      if (!this.#terms.isLocked()) throw new UnrestorableError('its lock was lost, with the process that held it');
+      if (!this.#terms.isLocked())
+        throw new UnrestorableError('its lock was lost, with the process that held it');
       return await work();
     } catch (error) {
       this.hasFailed = true;

@@ -58,7 +58,9 @@ export function newAccounts(before: Survey, now: Survey): Account[] {
 export function lostHomes(before: Survey, now: Survey): string[] {
   const present = new Set(now.paths);
   const belongs = (path: string): boolean =>
-    before.accounts.some(({ name, home }) => home === path || (isInBase(path, before) && name === nameOf(path)));
+    before.accounts.some(
+      ({ name, home }) => home === path || (isInBase(path, before) && name === nameOf(path)),
+    );
   return before.paths.filter((path) => !present.has(path) && belongs(path));
 }
 

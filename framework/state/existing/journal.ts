@@ -5,7 +5,8 @@ import { lostHomes, newAccounts, newHomes, orphanedHomes, type Survey, takeSurve
 import { Layer } from './layer.ts';
 import { Remover } from './remover.ts';
 
-const LIST = 'cd "$1" 2>/dev/null || exit 0; for name in *; do [ ! -f "$name/layer.json" ] || echo "$name"; done';
+const LIST =
+  'cd "$1" 2>/dev/null || exit 0; for name in *; do [ ! -f "$name/layer.json" ] || echo "$name"; done';
 
 /** What going back to a layer could not simply undo. */
 export interface Rollback {
@@ -32,7 +33,9 @@ export class Journal {
 
   /** Reads the layers that an interrupted run left. */
   async load(): Promise<void> {
-    const names = decode(await this.#remote.demand('look for a backup', LIST, [this.folder])).match(/^\d+$/gm);
+    const names = decode(await this.#remote.demand('look for a backup', LIST, [this.folder])).match(
+      /^\d+$/gm,
+    );
     for (const name of (names ?? []).toSorted((one, other) => Number(one) - Number(other)))
       this.layers.push(await Layer.load(this.#remote, `${this.folder}/${name}`));
   }

@@ -68,7 +68,12 @@ export class Layer {
     try {
       const stored = JSON.parse(text) as StoredLayer;
       if (stored.format !== FORMAT) throw new Error('unknown format');
-      return new Layer(remote, folder, FileBaseline.revive(remote, stored.scope, folder, stored.files), stored);
+      return new Layer(
+        remote,
+        folder,
+        FileBaseline.revive(remote, stored.scope, folder, stored.files),
+        stored,
+      );
     } catch {
       throw new UnrestorableError(`${folder}/layer.json is damaged, or is of another version of the harness`);
     }
@@ -126,6 +131,7 @@ export class Layer {
   async #write(): Promise<void> {
     const input = JSON.stringify(this.#stored);
     const { exitCode, stderr } = await this.#remote.query(WRITE, [`${this.#folder}/layer.json`], { input });
-    if (exitCode !== 0) throw new InfrastructureError(`Could not record the backup: ${decode(stderr).trim()}`);
+    if (exitCode !== 0)
+      throw new InfrastructureError(`Could not record the backup: ${decode(stderr).trim()}`);
   }
 }

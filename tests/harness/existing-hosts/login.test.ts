@@ -19,7 +19,12 @@ test("the client suite's tier 0 passes, half with a key and half with a password
 
   for (const [at, credentials] of [{ private_key: 'key' }, { password: PASSWORD }].entries()) {
     const project = projectWith([{ conn: { ...gate.conn, ...credentials } }]);
-    const args = ['--tier=0', '--topology=client', `--shard=${at + 1}/2`, `--artifacts-dir=${project}/artifacts`];
+    const args = [
+      '--tier=0',
+      '--topology=client',
+      `--shard=${at + 1}/2`,
+      `--artifacts-dir=${project}/artifacts`,
+    ];
     const run = await shadowTest(CHECKOUT, [`--hosts=${project}/mhc.yaml`, ...args], isolated(project));
 
     expect(run, run.output).toMatchObject({ status: 0, leftovers: [] });
@@ -39,7 +44,8 @@ test('a jump host and ssh-agent lead to a host, whose key is accepted once and r
   await once(agent.stdout, 'data');
   chmodSync(join(project, 'key'), 0o600);
   await execa('ssh-add', ['key'], { cwd: project, env: { SSH_AUTH_SOCK: socket } });
-  const hello = (folder = project) => shadowTest(folder, [HOSTS, 'hello'], isolated(project, { SSH_AUTH_SOCK: socket }));
+  const hello = (folder = project) =>
+    shadowTest(folder, [HOSTS, 'hello'], isolated(project, { SSH_AUTH_SOCK: socket }));
 
   const first = await hello();
   expect(first, first.output).toMatchObject({ status: 0, outcomes: { 'runs as root': 'passed' } });
@@ -51,7 +57,9 @@ test('a jump host and ssh-agent lead to a host, whose key is accepted once and r
     pid=$(cat /run/sshd.pid); kill $pid; while [ -d /proc/$pid ]; do sleep 0.01; done; /usr/sbin/sshd </dev/null >/dev/null 2>&1`);
   const changed = await hello();
   expect(changed.status, changed.output).toBe(3);
-  expect(changed.output).toMatch(/vm1.test \(.*mhc.yaml:4\): .*host key has changed.*known_hosts:2.*ssh-keygen -R/);
+  expect(changed.output).toMatch(
+    /vm1.test \(.*mhc.yaml:4\): .*host key has changed.*known_hosts:2.*ssh-keygen -R/,
+  );
 
   const unchecked = await hello(projectWith([{ conn: { ...conn, host_key_check: false } }]));
   expect(unchecked, unchecked.output).toMatchObject({ status: 0, outcomes: { 'runs as root': 'passed' } });
@@ -77,7 +85,11 @@ test("no password, key or hash of the host's reaches the output, the artifacts o
   const project = projectWith([{ conn, config: { adminpw: 'Heron-9921' }, artifacts: ['/srv/le*'] }]);
   const reporters = ['--verbose', '--reporter=json', '--outputFile=artifacts/vitest.json'];
 
-  const run = await shadowTest(project, [HOSTS, 'leaky', ...reporters], isolated(project, { LOGIN_PASSWORD: PASSWORD }));
+  const run = await shadowTest(
+    project,
+    [HOSTS, 'leaky', ...reporters],
+    isolated(project, { LOGIN_PASSWORD: PASSWORD }),
+  );
 
   expect(run.status, run.output).toBe(1);
   expect(run.output).toMatch(/timed out after 3\d\d\d ms|timed out after [4-9]\d\d\d ms/);

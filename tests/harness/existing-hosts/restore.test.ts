@@ -11,7 +11,9 @@ const sleepers = (server: Server) => server.sh('pgrep -af "^sleep [67]00" | cut 
 test.for(['ssh', 'engine'])('over %s, a mess is undone and nothing else is touched', async (way) => {
   const { one } = servers;
   const { kind, endpoint } = outer.engine;
-  const project = projectWith([way === 'ssh' ? withKey(one) : { conn: { type: kind, container: one.container.id } }]);
+  const project = projectWith([
+    way === 'ssh' ? withKey(one) : { conn: { type: kind, container: one.container.id } },
+  ]);
   const env = { [kind === 'podman' ? 'CONTAINER_HOST' : 'DOCKER_HOST']: formatEndpoint(endpoint) };
   const before = await one.fingerprint();
   const bystander = await one.sh('setsid sleep 6000 >/dev/null 2>&1 & echo $!');
@@ -49,10 +51,12 @@ test('a second run waits for the lock, and repairs what the first left when it w
   expect(await one.fingerprint()).toBe(before);
   expect(await one.sh('pgrep -f "^sleep 7004|^/bin/sh -c -- [u]ntil" || :')).toBe('');
   const kept = /is kept in (\S+)\./.exec(run.output)?.[1];
-  expect(await one.sh(`cd ${kept}; grep -c halfway etc/passwd; cat etc/issue; ls home`)).toBe('1\nchanged\nhalfway\n');
+  expect(await one.sh(`cd ${kept}; grep -c halfway etc/passwd; cat etc/issue; ls home`)).toBe(
+    '1\nchanged\nhalfway\n',
+  );
 });
 
-test("Ctrl-C hands the host back, with what somebody else made meanwhile", async () => {
+test('Ctrl-C hands the host back, with what somebody else made meanwhile', async () => {
   const { one } = servers;
   const project = projectWith([withKey(one)]);
   const before = await one.fingerprint();
@@ -73,7 +77,9 @@ test('two workers share hosts among topologies, whose set-up is undone too', asy
   const { one, two } = servers;
   await one.sh(`echo ${two.container.address} vm2.test >>/etc/hosts`);
   await two.sh(`echo ${one.container.address} vm1.test >>/etc/hosts`);
-  const project = projectWith([withKey(one), { ...withKey(two), role: 'peer' }], { provisioned_topologies: ['ready'] });
+  const project = projectWith([withKey(one), { ...withKey(two), role: 'peer' }], {
+    provisioned_topologies: ['ready'],
+  });
   const before = await Promise.all([one.fingerprint(), two.fingerprint()]);
 
   const run = await shadowTest(project, [HOSTS, 'pair', 'hello', '--maxWorkers=2'], isolated(project));
@@ -91,6 +97,8 @@ test('a failed restore ends the run with status 3, loses no file and spares the 
   const run = await shadowTest(project, [HOSTS, 'ruinous'], isolated(project));
 
   expect(run, run.output).toMatchObject({ status: 3, outcomes: { 'comes next': 'skipped' } });
-  expect(run.output).toMatch(/Could not restore client: \/home\/resident was removed or moved.*No further test/);
+  expect(run.output).toMatch(
+    /Could not restore client: \/home\/resident was removed or moved.*No further test/,
+  );
   expect(await two.sh(`cat ${STATE}/displaced/*/srv/moved/diary`)).toBe('diary\n');
 });

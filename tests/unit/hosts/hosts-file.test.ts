@@ -34,7 +34,15 @@ function errorOf(content: string | Buffer) {
 
 // The given lines start at line 6 of the file, and those of `conn` at line 7.
 const withHost = (...lines: string[]) =>
-  ['domains:', '- id: lab', '  hosts:', '  - hostname: vm.test', '    role: client', ...lines.map((line) => `    ${line}`), ''].join('\n');
+  [
+    'domains:',
+    '- id: lab',
+    '  hosts:',
+    '  - hostname: vm.test',
+    '    role: client',
+    ...lines.map((line) => `    ${line}`),
+    '',
+  ].join('\n');
 const withConn = (...lines: string[]) => withHost('conn:', ...lines.map((line) => `  ${line}`));
 const hostOf = (content: string | Buffer) => read(content).domains[0]![0]!;
 
@@ -98,7 +106,11 @@ domains:
     },
     {
       isLinux: false,
-      access: { port: 2201, password: 'first-one', jump: { host: '::1', user: 'me', password: null, agent: true } },
+      access: {
+        port: 2201,
+        password: 'first-one',
+        jump: { host: '::1', user: 'me', password: null, agent: true },
+      },
     },
   ]);
   expect(inventory.secrets.toSorted()).toEqual(['first-one', 'fourth-one', 'second-one', 'third-one']);
@@ -118,7 +130,12 @@ describe('a file as people save it reads like a clean one', () => {
     ['a numeric password', clean.replace("'007'", '007')],
     ['True and No', clean.replace('true', 'True').replace('false', 'No')],
   ])('%s', ([, content]) => {
-    expect(hostOf(content).access).toMatchObject({ port: 2222, password: '007', knownHosts: null, agent: true });
+    expect(hostOf(content).access).toMatchObject({
+      port: 2222,
+      password: '007',
+      knownHosts: null,
+      agent: true,
+    });
     expect(read(content)).toEqual(read(clean));
   });
 
@@ -136,7 +153,10 @@ test.for<[string | Buffer, string]>([
   [withHost('port: 22'), 'mhc.yaml:6: domains[0].hosts[0].port belongs under conn'],
   [withHost('ssh: { host: a }'), ":6: domains[0].hosts[0].ssh is pytest-mh's former name"],
   [withHost('role: ldap'), ':6: this key is given twice'],
-  [withHost('restore: { paths: [etc] }'), ':6: domains[0].hosts[0].restore.paths[0] must be an absolute path'],
+  [
+    withHost('restore: { paths: [etc] }'),
+    ':6: domains[0].hosts[0].restore.paths[0] must be an absolute path',
+  ],
   [withHost('restore: { paths: [//] }'), 'paths[0] cannot be /'],
   [withHost('restore: { paths: [/etc/.*] }'), 'paths[0] would match ".."'],
   [withConn('port: 70000'), ':7: domains[0].hosts[0].conn.port must be a whole number from 1 to 65535'],
@@ -160,7 +180,23 @@ test.for<[string | Buffer, string]>([
 });
 
 test('a password that YAML misreads is refused, and is not in the message', () => {
-  const typed = ['!X', '*X', '&X', '#X', '@X', '%X', '`X', '{X', '[X]', '"X', '"\\qX"', 'X: y', '|X', '>X', '!!X'];
+  const typed = [
+    '!X',
+    '*X',
+    '&X',
+    '#X',
+    '@X',
+    '%X',
+    '`X',
+    '{X',
+    '[X]',
+    '"X',
+    '"\\qX"',
+    'X: y',
+    '|X',
+    '>X',
+    '!!X',
+  ];
   const files = [
     ...typed.map((text) => withConn(`password: ${text}`)),
     withConn('password:X'),
@@ -185,7 +221,12 @@ test('any password that is quoted properly arrives unchanged', () => {
 });
 
 test('a key is read beside the file, and a wrong passphrase or a public key is named', () => {
-  const locked = ssh2.utils.generateKeyPairSync('ecdsa', { bits: 256, passphrase: '1234', cipher: 'aes256-ctr', rounds: 1 });
+  const locked = ssh2.utils.generateKeyPairSync('ecdsa', {
+    bits: 256,
+    passphrase: '1234',
+    cipher: 'aes256-ctr',
+    rounds: 1,
+  });
   writeFileSync(join(folder, 'key'), `\ufeff${locked.private.replaceAll('\n', '\r\n')}`);
   writeFileSync(join(folder, 'key.pub'), generateKeyPair().public);
 
@@ -204,13 +245,17 @@ test('a topology gets the hosts of one domain, or a reason', () => {
 - hosts: [{ hostname: d, role: ldap }]`);
   const match = (roles: RoleSpecs) => {
     const found = matchHosts(inventory, slotsOf({ name: 't', roles }));
-    return typeof found === 'string' ? found : found.map((hosts) => hosts.map(({ hostname }) => hostname).join());
+    return typeof found === 'string'
+      ? found
+      : found.map((hosts) => hosts.map(({ hostname }) => hostname).join());
   };
 
   expect(match({ client: Role })).toEqual(['a,b']);
   expect(match({ ldap: Role })).toEqual(['d']);
   expect(match({ client: { role: Role, count: 2 } })).toEqual(['a,b', 'a,b']);
-  expect(match({ client: { role: Role, count: 3 } })).toContain('fewer than 3 Linux hosts with the role client');
+  expect(match({ client: { role: Role, count: 3 } })).toContain(
+    'fewer than 3 Linux hosts with the role client',
+  );
   expect(match({ ad: Role })).toBe('mhc.yaml has no Linux host with the role ad');
   expect(match({ client: Role, ldap: Role })).toBe('no one domain of mhc.yaml has hosts for client, ldap');
   expect(match({ client: { role: Role, tmpfs: { '/home': '' } } })).toContain('needs a tmpfs');

@@ -25,13 +25,18 @@ test("known_hosts is read in OpenSSH's format, and only a first key is added", (
   const hash = createHmac('sha1', 'salt').update('[hashed]:2222').digest('base64');
   const names = ['# fresh', 'a,plain', `|1|${btoa('salt')}|${hash}`, '*.lab,!out.lab', '@revoked gone'];
   writeFileSync(file, names.map((name) => `${name} ${old.public}`).join('\r\n'));
-  const objection = (host: string, port = 22, key = other) => new KnownHost(file, host, port).objection(key.blob);
+  const objection = (host: string, port = 22, key = other) =>
+    new KnownHost(file, host, port).objection(key.blob);
 
   expect(objection('PLAIN')).toContain(`${file}:2 has SHA256:`);
   expect(objection('hashed', 2222)).toContain(`ssh-keygen -R '[hashed]:2222' -f ${file}`);
   expect(objection('in.lab')).toContain('has changed');
   expect(objection('gone', 22, old)).toContain('revoked');
-  expect([objection('plain', 22, old), objection('plain', 2222), objection('out.lab')]).toEqual([null, null, null]);
+  expect([objection('plain', 22, old), objection('plain', 2222), objection('out.lab')]).toEqual([
+    null,
+    null,
+    null,
+  ]);
   expect(new KnownHost(file, 'plain', 22).remember(other.blob)).toBeNull();
   expect(new KnownHost(file, 'fresh', 22).remember(other.blob)).toContain('Accepted');
   expect(readFileSync(file, 'utf8').split('\n').slice(5)).toEqual([`fresh ${other.public.trim()}`, '']);
@@ -64,18 +69,35 @@ test('only marked processes, those left in our sessions and their descendants ar
     ['zombie', 50, 1, 20],
     ['foreign', 60, 1, 59],
   ];
-  const all = rows.map(([name, pid, parentPid, session]) => ({ name, pid, parentPid, session, key: name, isZombie: name === 'zombie' }));
+  const all = rows.map(([name, pid, parentPid, session]) => ({
+    name,
+    pid,
+    parentPid,
+    session,
+    key: name,
+    isZombie: name === 'zombie',
+  }));
 
   const own = selectOwn(all, new Set([10]), { sessions: new Set([20, 30]), known: new Set(['known']) });
 
-  expect(own.map(({ name }) => name).sort()).toEqual(['child', 'grandchild', 'known', 'left in a session', 'marked']);
+  expect(own.map(({ name }) => name).sort()).toEqual([
+    'child',
+    'grandchild',
+    'known',
+    'left in a session',
+    'marked',
+  ]);
 });
 
 test('a pattern covers just what the shell finds for it', () => {
   const folder = temporaryFolder();
   const names = ['a', 'ab', 'a b', '.a', 'a.b', '[a]', "a'", '$a', 'a\nb'];
   for (const name of names) writeFileSync(join(folder, name), '');
-  const patterns = fc.string({ unit: fc.constantFrom('a', 'b', '*', '?', ' ', '[', ']', "'", '$'), minLength: 1, maxLength: 3 });
+  const patterns = fc.string({
+    unit: fc.constantFrom('a', 'b', '*', '?', ' ', '[', ']', "'", '$'),
+    minLength: 1,
+    maxLength: 3,
+  });
 
   const property = fc.property(patterns, (pattern) => {
     const script = `printf '%s\\0' ${quotePattern(`${folder}/${pattern}`)}`;
@@ -93,7 +115,12 @@ test('a secret is hidden in text, bytes, errors and quoted forms', () => {
     secrets.add([secret]);
     const error = Object.assign(new RangeError(secret), { nested: [{ quoted: quote(secret) }] });
 
-    const hidden = secrets.hide({ error, bytes: Buffer.from(`<${secret}>`), json: JSON.stringify(secret), count: 1 });
+    const hidden = secrets.hide({
+      error,
+      bytes: Buffer.from(`<${secret}>`),
+      json: JSON.stringify(secret),
+      count: 1,
+    });
 
     expect(hidden).toMatchObject({ bytes: Buffer.from('<[hidden]>'), json: '"[hidden]"', count: 1 });
     expect(hidden.error).toMatchObject({ name: 'RangeError', message: '[hidden]' });

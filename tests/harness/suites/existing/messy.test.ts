@@ -43,4 +43,6 @@ test('has a terminal, input and a status', async ({ client }) => {
 
 test('wants a container of its own', { isolation: 'container' }, ({ client }) => client.useradd('tuser'));
 
-defineTopology({ name: 'mail', roles: { smtp: Role } }).test('wants another role', ({ smtp }) => smtp.run('true'));
+defineTopology({ name: 'mail', roles: { smtp: Role } }).test('wants another role', ({ smtp }) =>
+  smtp.run('true'),
+);
