@@ -82,7 +82,9 @@ export class Attempt {
       if (names.some((name) => INFRASTRUCTURE_ERRORS.includes(name))) this.#plan.record.infrastructure = true;
       // Only the body may fail on purpose.
       if (errors.length > 0 || this.#plan.record.infrastructure) this.#test.fails = false;
-      Object.assign(this.#plan.record, secrets.hide(this.#plan.record));
+      for (const field of ['commands', 'notes', 'knownBug'] as const)
+        if (field in this.#plan.record)
+          Reflect.set(this.#plan.record, field, secrets.hide(this.#plan.record[field]));
       if (this.#result.errors) this.#result.errors = secrets.hide(this.#result.errors);
       return secrets.hide(errors);
     } finally {
@@ -209,7 +211,7 @@ export class Attempt {
       artifactsDir,
       owner,
       secrets.hide(this.#log.commands),
-      secrets.hide(artifacts),
+      artifacts.map(({ name, content }) => ({ name, content: secrets.hide(content) })),
     );
   }
 }
