@@ -28,21 +28,24 @@ const ONE_SHORT_LINE = /^[^\n]{0,200}\n?$/;
 
 type Trackers = Readonly<Record<string, string>>;
 
+/** Writes one result. `source` is the tree that `--source` built. */
+export type AllureWriter = (test: TestResult, source: string | null) => void;
+
 /**
  * Returns a function that writes a test's Allure result. It drives allure-vitest's reporter from the main
  * process, one test at a time: left to itself that reporter slows each worker and writes only when the run ends.
  */
-export function allureWriter(run: StoredRun, root: string, trackers: Trackers): (test: TestResult) => void {
+export function allureWriter(run: StoredRun, root: string, trackers: Trackers): AllureWriter {
   const resultsDir = join(run.artifactsDir, ALLURE_FOLDER);
   mkdirSync(resultsDir, { recursive: true });
   const reporter = new AllureVitestReporter({ resultsDir });
   reporter.onInit({ projects: [] } as unknown as Vitest);
   const runtime = reporter['allureReporterRuntime'] as ReporterRuntime;
 
-  return (test) => {
+  return (test, source) => {
     runtime.writer = fileWriter(resultsDir, run.header.id, test);
     const allureRuntimeMessages = [
-      metadata(test),
+      metadata(test, source),
       ...test.tickets.flatMap((ticket) => ticketMessages(ticket, trackers)),
       ...(test.commands ?? []).flatMap(commandStep),
       ...artifactAttachments(test, run.artifactsDir),
@@ -65,7 +68,7 @@ export function allureWriter(run: StoredRun, root: string, trackers: Trackers): 
   };
 }
 
-function metadata(test: TestResult): RuntimeMessage {
+function metadata(test: TestResult, source: string | null): RuntimeMessage {
   const tags = [test.topology, test.tier === null ? null : `tier ${test.tier}`, test.knownBug && 'known bug'];
   const labels: Label[] = [
     { name: 'severity', value: SEVERITY[test.importance] },
@@ -74,6 +77,7 @@ function metadata(test: TestResult): RuntimeMessage {
   const parameters = [
     // A parameter is part of a result's identity, so a second distro does not count as a retry.
     { name: 'distro', value: test.distro },
+    ...(source === null ? [] : [{ name: 'source', value: printable(source), excluded: true }]),
     ...(test.notes ?? []).map((note, index) => ({
       name: `note ${index + 1}`,
       value: printable(note),

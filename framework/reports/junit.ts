@@ -1,15 +1,16 @@
 import { renderCommandLog } from './command-log.ts';
-import { countOutcomes, describeFailure, fullName, groupBy } from './result.ts';
+import { countOutcomes, describeFailure, fullName, groupBy, sourceOf } from './result.ts';
 import type { RunResults, TestResult } from './result.ts';
 import { escapeMarkup, printable } from './text.ts';
 
 type Attributes = Record<string, string | number>;
 
 /** JUnit XML with a suite for each distro and file, in an order that does not depend on workers or shards. */
-export function renderJunit({ tests, errors, unavailable }: RunResults): string {
+export function renderJunit({ tests, errors, facts, unavailable }: RunResults): string {
+  const toCase = (test: TestResult): string => testCase(test, sourceOf({ facts }, test.distro));
   const suites = [...groupBy(tests, (test) => `${test.distro}: ${test.file}`)]
     .sort(([one], [other]) => (one < other ? -1 : 1))
-    .map(([name, members]) => element('testsuite', { name, ...totals(members) }, members.map(testCase)));
+    .map(([name, members]) => element('testsuite', { name, ...totals(members) }, members.map(toCase)));
 
   // Without these, a run that broke down would look green to a reader of this file.
   const problems = [
@@ -51,11 +52,12 @@ function totals(tests: readonly TestResult[]): Attributes {
   };
 }
 
-function testCase(test: TestResult): string {
+function testCase(test: TestResult, source: string | null): string {
   const properties = [
     ['topology', test.topology],
     ['importance', test.importance],
     ...(test.tier === null ? [] : [['tier', String(test.tier)]]),
+    ...(source === null ? [] : [['source', source]]),
     ...test.tickets.map((ticket) => ['ticket', ticket]),
   ].map(([name = '', value = '']) => element('property', { name, value }));
   const children = [element('properties', {}, properties)];

@@ -1,5 +1,5 @@
 import type { RunResults } from './result.ts';
-import { distroTable, remarks, testTitle, totalsLine } from './summary.ts';
+import { distroTable, remarks, sourceLines, testTitle, totalsLine } from './summary.ts';
 import { printable } from './text.ts';
 
 const LISTED_ITEMS = 50;
@@ -15,6 +15,7 @@ export function renderMarkdown(results: RunResults): string {
   const unavailable = results.unavailable.map(({ distro, reason }) => `${distro} could not start: ${reason}`);
   const blocks = [
     `## ${totalsLine(results.tests)}`,
+    ...sourceLines(results).map(literal),
     table.map((row) => `| ${row.join(' | ')} |`).join('\n'),
     ...section('Errors', [...unavailable, ...results.errors]),
     ...section('Failures', failures),

@@ -1,9 +1,10 @@
 import { join, relative } from 'node:path';
+import type { AllureWriter } from './allure.ts';
 import { cannotWrite } from './artifacts.ts';
 import { renderJunit } from './junit.ts';
 import { junitName, pruneEarlierRuns } from './prune.ts';
 import { replaceFile } from './replace-file.ts';
-import { emptyResults, type RunResults, type TestResult } from './result.ts';
+import { emptyResults, type RunResults, sourceOf, type TestResult } from './result.ts';
 import {
   appendLine,
   applyLine,
@@ -32,7 +33,7 @@ export class Recorder {
   /** The first failure to write. The run goes on, and must not end with status 0. */
   writeError: Error | null = null;
   readonly #run: StoredRun;
-  readonly #allure: Promise<(test: TestResult) => void>;
+  readonly #allure: Promise<AllureWriter>;
 
   /** Throws when the artifacts folder cannot be written, before any test has run. */
   constructor({ root, artifactsDir, trackers, distros, shard, startedAt }: RecorderOptions) {
@@ -62,7 +63,8 @@ export class Recorder {
       ? { ...test, artifacts: { ...artifacts, folder: relative(this.#run.artifactsDir, artifacts.folder) } }
       : test;
     this.#attempt(() => appendLine(this.#run, { type: 'test', ...stored }));
-    this.#allure.then((write) => write(stored)).catch((error: unknown) => this.#fail(error));
+    const source = sourceOf(this.results, test.distro);
+    this.#allure.then((write) => write(stored, source)).catch((error: unknown) => this.#fail(error));
   }
 
   /** Waits for the Allure results, and writes the JUnit file. */

@@ -81,3 +81,8 @@ export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map
   }
   return groups;
 }
+
+/** The tree and commit that `--source` built for a distro, or `null`. */
+export function sourceOf({ facts }: Pick<RunResults, 'facts'>, distro: string): string | null {
+  return facts.find((known) => known.distro === distro && known.source)?.source ?? null;
+}

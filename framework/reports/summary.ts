@@ -1,6 +1,6 @@
 import colors from 'picocolors';
 import { renderCommand } from './command-log.ts';
-import { countOutcomes, describeFailure, fullName, groupBy } from './result.ts';
+import { countOutcomes, describeFailure, fullName, groupBy, sourceOf } from './result.ts';
 import type { RunResults, TestResult } from './result.ts';
 import { formatDuration, indent, plural, printable } from './text.ts';
 
@@ -58,6 +58,12 @@ export function remarks({ tests }: RunResults): string[] {
   ].map(printable);
 }
 
+/** A line for each tree that `--source` built. */
+export function sourceLines(results: RunResults): string[] {
+  const sources = new Set(results.distros.flatMap((distro) => sourceOf(results, distro) ?? []));
+  return [...sources].map((source) => printable(`Built from ${source}`));
+}
+
 /** The last line of a run. Known bugs count as skipped, as they do in JUnit and Allure. */
 export function totalsLine(tests: readonly TestResult[]): string {
   const counts = countOutcomes(tests);
@@ -72,7 +78,7 @@ export function renderSummary(results: RunResults): string {
     row.map((cell, column) => cell[column < 2 ? 'padEnd' : 'padStart'](widths[column] ?? 0)).join('  '),
   );
   const errors = results.errors.map((text) => `${colors.red('Error:')} ${printable(text)}`);
-  const blocks = [remarks(results), errors, lines, [totalsLine(results.tests)]];
+  const blocks = [remarks(results), errors, sourceLines(results), lines, [totalsLine(results.tests)]];
   return blocks
     .filter((block) => block.length > 0)
     .map((block) => block.join('\n'))
