@@ -12,6 +12,7 @@ rm -rf /var/mail /var/spool/mail
 install -d -m 775 -g mail /var/spool/mail
 ln -s spool/mail /var/mail
 
+ln -sf bash /usr/bin/sh
 update-cracklib
 usermod -p '*' root
 useradd -u 1000 resident
