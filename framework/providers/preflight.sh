@@ -5,7 +5,7 @@ PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin
 
 has() { command -v "$1" >/dev/null; }
 
-for program in cat chmod chown cksum cp date env find getent grep id ln mkdir readlink rm sleep stat tar touch "$@"; do
+for program in cat chmod chown cksum cp date env find getent grep id ln mkdir mv readlink rm sleep stat tar touch "$@"; do
   has "$program" || echo "- the program $program"
 done
 has setpriv || has su || echo '- the program setpriv or su, to run commands as other users'

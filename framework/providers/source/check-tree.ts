@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { messageOf, UsageError } from '../../transport/errors.ts';
+import { decodeText } from '../text.ts';
 
 const OLDEST = { major: 4, minor: 13 };
 
@@ -29,7 +30,7 @@ export function checkSourceTree(folder: string): void {
 
 function declaredVersion(folder: string): string | null {
   try {
-    const text = readFileSync(join(folder, 'configure.ac'), 'utf8');
+    const text = decodeText(readFileSync(join(folder, 'configure.ac')));
     return /^\s*AC_INIT\(\s*\[?shadow(?:-utils)?\]?\s*,\s*\[?([^\],)]*)/m.exec(text)?.[1] ?? null;
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return null;

@@ -1,6 +1,7 @@
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { messageOf, UsageError } from '../../transport/errors.ts';
+import { decodeText } from '../text.ts';
 
 /** The contents of a tree's files, by relative path. */
 export type SourceFiles = ReadonlyMap<string, Buffer>;
@@ -29,7 +30,10 @@ export function readSourceTree(root: string): SourceFiles {
   const files = new Map<string, Buffer>();
   const budget = { bytes: LARGEST_BYTES, entries: MOST_ENTRIES };
 
-  function visit(folder: string): void {
+  // `above` holds the real paths of the folders that lead here, so that a link back up ends the walk.
+  function visit(folder: string, above: readonly string[]): void {
+    const real = realpathSync(join(root, folder));
+    if (above.includes(real)) return;
     const entries = readdirSync(join(root, folder), { withFileTypes: true });
     const siblings = new Set(entries.map(({ name }) => name));
     // A folder in which configure has run is an out-of-tree build, or a copy of the tree.
@@ -37,29 +41,29 @@ export function readSourceTree(root: string): SourceFiles {
     if ((budget.entries -= entries.length) < 0) throw new Error(`it holds more than ${MOST_ENTRIES} files`);
     for (const entry of entries.filter(({ name }) => !name.startsWith('.'))) {
       const path = join(folder, entry.name);
-      if (entry.isDirectory()) {
-        if (!IGNORED_FOLDER.test(path)) visit(path);
-      } else if (isWanted(path) && !isGenerated(entry.name, siblings)) read(path);
+      // A link is read as what it leads to, which may lie outside the tree.
+      if (!existsSync(join(root, path))) continue;
+      const status = statSync(join(root, path));
+      if (status.isDirectory()) {
+        const isFollowed = entry.isDirectory() || CODE_FOLDER.test(`${path}/`);
+        if (isFollowed && !IGNORED_FOLDER.test(path)) visit(path, [...above, real]);
+      } else if (status.isFile() && isWanted(path) && !isGenerated(entry.name, siblings))
+        read(path, status.size);
     }
   }
 
-  function read(path: string): void {
-    // A link is read as the file that it leads to, which may lie outside the tree.
-    if (!existsSync(join(root, path))) return;
-    const status = statSync(join(root, path));
-    if (status.isDirectory()) return visit(path);
-    if (!status.isFile()) return;
-    if (status.size > budget.bytes) {
+  function read(path: string, size: number): void {
+    if (size > budget.bytes) {
       throw new Error(`with ${path}, its sources take more than ${LARGEST_BYTES / 1024 ** 2} MiB`);
     }
     const content = readFileSync(join(root, path));
     if (content.subarray(0, 4).toString('latin1') === '\x7fELF') return;
-    budget.bytes -= status.size;
-    files.set(path, withUnixLineEnds(content));
+    budget.bytes -= size;
+    files.set(path, asPlainText(content));
   }
 
   try {
-    visit('');
+    visit('', []);
   } catch (error) {
     throw new UsageError(`--source: cannot read ${root}: ${messageOf(error)}.`, { cause: error });
   }
@@ -76,8 +80,9 @@ function isGenerated(name: string, siblings: ReadonlySet<string>): boolean {
   return origins.some((origin) => origin !== name && siblings.has(origin));
 }
 
-// Git for Windows checks files out with CRLF, which autoconf and make cannot read.
-function withUnixLineEnds(content: Buffer): Buffer {
+// autoconf and make can read neither the CRLF of Git for Windows nor an editor's byte order mark.
+function asPlainText(content: Buffer): Buffer {
+  if (/^(efbbbf|fffe|feff)/.test(content.toString('hex', 0, 3))) return Buffer.from(decodeText(content));
   if (!content.includes('\r\n')) return content;
   return Buffer.from(content.toString('latin1').replaceAll('\r\n', '\n'), 'latin1');
 }
