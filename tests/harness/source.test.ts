@@ -1,0 +1,152 @@
+// One checkout goes through a contributor's day, so that the tests share one build from nothing.
+import { appendFileSync, cpSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { execaSync } from 'execa';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { CHECKOUT, createProject, IMPORTS, removeFolder } from './support/index.ts';
+import { shadowSource, shadowTest, writeFiles } from './support/index.ts';
+import type { Finished } from './support/index.ts';
+import { parseXml } from './support/xml.ts';
+
+const SUITE = {
+  'a.test.ts': `${IMPORTS}
+    test('is the build, under the settings of the distro', async ({ client }) => {
+      expect((await client.useradd('--help')).stdout).toContain('UNCOMMITTED from-the-flags');
+      expect((await client.run('dpkg --verify login.defs libpam-runtime util-linux passwd | grep /etc/ || :')).stdout)
+        .not.toMatch(/login\\.defs|default\\/useradd|pam\\.d\\/(common|passwd|chpasswd|su$)/m);
+      expect(await client.fs.stat('/usr/bin/passwd')).toBeFile({ mode: 0o4755 });
+      await client.useradd('tuser');
+      await client.chpasswd({ input: 'tuser:secret\\n' });
+      expect((await client.accounts()).user('tuser').shadow.password).toMatch(/^\\$y\\$/);
+    });`,
+};
+const FLAGS = `--configure-flags=CPPFLAGS='-DWORD=\\"from-the-flags\\"'`;
+const SHELL_TEST = [
+  'tests/system/useradd/account.test.ts',
+  '-t',
+  'applies many options at once',
+  '--verbose',
+];
+
+const project = createProject(SUITE, { keep: true });
+const tree = join(project, "it's my shadow");
+const git = (...args: string[]) =>
+  execaSync('git', ['-c', 'user.name=a', '-c', 'user.email=a@example.test', ...args], { cwd: tree }).stdout;
+// Any write moves a ctime.
+const listTree = () => execaSync('find', [tree, '-printf', String.raw`%p %C@ %s\n`]).stdout;
+const compiled = ({ output }: Finished) => [...output.matchAll(/ CC +(\S+)/g)].map(([, name]) => name);
+
+function edit(path: string, from: string, to: string) {
+  const text = readFileSync(join(tree, path), 'utf8');
+  expect(text).toContain(from);
+  writeFiles(tree, { [path]: text.replace(from, to) });
+  return () => writeFiles(tree, { [path]: text });
+}
+
+async function build(args: string[] = ['--verbose'], cwd = project) {
+  const before = listTree();
+  const common = [`--source=${tree}`, FLAGS, `--artifacts-dir=${project}/artifacts`];
+  const run = await shadowTest(cwd, [...common, ...args], { env: { XDG_CACHE_HOME: `${project}/cache` } });
+  expect(listTree()).toBe(before);
+  expect(run.leftovers).toEqual([]);
+  return run;
+}
+
+afterAll(() => removeFolder(project));
+
+describe('a git checkout with edits, stale objects and no configure', () => {
+  let first: Finished;
+
+  beforeAll(async () => {
+    cpSync(await shadowSource(), tree, { recursive: true });
+    const generated = [
+      'configure',
+      'aclocal.m4',
+      'config.h.in',
+      'ltmain.sh',
+      'm4',
+      'Makefile.in',
+      'lib/getdate.c',
+    ];
+    for (const name of [...generated, 'src/Makefile.in', 'lib/Makefile.in', 'po/Makefile.in.in'])
+      rmSync(join(tree, name), { recursive: true });
+    git('init', '--quiet');
+    git('add', 'configure.ac', 'lib', 'src');
+    git('commit', '--quiet', '--no-gpg-sign', '--message=Import');
+
+    writeFiles(tree, { 'lib/untracked.h': '#define MARK "UNCOMMITTED " WORD\n' });
+    edit('src/useradd.c', '#include "defines.h"', '#include "defines.h"\n#include "untracked.h"');
+    edit('src/useradd.c', '\texit (status);', '\tputs (MARK);\n\texit (status);');
+    // All are newer than the sources, and each would break a build that used it.
+    const stale = ['src/useradd.o', 'src/useradd', 'src/Makefile', 'src/.deps/useradd.Po', 'config.status'];
+    for (const path of [
+      ...stale,
+      'lib/libshadow.la',
+      'lib/libshadow_la-pwio.lo',
+      'config.h',
+      'libsubid/subid.h',
+    ])
+      writeFiles(tree, { [path]: '#error stale\nstale\n' });
+    first = await build();
+  });
+
+  test('is built and tested, and each report names the tree and commit', () => {
+    expect(first, first.output).toMatchObject({ status: 0, tests: [{ outcome: 'passed' }] });
+    const source = `${tree} (commit ${git('rev-parse', '--short=12', 'HEAD')} with uncommitted changes)`;
+    expect(first.stdout).toContain(`shadow 4.17.4, built from ${source}, on `);
+    expect(first.stdout).toContain(`\nBuilt from ${source}\n`);
+    const read = (path: string) => readFileSync(join(first.artifactsDir, path), 'utf8');
+    expect(parseXml(read('junit.xml'), 'property')).toContainEqual({ name: 'source', value: source });
+    const result = readdirSync(join(first.artifactsDir, 'allure-results')).find((name) =>
+      name.endsWith('result.json'),
+    );
+    expect(JSON.parse(read(`allure-results/${result}`)).parameters).toContainEqual(
+      expect.objectContaining({ name: 'source', value: source }),
+    );
+  });
+
+  test('builds nothing while its sources are unchanged', async () => {
+    writeFiles(tree, {
+      'src/usermod.o': 'stale',
+      'src/usermod.c': readFileSync(join(tree, 'src/usermod.c'), 'utf8'),
+    });
+    appendFileSync(join(tree, 'NEWS'), 'More news\n');
+
+    const run = await build();
+
+    expect(run.status, run.output).toBe(0);
+    expect(first.output).toMatch(/Building shadow/);
+    expect(run.output).not.toMatch(/building|make:/i);
+  });
+
+  test('fails the suite with a planted bug and passes without, compiling only that file', async () => {
+    const revert = edit('src/useradd.c', 'user_shell = optarg;', 'user_shell = "/bin/sh";');
+    const broken = await build(SHELL_TEST, CHECKOUT).finally(revert);
+    const mended = await build(SHELL_TEST, CHECKOUT);
+
+    expect(broken, broken.output).toMatchObject({ status: 1, tests: [{ outcome: 'failed' }] });
+    expect(broken.tests[0]?.failures[0]?.message).toContain('shell');
+    expect(mended, mended.output).toMatchObject({ status: 0, tests: [{ outcome: 'passed' }] });
+    expect([compiled(broken), compiled(mended)]).toEqual([['useradd.o'], ['useradd.o']]);
+  });
+
+  test("exits 3 with the compiler's lines for an error, here in a generated parser", async () => {
+    const revert = edit('lib/getdate.y', '  yyInput = p;', '  yyInput = no_such_name;');
+    const run = await build([]).finally(revert);
+
+    expect(run.status, run.output).toBe(3);
+    expect(run.output).toMatch(
+      /getdate\.y:\d+:\d+: error: .no_such_name. undeclared.*\n.*yyInput = no_such_name;/,
+    );
+    expect(run.tests.filter(({ outcome }) => outcome === 'passed')).toEqual([]);
+  });
+});
+
+test('a folder that is no shadow tree exits 2, before any engine is needed', async () => {
+  mkdirSync(join(project, 'empty'));
+
+  const run = await shadowTest(project, ['--source=empty'], { env: { DOCKER_HOST: `${project}/no-socket` } });
+
+  expect(run.status, run.output).toBe(2);
+  expect(run.stderr).toContain(`${project}/empty is not a shadow source tree`);
+});
