@@ -5,6 +5,8 @@ import { printfFormat, quote } from './quote.ts';
 
 const SPARE_SHELLS = 2;
 const AWAIT_COMMAND = 'IFS= read -r _line && eval "$_line"';
+// sshd stops reading a pty that nobody has open, and util-linux's login closes its own for a moment.
+const HOLD_TERMINAL = '(while kill -0 $$; do sleep 1; done 2>/dev/null &)';
 
 /** What to start. */
 export interface Launch {
@@ -37,7 +39,11 @@ export class Launcher {
     const spare = launch.pty ? null : await this.#spares.shift();
     if (spare && (await this.#begin(spare, line, launch))) return spare;
 
-    const shell = await openShell(this.#connection, launch.pty ? line : AWAIT_COMMAND, launch.pty);
+    const shell = await openShell(
+      this.#connection,
+      launch.pty ? `${HOLD_TERMINAL}; ${line}` : AWAIT_COMMAND,
+      launch.pty,
+    );
     if (await this.#begin(shell, line, launch)) return shell;
     throw new InfrastructureError(`The shell ended before it could start ${launch.commandLine}`);
   }

@@ -189,3 +189,9 @@ describe('processes', () => {
     expect((await client.host.query('cat; echo "$1"', ['b'], { input: 'a' })).stdout).toBe('ab\n');
   });
 });
+
+test('a terminal outlives a moment in which its program has it closed', async ({ client }) => {
+  const terminal = await client.terminal(['sh', '-c', 'exec <&- >&- 2>&-; sleep 0.2; echo back >/dev/tty']);
+
+  expect((await terminal.wait()).stdout).toBe('back\r\n');
+});
