@@ -1,4 +1,5 @@
-import { printable } from '../reports/text.ts';
+import { stripVTControlCharacters } from 'node:util';
+import { indent, printable } from '../reports/text.ts';
 import type { DebugSession } from '../runner/broker.ts';
 import type { OpenShell } from '../runner/debug-shell.ts';
 
@@ -28,12 +29,12 @@ export async function attach(open: OpenShell, interruption: AbortSignal): Promis
 
 /** The shell of `--debug-on-failure`. */
 export async function debugShell(
-  { test, host, open }: DebugSession,
+  { test, failure, host, open }: DebugSession,
   interruption: AbortSignal,
 ): Promise<void> {
   console.log(
     printable(
-      `Failed: ${test}\nThis shell is on ${host}, as the test left it. The run goes on when you exit.`,
+      `Failed: ${test}\n${indent(stripVTControlCharacters(failure))}\nThis shell is on ${host}, as the test left it. The run goes on when you exit.`,
     ),
   );
   await attach(open, interruption);

@@ -196,9 +196,13 @@ export class Attempt {
   async #debug({ lease, set }: TestSession): Promise<void> {
     const { broker } = this.#pool;
     const socket = join(dirname(broker.path), `debug-${process.pid}.sock`);
+    const failure = this.#errors()
+      .map(({ message }) => message)
+      .join('\n');
     lease.close();
     for (const { slot, machine } of set.hosts) {
-      const debug = (): Promise<void> => broker.call('debug', this.#test.fullTestName, slot.name, socket);
+      const debug = (): Promise<void> =>
+        broker.call('debug', this.#test.fullTestName, failure, slot.name, socket);
       await serveShell(socket, machine.remote.connection, debug);
     }
   }

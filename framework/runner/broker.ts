@@ -20,6 +20,8 @@ const WORKER_GRACE_MS = 30_000;
 export interface DebugSession {
   /** The test's name. */
   readonly test: string;
+  /** Why it failed. */
+  readonly failure: string;
   /** The host's name. */
   readonly host: string;
   /** Opens root's shell on the host. */
@@ -66,9 +68,11 @@ export async function startBroker(settings: RunSettings, listeners: BrokerListen
     claim: async (key) => claim(key),
     isClaimed: async (key) => claimed.has(key),
     engine: (wanted) => supply.engineOfType(wanted),
-    debug(test, host, socket) {
+    debug(test, failure, host, socket) {
       const open: OpenShell = (size) => connectToShell(socket, size);
-      return (debugging = debugging.catch(() => {}).then(() => listeners.onDebug?.({ test, host, open })));
+      return (debugging = debugging
+        .catch(() => {})
+        .then(() => listeners.onDebug?.({ test, failure, host, open })));
     },
   };
 

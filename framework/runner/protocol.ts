@@ -37,7 +37,7 @@ export interface BrokerMethods {
   /** Finds the engine that an existing container runs on, once in a run. */
   engine(wanted: Pick<ContainerAccess, 'type' | 'sudo'>): Promise<EngineInfo>;
   /** Lets the user debug a failed test through the worker's `socket`, and resolves when they are done. */
-  debug(test: string, host: string, socket: string): Promise<void>;
+  debug(test: string, failure: string, host: string, socket: string): Promise<void>;
 }
 
 /** A worker's request. */

@@ -26,7 +26,7 @@ beforeAll(async () => {
   await copyToRepository(repository);
   await Promise.all([
     install(fromGit, { type: 'module' }, `git+${pathToFileURL(repository).href}`),
-    pack(repository).then((path) => install(fromTarball, {}, (tarball = path))),
+    pack(repository).then((path) => install(fromTarball, {}, (tarball = path), '--ignore-scripts')),
   ]);
 });
 afterAll(() => removeFolder(folder));

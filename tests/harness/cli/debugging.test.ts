@@ -31,14 +31,15 @@ test('--debug-on-failure opens a shell before restore, and undoes what was done 
     'a.test.ts': `${IMPORTS}
       test('fails', { timeout: 20_000 }, async ({ client }) => {
         await client.useradd('-u', 4321, 'tuser');
-        expect.unreachable();
+        expect.unreachable('the reason');
       });
       test('follows', async ({ client }) => {
         expect([await client.tools.id('tuser'), await client.fs.exists('/etc/by-hand')]).toEqual([null, false]);
       });`,
   });
   const terminal = inTerminal(project, ['--debug-on-failure']);
-  await terminal.waitFor('Failed: ');
+  await terminal.waitFor('Failed: fails');
+  await terminal.waitFor('the reason');
   await terminal.waitFor('# ');
   terminal.send('touch /etc/by-hand && echo "uid $(id -u tuser)"\r');
   await terminal.waitFor('uid 4321');

@@ -26,23 +26,25 @@ test('two shards, merged, give exactly the results of one run', async () => {
 
 test('a distro that cannot start does not stop the others, and the run exits 3', async () => {
   const project = createProject('markers');
-  writeFiles(project, { 'broken/Containerfile': 'FROM localhost/no-such-base:1\n' });
-  const run = await shadowTest(project, ['--distro=./broken,debian', '-t', 'smoke'], {
+  const run = await shadowTest(project, ['--distro=alpine:0.0,debian', '-t', 'smoke'], {
     env: { SHADOW_TEST_PULL: 'never' },
   });
   expect(run.outcomes['smoke [debian]'], run.output).toBe('passed');
-  expect(run.stdout).toMatch(/\[broken\] could not start: .*no-such-base/);
-  expect(run.stdout).toMatch(/^broken +could not start +0 +0 /m);
+  expect(run.stdout).toMatch(
+    /\[alpine:0\.0\] could not start: The base image \S*alpine:0\.0 .*\n.*SHADOW_TEST_PULL=never/,
+  );
+  expect(run.stdout).toMatch(/^alpine:0\.0 +could not start +0 +0 /m);
   expect(parseXml(readFileSync(join(run.artifactsDir, 'junit.xml'), 'utf8'), 'error')).toHaveLength(1);
   expect(run).toMatchObject({ status: 3, leftovers: [] });
 });
 
-test('a known bug never hides a broken set-up, and --strict-known-bugs fails one that is gone', async () => {
+test('a known bug never hides a broken set-up or connection, and --strict-known-bugs fails one that is gone', async () => {
   const project = createProject({
     'a.test.ts': `${IMPORTS}import { beforeEach } from 'vitest';
       const knownBug = { ticket: 'gh#1', versions: '>=4.0.0' };
       test('assertion', { knownBug }, ({ client }) => expect(client).toBeNull());
       test('gone', { knownBug }, ({ client }) => client.useradd('tuser'));
+      test('connection', { knownBug }, ({ client }) => client.run('kill -9 $PPID; sleep 60'));
       test('typo', { knownBug }, ({ client }) => client.usradd('tuser'));
       describe('set-up', () => {
         beforeEach(({ client }) => client.useradd('root'));
@@ -53,11 +55,13 @@ test('a known bug never hides a broken set-up, and --strict-known-bugs fails one
   expect(run.outcomes, run.output).toEqual({
     assertion: 'known-bug',
     gone: 'failed',
+    connection: 'failed',
     typo: 'failed',
     'set-up > breaks': 'failed',
   });
   expect(run.tests[1]?.failures[0]?.message).toContain('gh#1');
-  expect(run.status).toBe(1);
+  expect(run.tests[2]?.failures[0]?.name).toBe('ConnectionLostError');
+  expect(run.status).toBe(3);
 });
 
 test('an unknown requirement is an error that names the nearest', async () => {

@@ -39,10 +39,20 @@ test.for([
   ['--ticket=gh#83', ['smoke']],
   ['--ticket bz#007 --ticket=debian#1', ['each 7', ...FOR]],
   ['--tier=0,1', ['each 7', 'smoke', 'outer > inherits']],
-  ['--importance=medium --topology=client --not-topology=directory', ['unmarked', 'smoke']],
+  ['--importance=medium --topology=client', ['unmarked', 'smoke']],
   ['users -t 7|smoke', ['smoke']],
 ] as const)('list %s', async ([args, names]) => {
   expect((await list(args.split(' '))).map(({ name }) => name)).toEqual(names);
+});
+
+test('--topology and --not-topology choose among topologies, and leaving out wins', async () => {
+  const own = createProject({
+    'a.test.ts': `import { defineTopology, Role } from 'shadow-test-framework';
+      for (const name of ['one', 'one-more', 'two', 'three'])
+        defineTopology({ name, roles: { host: Role } }).test(name, () => {});`,
+  });
+  const found = await list(['--topology=one,two', '--topology=three', '--not-topology=two'], own);
+  expect(found.map(({ name }) => name)).toEqual(['one', 'three']);
 });
 
 test('filters are ANDed in a run, and the tests left out appear nowhere', async () => {

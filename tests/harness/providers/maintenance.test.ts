@@ -6,11 +6,13 @@ import { execa } from 'execa';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { clientFor } from '../../../framework/providers/client.ts';
 import { startContainer } from '../../../framework/providers/container.ts';
+import { formatEndpoint } from '../../../framework/providers/endpoint.ts';
 import { findEngine } from '../../../framework/providers/engine.ts';
 import { ensureImage } from '../../../framework/providers/image.ts';
 import { ownerLabels } from '../../../framework/providers/labels.ts';
 import { cleanEngine, listImages } from '../../../framework/providers/maintenance.ts';
 import { findProgram } from '../../../framework/providers/processes.ts';
+import { shadowTest } from '../support/index.ts';
 import { folderWith, quietly, scopeForTest, useRun } from './support.ts';
 
 const run = useRun();
@@ -69,5 +71,16 @@ test('cleaning removes our images and what dead owners left, and nothing else', 
     '/of-a-live-owner',
     '/of-another-machine',
     '/of-another-project',
+  ]);
+
+  await live.close();
+  const env = { DOCKER_HOST: formatEndpoint(engine.endpoint), XDG_CACHE_HOME: storage };
+  const command = await shadowTest(storage, ['clean'], { env });
+  expect(command, command.output).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining(`Removed image ${inUse}\n`),
+  });
+  expect((await docker.listImages()).flatMap(({ RepoTags }) => RepoTags ?? [])).toEqual([
+    'localhost/theirs:1',
   ]);
 });

@@ -29,10 +29,10 @@ export async function pack(repository: string): Promise<string> {
   return join(repository, stdout.split('\n').at(-1) ?? '');
 }
 
-/** Makes a project with this package.json and nothing else, and runs `npm install` for `spec` in it. */
-export async function install(project: string, manifest: object, spec: string): Promise<void> {
+/** Makes a project with this package.json and nothing else, and runs `npm install` with `args` in it. */
+export async function install(project: string, manifest: object, ...args: string[]): Promise<void> {
   writeFiles(project, { 'package.json': JSON.stringify(manifest) });
-  await execa('npm', ['install', '--save-dev', '--prefer-offline', '--no-audit', '--no-fund', spec], {
+  await execa('npm', ['install', '--save-dev', '--prefer-offline', '--no-audit', '--no-fund', ...args], {
     cwd: project,
   });
 }
