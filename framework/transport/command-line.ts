@@ -43,18 +43,21 @@ export function withEnvironment(
 }
 
 /**
- * An argv that runs `argv` as another account. `entry` is its passwd line, or `null` for a bare UID.
- * setpriv becomes the command and asks PAM nothing, so it is preferred to su.
+ * The programs that run a command as another account, best first. The first two become the command. Any other
+ * su goes through PAM, which may print warnings, and takes the command's controlling terminal away.
  */
+export type UserSwitch = 'setpriv' | 'busybox su' | 'su';
+
+/** An argv that runs `argv` as another account. `entry` is its passwd line, or `null` for a bare UID. */
 export function asUser(
   argv: readonly Argument[],
   options: Pick<CommandOptions, 'user' | 'env'>,
   entry: string | null,
-  hasSetpriv: boolean,
+  via: UserSwitch,
 ): readonly Argument[] {
   const { user = '', env } = options;
   if (entry === null) {
-    if (!hasSetpriv || !/^\d+$/.test(String(user))) {
+    if (via !== 'setpriv' || !/^\d+$/.test(String(user))) {
       throw new UsageError(`Cannot run a command as "${user}": the host has no such user. Add it first.`);
     }
     return [
@@ -70,7 +73,7 @@ export function asUser(
   }
   const [name = '', , uid = '', gid = '', , home = '', shell = ''] = entry.split(':');
   const inner = withEnvironment(argv, { HOME: home, USER: name, LOGNAME: name, SHELL: shell, ...env });
-  return hasSetpriv
+  return via === 'setpriv'
     ? ['setpriv', '--reuid', uid, '--regid', gid, '--init-groups', '--', ...inner]
-    : ['su', '-s', '/bin/sh', '-c', `exec ${quoteAll(inner)}`, '--', name];
+    : [...via.split(' '), '-s', '/bin/sh', '-c', `exec ${quoteAll(inner)}`, '--', name];
 }

@@ -1,5 +1,5 @@
 import { decode, encode } from './bytes.ts';
-import { asUser, withEnvironment } from './command-line.ts';
+import { asUser, type UserSwitch, withEnvironment } from './command-line.ts';
 import type { Argument, CommandOptions } from './command.ts';
 import type { Connection, TerminalSize } from './connection.ts';
 import { InfrastructureError, tail } from './errors.ts';
@@ -29,7 +29,7 @@ export class Remote {
   /** Hears the process ID of each command that starts, which is also its session's. */
   onStart: (pid: number) => void = () => {};
   readonly #timeoutMs: number;
-  #hasSetpriv: boolean | undefined;
+  #userSwitch: UserSwitch | undefined;
 
   /** `timeoutMs` is the limit of a command that names none. */
   constructor(connection: Connection, timeoutMs: number = DEFAULT_TIMEOUT_MS) {
@@ -103,10 +103,16 @@ export class Remote {
   }
 
   async #asUser(argv: readonly Argument[], options: CommandOptions): Promise<readonly Argument[]> {
-    // busybox has a setpriv that cannot change IDs.
-    this.#hasSetpriv ??= (await this.query('setpriv --reuid 0 --regid 0 --keep-groups true')).exitCode === 0;
+    this.#userSwitch ??= await this.#findUserSwitch();
     const lookup = await this.query('getent passwd -- "$1" || getent passwd "$1"', [options.user ?? '']);
     const entry = lookup.exitCode === 0 ? (decode(lookup.stdout).split('\n')[0] ?? null) : null;
-    return asUser(argv, options, entry, this.#hasSetpriv);
+    return asUser(argv, options, entry, this.#userSwitch);
+  }
+
+  async #findUserSwitch(): Promise<UserSwitch> {
+    const works = async (script: string): Promise<boolean> => (await this.query(script)).exitCode === 0;
+    // busybox has a setpriv that cannot change IDs.
+    if (await works('setpriv --reuid 0 --regid 0 --keep-groups true')) return 'setpriv';
+    return (await works('busybox --list | grep -qx su')) ? 'busybox su' : 'su';
   }
 }
