@@ -1,6 +1,6 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { NEW_PASSWORD, PASSWORD, addUser, hasPassword } from './support/passwords.ts';
+import { LAST_CHANGE, NEW_PASSWORD, PASSWORD, addUser, hasPassword } from './support/passwords.ts';
 
 describe('expiry', { tier: 1, requires: 'expiry' }, () => {
   const asUser = { user: 'tuser', reject: false };
@@ -41,20 +41,32 @@ describe('expiry', { tier: 1, requires: 'expiry' }, () => {
     expect(await client.expiry(flag, asUser)).toExitWith(1, 'Your login has expired');
   });
 
-  test('-f has an expired password replaced', { importance: 'high' }, async ({ client }) => {
-    await addUser(client);
-    await client.chage('-M', 30, 'tuser');
+  // Only Debian's versions have an epoch, and only Debian installs expiry without setuid.
+  const setgidOnly = { ticket: 'finding#expiry-needs-setuid', versions: '*', unless: /^(?!1:)/ };
 
-    const terminal = await client.terminal(['expiry', '-f'], { user: 'tuser' });
-    await terminal.waitFor('Choose a new password');
-    for (const answer of [PASSWORD, NEW_PASSWORD, NEW_PASSWORD]) {
-      await terminal.waitFor(/password: /i);
-      terminal.sendLine(answer);
-    }
-    await terminal.wait();
+  for (const [user, answers, knownBug] of [
+    ['root', [NEW_PASSWORD, NEW_PASSWORD], []],
+    ['tuser', [PASSWORD, NEW_PASSWORD, NEW_PASSWORD], [setgidOnly]],
+  ] as const) {
+    test(
+      `-f has ${user} replace an expired password`,
+      { importance: 'high', knownBug },
+      async ({ client }) => {
+        await addUser(client);
+        await client.chage('-d', LAST_CHANGE, '-M', 30, user);
 
-    expect(await hasPassword(client, NEW_PASSWORD)).toBe(true);
-  });
+        const terminal = await client.terminal(['expiry', '-f'], { user });
+        await terminal.waitFor('Choose a new password');
+        for (const answer of answers) {
+          await terminal.waitFor(/password: /i);
+          terminal.sendLine(answer);
+        }
+        await terminal.wait();
+
+        expect(await hasPassword(client, NEW_PASSWORD, user)).toBe(true);
+      },
+    );
+  }
 
   test.for([
     ['-c -f', 'options -c and -f conflict'],

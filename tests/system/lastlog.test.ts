@@ -31,16 +31,26 @@ describe('lastlog', { tier: 1, requires: 'lastlog' }, () => {
     const result = await client.lastlog();
 
     expect(namesIn(result)).toEqual((await client.accounts()).users.map(({ name }) => name));
-    expect(result.stdout).toMatch(/^cat +\*\*Never logged in\*\*$/m);
+    expect(result.stdout).toMatch(/^cat\s+\*\*Never logged in\*\*$/m);
   });
 
-  test("prints the terminal, the host and the time in the caller's zone", async ({ client }) => {
+  test("prints the terminal and the time in the caller's zone", async ({ client }) => {
     await prepare(client, Date.UTC(2024, 0, 10, 12) / 1000);
 
     const { stdout } = await client.lastlog('-u', 'ann', { env: { TZ: 'AAA-13' } });
 
-    expect(stdout).toMatch(/^ann +pts\/7 +far\.example\.test +Thu Jan 11 01:00:00 \+1300 2024$/m);
+    expect(stdout).toMatch(/^ann\s+pts\/7 .*Thu Jan 11 01:00:00 \+1300 2024$/m);
   });
+
+  test(
+    'prints the host',
+    { knownBug: { ticket: 'finding#lastlog-lacks-host', versions: '>=4.17.0' } },
+    async ({ client }) => {
+      await prepare(client);
+
+      expect((await client.lastlog('-u', 'ann')).stdout).toMatch(/^ann\s+pts\/7 +far\.example\.test /m);
+    },
+  );
 
   test.for([
     ['--user 502', ['bob']],

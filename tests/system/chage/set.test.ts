@@ -120,7 +120,7 @@ describe('chage', { tier: 1, requires: 'chage' }, () => {
 
   test(
     '-E with a date before 1970 does not lift the expiry',
-    { tier: 2, knownBug: { ticket: 'finding#chage-date-before-1970', versions: '*' } },
+    { tier: 2, knownBug: { ticket: 'finding#chage-date-before-1970', versions: '>=4.14.0' } },
     async ({ client }) => {
       await addUser(client, 'tuser', '-e', '2030-06-15');
 

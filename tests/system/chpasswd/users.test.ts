@@ -172,7 +172,7 @@ describe('chpasswd', { tier: 1, requires: 'chpasswd' }, () => {
     });
   }
 
-  const knownBug = { ticket: 'finding#chpasswd-host-login-defs', versions: '*' };
+  const knownBug = { ticket: 'finding#chpasswd-host-login-defs', versions: '*', unless: /\+deb1[23]u/ };
 
   test(
     "--prefix hashes with the tree's ENCRYPT_METHOD",

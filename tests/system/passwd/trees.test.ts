@@ -81,18 +81,24 @@ describe('passwd under a prefix', { tier: 1, requires: ['passwd', '>=4.14.0'] },
     expect(await hasPassword(client, NEW_PASSWORD, 'tuser', root)).toBe(true);
   });
 
-  test('gives up after PASS_CHANGE_TRIES', async ({ client }) => {
-    const root = await treeWithUser(client);
-    await client.loginDefs.under(root).set({ PASS_CHANGE_TRIES: 1 });
+  // A build with PAM does not read the key.
+  for (const [tries, requires] of [
+    [5, []],
+    [2, ['no-pam']],
+  ] as const) {
+    test(`gives up after the ${tries} tries of PASS_CHANGE_TRIES`, { requires }, async ({ client }) => {
+      const root = await treeWithUser(client);
+      await client.loginDefs.under(root).set({ PASS_CHANGE_TRIES: tries });
 
-    const result = await converse(client, root, [
-      ['New password:', NEW_PASSWORD],
-      ['Re-enter new password:', 'a slip'],
-    ]);
+      const attempt = await client.attempt(
+        () => client.interactive.passwd(['-P', root, 'tuser'], { password: NEW_PASSWORD, retype: 'a slip' }),
+        { root },
+      );
 
-    expect(result).toExitWith(1, 'The password for tuser is unchanged');
-    expect(await hasPassword(client, PASSWORD, 'tuser', root)).toBe(true);
-  });
+      expect(attempt).toBeRefused(1, 'The password for tuser is unchanged');
+      expect(attempt.result.stdout.match(/They don't match/g)).toHaveLength(tries);
+    });
+  }
 
   test("--stdin sets the tree's password", { requires: '>=4.15.0' }, async ({ client }) => {
     const root = await treeWithUser(client);

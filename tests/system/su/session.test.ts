@@ -104,8 +104,9 @@ describe('su run by root', { tier: 1, requires: 'su' }, () => {
     await client.loginDefs.unset('SU_NAME');
 
     expect((await client.su('-l', '-c', 'echo $0', 'tuser')).stdout).toMatch(/^-sh$/m);
-    await client.loginDefs.set({ SU_NAME: 'sh-by-su' });
-    expect((await client.su('-l', '-c', 'echo $0', 'tuser')).stdout).toMatch(/^-sh-by-su$/m);
+    // busybox goes by this name, so it has to be a shell's.
+    await client.loginDefs.set({ SU_NAME: 'ash' });
+    expect((await client.su('-l', '-c', 'echo $0', 'tuser')).stdout).toMatch(/^-ash$/m);
   });
 
   test('-l without a home goes to / only under DEFAULT_HOME', async ({ client }) => {

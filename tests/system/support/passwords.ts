@@ -97,7 +97,9 @@ export async function permitInTree(client: ShadowRole, tree: string, service: st
 
 /** Copies /bin/sh and its libraries into a tree. */
 export async function installShell(client: ShadowRole, tree: string) {
+  // glibc's ldd needs bash, and only sets this variable.
+  const libraries = `{ ldd /bin/sh || LD_TRACE_LOADED_OBJECTS=1 /bin/sh; } | grep -o '/[^ ]*'`;
   await client.run(
-    `for file in /bin/sh $(ldd /bin/sh | grep -o '/[^ ]*'); do mkdir -p "${tree}\${file%/*}" && cp -L "$file" "${tree}$file"; done`,
+    `for file in /bin/sh $(${libraries}); do mkdir -p "${tree}\${file%/*}" && cp -L "$file" "${tree}$file"; done`,
   );
 }
