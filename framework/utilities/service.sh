@@ -59,8 +59,9 @@ systemd_stop() { systemctl stop "$name"; }
 # The service is the host's own: without our mark, restore on an existing host does not take it for a stray.
 script_run() { env -u SHADOW_TEST_OWNER setsid "/etc/init.d/$name" "$1" </dev/null >"$folder/log" 2>&1 || fail "$name did not $1."; }
 script_status() { "/etc/init.d/$name" status >/dev/null 2>&1; }
-script_start() { script_run start; }
-script_stop() { script_run stop; }
+script_gone() { ! script_status; }
+script_start() { script_run start && { await 20 script_status || fail "$name did not start within 20 s."; }; }
+script_stop() { script_run stop && { await 20 script_gone || fail "$name did not stop within 20 s."; }; }
 
 case $action in
   define)

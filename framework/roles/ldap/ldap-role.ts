@@ -4,7 +4,8 @@ import { Role, type Software } from '../role.ts';
 import { diffLdif, type LdifChanges } from './diff.ts';
 import { escapeDnValue } from './dn.ts';
 import { enrol } from './enrol.ts';
-import { cleanLdif, ldifChange, ldifEntry, type LdapAttributes, type LdapEntry, parseLdif } from './ldif.ts';
+import { ldifChange, ldifEntry, type LdapAttributes, type LdapEntry, parseLdif } from './ldif.ts';
+import { cleanLdif } from './ldif-text.ts';
 import { freeId, groupAttributes, toGroup, toUser, userAttributes } from './posix.ts';
 import type { LdapGroup, LdapGroupFields, LdapUser, LdapUserFields } from './posix.ts';
 

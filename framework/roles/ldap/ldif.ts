@@ -1,5 +1,6 @@
 import { decode, encode } from '../../transport/bytes.ts';
 import { UsageError } from '../../transport/errors.ts';
+import { linesOf, refuseLine } from './ldif-text.ts';
 
 /** An entry of a directory. Bytes that are not UTF-8 are written as `decode` gives them. */
 export interface LdapEntry {
@@ -49,41 +50,21 @@ export function ldifChange(
   return `${ldifLine('dn', dn)}changetype: modify\n${steps.join('')}\n`;
 }
 
-/** LDIF as the tools need it, from a file in UTF-8 or UTF-16, with or without a byte-order mark and CRLF. */
-export function cleanLdif(ldif: string | Uint8Array): string {
-  const bytes = encode(ldif);
-  // LDIF starts with ASCII, so without a mark the place of the first zero byte tells the order.
-  const [first, second] = bytes;
-  const little = (first === 0xff && second === 0xfe) || second === 0;
-  const big = (first === 0xfe && second === 0xff) || first === 0;
-  const text = little || big ? new TextDecoder(big ? 'utf-16be' : 'utf-16le').decode(bytes) : decode(bytes);
-  return (
-    text
-      .replace(/^\ufeff/, '')
-      .replace(/\r\n?/g, '\n')
-      // Spaces alone between two entries would continue the last line and join the entries.
-      .replace(/^[ \t]+\n(?=dn:|#|\n|(?![^]))/gim, '\n')
-      .replace(/[^\n](?![^])/, '$&\n')
-  );
-}
-
 /** Reads the entries of an export. Anything else, such as a change record, throws with its line. */
 export function parseLdif(ldif: string | Uint8Array): LdapEntry[] {
   const entries: { dn: string; values: Map<string, string[]> }[] = [];
   let open: Map<string, string[]> | null = null;
-  for (const { text, number } of unfold(cleanLdif(ldif))) {
-    const refuse = (problem: string): never => {
-      throw new UsageError(`Line ${number} of the LDIF ${problem}: ${JSON.stringify(text.slice(0, 80))}`);
-    };
+  for (const { text, number } of linesOf(ldif)) {
+    const refuse = (problem: string): never => refuseLine({ text, number }, problem);
     if (text === '') open = null;
-    if (text === '' || text.startsWith('#') || (entries.length === 0 && /^version: *1 *$/i.test(text)))
+    if (text === '' || text.startsWith('#') || (entries.length === 0 && /^version: *1$/i.test(text)))
       continue;
     const [, name = '', form, written = ''] = /^([^:]*):([:<]?) *(.*)$/s.exec(text) ?? [];
     const key = name.toLowerCase();
     if (!ATTRIBUTE.test(name)) refuse('is not "attribute: value"');
     if (form === '<') refuse('takes its value from a URL. Write it in base64');
-    if (form === ':' && !BASE64.test(written.trim())) refuse('has a value that is not base64');
-    if (key === 'changetype' && written.trim() !== 'add') refuse('is a change, and not part of an export');
+    if (form === ':' && !BASE64.test(written)) refuse('has a value that is not base64');
+    if (key === 'changetype' && written !== 'add') refuse('is a change, and not part of an export');
     if (key === 'dn' && open) refuse('starts an entry with no empty line before it');
     const value = form === ':' ? decode(Buffer.from(written, 'base64')) : written;
     if (key === 'dn') entries.push({ dn: value, values: (open = new Map()) });
@@ -100,19 +81,9 @@ export function parseLdif(ldif: string | Uint8Array): LdapEntry[] {
 }
 
 function valueLines(name: string, values: LdapAttributes[string]): string {
+  if (/^(dn|changetype)$/i.test(name)) throw new UsageError(`${name} is no attribute, but a word of LDIF.`);
   return [values ?? []]
     .flat()
     .map((value) => ldifLine(name, value))
     .join('');
-}
-
-function unfold(ldif: string): { text: string; number: number }[] {
-  const lines: { text: string; number: number }[] = [];
-  for (const [index, text] of ldif.split('\n').entries()) {
-    const last = lines.at(-1);
-    if (text.startsWith(' ') && last?.text) last.text += text.slice(1);
-    else lines.push({ text: text.trim() === '' ? '' : text, number: index + 1 });
-  }
-  // A fold may fall inside a character.
-  return lines.map(({ text, number }) => ({ text: decode(encode(text)), number }));
 }

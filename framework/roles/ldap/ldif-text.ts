@@ -1,0 +1,51 @@
+import { decode, encode } from '../../transport/bytes.ts';
+import { UsageError } from '../../transport/errors.ts';
+
+/** A line of LDIF, joined with those that continue it. */
+export interface LdifLine {
+  /** Its text. */
+  readonly text: string;
+  /** Where it starts, counted from 1. */
+  readonly number: number;
+}
+
+/** The lines of a file in UTF-8 or UTF-16, whatever its byte-order mark, line ends and trailing blanks. */
+export function linesOf(ldif: string | Uint8Array): LdifLine[] {
+  const physical = toText(ldif).split(/\r\n|\r|\n/);
+  const lines: { text: string; number: number }[] = [];
+  for (const [index, text] of physical.entries()) {
+    const last = lines.at(-1);
+    // Blanks alone would continue the last line, and so join two entries.
+    const continues = text.trim() !== '' || !/^(dn:|#)/i.test(physical[index + 1] ?? '');
+    if (text.startsWith(' ') && continues && last?.text.trim()) last.text += text.slice(1);
+    else lines.push({ text, number: index + 1 });
+  }
+  return lines.map(({ text, number }) => {
+    // A fold may fall inside a character.
+    const line = { text: decode(encode(text)).replace(/(?<!\\)[ \t]+$/, ''), number };
+    if (/[\udc80-\udcff]/u.test(line.text) && !text.startsWith('#'))
+      refuseLine(line, 'is not UTF-8. Save the file as UTF-8, or write the value in base64');
+    return line;
+  });
+}
+
+/** LDIF as OpenLDAP's tools need it. */
+export function cleanLdif(ldif: string | Uint8Array): string {
+  return linesOf(ldif)
+    .map(({ text }) => `${text}\n`)
+    .join('');
+}
+
+/** Throws an error that shows the line. */
+export function refuseLine({ text, number }: LdifLine, problem: string): never {
+  throw new UsageError(`Line ${number} of the LDIF ${problem}: ${JSON.stringify(text.slice(0, 80))}`);
+}
+
+function toText(ldif: string | Uint8Array): string {
+  const bytes = encode(ldif);
+  // LDIF starts with ASCII, so without a mark the place of the first zero byte tells the order.
+  const [first, second] = bytes;
+  if ((first === 0xff && second === 0xfe) || second === 0) return new TextDecoder('utf-16le').decode(bytes);
+  if ((first === 0xfe && second === 0xff) || first === 0) return new TextDecoder('utf-16be').decode(bytes);
+  return decode(bytes).replace(/^\ufeff/, '');
+}

@@ -1,0 +1,3 @@
+import { defineTests } from './worker.ts';
+
+defineTests('right', 'left');
