@@ -119,12 +119,14 @@ describe('groupmems', { tier: 1, requires: 'groupmems' }, () => {
       expect(attempt).toBeRefused(5, 'your groupname does not match your username');
     });
 
-    test('-l does not crash', { knownBug: finding('groupmems-list-crashes') }, async ({ client }) => {
+    test('-l is refused too', { knownBug: finding('groupmems-list-crashes') }, async ({ client }) => {
       await prepare(client);
       await addLines(client, carol);
       await dropFile(client, 'gshadow');
 
-      expect(await client.groupmems('-l', { user: 'carol', reject: false })).toHaveFields({ signal: null });
+      const result = await client.groupmems('-l', { user: 'carol', reject: false });
+
+      expect(result).toExitWith(5, 'your groupname does not match your username');
     });
   });
 

@@ -1,6 +1,7 @@
 import { describe, expect } from 'vitest';
 import type { ShadowRole } from 'shadow-test-framework';
 import { test } from 'shadow-test-framework/topologies/client';
+import { LASTLOG_LEFT_OUT } from '../support/change-bugs.ts';
 import { addLines, NEW_HASH, seed } from '../support/seeded-accounts.ts';
 
 describe('usermod: mail spool', { tier: 1 }, () => {
@@ -69,13 +70,15 @@ async function seedWithLog(client: ShadowRole, path: string) {
   await client.fs.write(path, FILLED);
 }
 
-for (const [log, requires] of [
-  ['faillog', []],
-  ['lastlog', ['lastlog']],
+const WITH_LASTLOG = { requires: 'lastlog', knownBug: LASTLOG_LEFT_OUT };
+
+for (const [log, markers] of [
+  ['faillog', {}],
+  ['lastlog', WITH_LASTLOG],
 ] as const) {
   const path = `/var/log/${log}`;
 
-  describe(`usermod: ${log}`, { tier: 2, importance: 'low', requires }, () => {
+  describe(`usermod: ${log}`, { tier: 2, importance: 'low', ...markers }, () => {
     test('-u copies the record to the new UID', async ({ client }) => {
       await seedWithLog(client, path);
 
@@ -112,15 +115,18 @@ for (const [log, requires] of [
 }
 
 test(
-  'usermod -u writes no lastlog record above LASTLOG_UID_MAX',
-  { tier: 2, requires: 'lastlog' },
+  'usermod -u writes lastlog records up to LASTLOG_UID_MAX, and none above',
+  { tier: 2, ...WITH_LASTLOG },
   async ({ client }) => {
     await seedWithLog(client, '/var/log/lastlog');
     await client.loginDefs.set({ LASTLOG_UID_MAX: 2998 });
 
+    await client.usermod('-u', 2998, 'low');
+    const atLimit = await client.fs.read('/var/log/lastlog');
     await client.usermod('-u', 2999, 'low');
 
-    expect(await client.fs.stat('/var/log/lastlog')).toBeFile({ size: FILLED.length });
+    expect(atLimit.length).toBeGreaterThan(FILLED.length);
+    expect(await client.fs.stat('/var/log/lastlog')).toBeFile({ size: atLimit.length });
   },
 );
 
