@@ -69,7 +69,7 @@ test('Ctrl-C hands the host back, with what somebody else made meanwhile', async
 
   expect(run, run.output).toMatchObject({ status: 130, leftovers: [] });
   expect(await sleepers(one)).toBe('sleep 6001\n');
-  await one.sh(`rmdir /home/shared && kill ${bystander} && ! [ -e ${STATE}/journal ]`);
+  await one.sh(`rmdir /home/shared && ! [ -e ${STATE}/journal ] && kill ${bystander}`);
   expect(await one.fingerprint()).toBe(before);
 });
 
