@@ -20,6 +20,7 @@ export interface Plan {
 /** Reads the FILE arguments and vitest's flags. */
 export function makePlan(args: Arguments, settings: RunSettings): Plan {
   const { filter, options } = parseVitestFlags(args.rest);
+  checkCounts(options);
   const { exclude, ...others } = options;
   const files = findTestFiles(settings.root, filter.map(String), args.flags.has('builtin'));
   const pattern = lastValue(args, 'testNamePattern');
@@ -46,6 +47,15 @@ function parseVitestFlags(rest: readonly string[]): ReturnType<typeof parseCLI> 
     return parseCLI(['vitest', 'run', ...rest]);
   } catch (error) {
     throw new UsageError(messageOf(error));
+  }
+}
+
+// vitest takes any text for these, and then acts as if the flag were not there.
+function checkCounts(options: CliOptions): void {
+  for (const name of ['bail', 'retry', 'testTimeout', 'hookTimeout', 'teardownTimeout'] as const) {
+    const value: unknown = options[name];
+    if (typeof value === 'string' || (typeof value === 'number' && !(Number.isInteger(value) && value >= 0)))
+      throw new UsageError(`--${name} must be a whole number, not ${value}.`);
   }
 }
 

@@ -55,7 +55,10 @@ export async function runTests(args: Arguments, settings: RunSettings, context: 
   const { shard, options } = plan;
   const reporters = chooseReporters(listValues(args, 'reporter'), options.outputFile);
   // A shard cannot tell from its own tests whether -t matches any.
-  const collectsFirst = context.hasMarkerFilter || (shard !== null && options.testNamePattern !== undefined);
+  const collectsFirst =
+    context.hasMarkerFilter ||
+    options.includeTaskLocation ||
+    (shard !== null && options.testNamePattern !== undefined);
   const wanted = collectsFirst ? await filesWorthRunning(plan, context.interruption) : null;
   if (context.interruption.aborted) return EXIT.interrupted;
 

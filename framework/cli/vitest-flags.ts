@@ -2,7 +2,7 @@ import { UsageError } from '../transport/errors.ts';
 
 /** The flags that go to vitest. Its parser takes any flag at all, so the list is ours; a unit test keeps it true. */
 export const VITEST_FLAGS: readonly string[] = `
-  allowOnly attachmentsDir bail cache changed clearScreen color config configLoader coverage detectAsyncLeaks diff
+  allowOnly attachmentsDir bail cache changed clearScreen color config configLoader detectAsyncLeaks diff
   disableConsoleIntercept exclude execArgv expandSnapshotDiff expect experimental fileParallelism globals
   hideSkippedTests hookTimeout includeTaskLocation inspect inspectBrk isolate logHeapUsage maxConcurrency mode
   outputFile passWithNoTests pool printConsoleTrace project retry run sequence.concurrent sequence.hooks
@@ -16,6 +16,7 @@ export const REFUSED_FLAGS: Readonly<Record<string, string>> = {
   root: 'Start the command in that folder.',
   dir: 'Name the folder as a FILE argument.',
   mergeReports: '"shadow-test report DIR..." merges results.',
+  coverage: "--source=DIR --gcov measures the coverage of shadow's C code.",
   listTags: '"shadow-test list" shows the markers.',
   dangerouslyIgnoreUnhandledErrors: 'An error outside the tests always fails the run.',
   ...Object.fromEntries(

@@ -32,6 +32,7 @@ export class Collector implements Reporter {
   readonly #files = new Map<TestModule, OpenFile>();
   readonly #isSelected: (record: TestRecord) => boolean;
   #failures = 0;
+  #hasBailed = false;
 
   /** `isSelected` is for tests declared with vitest's own `test`, which a filter can only skip. */
   constructor(isSelected: (record: TestRecord) => boolean) {
@@ -56,18 +57,17 @@ export class Collector implements Reporter {
     const titles = file?.waiting.get(test);
     if (!file || !titles) return;
     file.waiting.delete(test);
-    this.#report(file, resultOfTest(test, titles));
+    const result = resultOfTest(test, titles);
+    this.#report(file, result);
+    if (result.outcome === 'failed' && ++this.#failures === test.project.vitest.config.bail)
+      this.#hasBailed = true;
   }
 
   /** Reports the tests that vitest passed over, and errors of the file itself. */
   onTestModuleEnd(module: TestModule): void {
     const file: OpenFile = this.#files.get(module) ?? { waiting: new Map(), results: [] };
     this.#files.delete(module);
-    const { bail } = module.project.config;
-    const hasBailed = Boolean(bail) && this.#failures >= bail;
-    if (!hasBailed) {
-      for (const [test, titles] of file.waiting) this.#report(file, resultOfTest(test, titles));
-    }
+    for (const [test, titles] of file.waiting) this.#report(file, resultOfTest(test, titles));
     for (const result of resultsOfSuites(module)) this.#report(file, result);
     if (file.results.length > 0) this.listener?.onFile(file.results);
   }
@@ -85,8 +85,7 @@ export class Collector implements Reporter {
 
   #report(file: OpenFile, result: TestResult): void {
     const counts = result.outcome === 'passed' || (this.keepsFailures && result.outcome === 'failed');
-    if (this.cancelled && !counts) return;
-    if (result.outcome === 'failed') this.#failures++;
+    if ((this.cancelled || this.#hasBailed) && !counts) return;
     file.results.push(result);
     this.listener?.onTest(result);
   }

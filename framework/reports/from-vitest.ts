@@ -42,7 +42,8 @@ export function toFailure(error: SerializedError, root: string): Failure {
     .filter((frame) => !frame.includes('node_modules/'));
   const cause = error.cause?.message ? `\nCaused by: ${error.cause.message}` : '';
   return {
-    name: error.name ?? 'Error',
+    // That is vitest's answer to a FILE:LINE that selects nothing.
+    name: /^No test found in .* in lines? \d/.test(error.message) ? 'UsageError' : (error.name ?? 'Error'),
     message: `${error.message}${cause}`,
     diff: typeof error['diff'] === 'string' ? stripVTControlCharacters(error['diff']) : null,
     frames,

@@ -12,7 +12,7 @@ import { printable } from './text.ts';
 const ALLURE_COMMAND = fileURLToPath(new URL('../cli.js', import.meta.resolve('allure')));
 
 // These say nothing about a test, or repeat its place in the tree.
-const HIDDEN_LABELS = 'framework language host thread package parentSuite suite subSuite severity'.split(' ');
+const HIDDEN_LABELS = 'framework language host thread package parentSuite suite subSuite'.split(' ');
 
 // The page is whole in itself, so the browser can refuse every request that it might make.
 const OFFLINE_POLICY = `<meta http-equiv="Content-Security-Policy" content="default-src 'unsafe-inline' 'unsafe-eval' data: blob:">`;

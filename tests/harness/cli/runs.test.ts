@@ -64,6 +64,18 @@ test('a known bug never hides a broken set-up or connection, and --strict-known-
   expect(run.status).toBe(3);
 });
 
+test("--retry and --bail are vitest's, and what --bail cuts short is no result", async () => {
+  const project = createProject({
+    'a.test.ts': `${IMPORTS}let tries = 0;
+      test('flaky', async ({ client }) => expect([await client.useradd('tuser'), ++tries][1]).toBe(2));
+      test('fails', ({ client }) => client.useradd('root'));
+      test('cut short', ({ client }) => client.run('sleep 20'));`,
+  });
+  const run = await shadowTest(project, ['--retry=1', '--bail=1', '--reporter=verbose']);
+  expect([run.status, run.outcomes], run.output).toEqual([1, { flaky: 'passed', fails: 'failed' }]);
+  expect(run.stdout, "after vitest's reporter").toMatch(/retry x1[^]*Artifacts: /);
+});
+
 test('an unknown requirement is an error that names the nearest', async () => {
   const project = createProject({
     'a.test.ts': `${IMPORTS}test('a', { requires: 'gshadwo' }, ({ client }) => client.pwck('-r'));`,

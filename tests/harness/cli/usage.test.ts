@@ -36,6 +36,8 @@ describe('wrong usage exits 2 with the remedy and no stack trace', () => {
     ['--topology=cleint', 'No test has the topology cleint. Did you mean client?'],
     ['--tier=0 --importance=high', 'No test matches --tier=0 --importance=high.'],
     ['--not-topology=client', 'No test matches --not-topology=client.'],
+    ['users.test.ts:2', 'No test found in users.test.ts in line 2'],
+    ['--bail=one', '--bail must be a whole number'],
     ['-t nothing', 'No test matches -t=nothing.'],
   ] as const)('%s', async ([args, message]) => {
     const run = await shadowTest(project, args.split(' '));
