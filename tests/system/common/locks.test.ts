@@ -1,7 +1,8 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { added, lockFiles } from '../support/users.ts';
-import { byAvailability, needs, prepare, WRITERS } from '../support/writers.ts';
+import { locksLeft } from '../support/file-faults.ts';
+import { added } from '../support/users.ts';
+import { byAvailability, needs, prepare, title, WRITERS } from '../support/writers.ts';
 
 /** The first process lives as long as the host does. */
 const LIVE_PID = '1';
@@ -12,7 +13,7 @@ describe('a lock that is held stops', { tier: 1, importance: 'high' }, () => {
   for (const writer of WRITERS) {
     for (const files of byAvailability(Object.keys(writer.locks))) {
       test(
-        `${writer.argv.join(' ')}: ${files.join(', ')}`,
+        `${title(writer)}: ${files.join(', ')}`,
         { requires: needs(writer, ...files) },
         async ({ client }) => {
           const run = await prepare(client, writer);
@@ -24,7 +25,7 @@ describe('a lock that is held stops', { tier: 1, importance: 'high' }, () => {
               writer.locks[file]!,
               `${file}.lock already used by PID 1`,
             );
-            expect(await lockFiles(client)).toEqual([`${file}.lock`]);
+            expect(await locksLeft(client)).toEqual([`${file}.lock`]);
             await client.fs.rm(`/etc/${file}.lock`);
           }
         },
@@ -35,14 +36,14 @@ describe('a lock that is held stops', { tier: 1, importance: 'high' }, () => {
 
 describe('the locks of a dead process do not stop', { tier: 1 }, () => {
   for (const writer of WRITERS) {
-    test(writer.argv.join(' '), { requires: needs(writer) }, async ({ client }) => {
+    test(title(writer), { requires: needs(writer) }, async ({ client }) => {
       const run = await prepare(client, writer);
       const { text } = await client.accounts();
       const kept = Object.entries(text).filter(([file, content]) => file in writer.locks && content !== null);
       for (const [file] of kept) await client.fs.write(`/etc/${file}.lock`, DEAD_PID);
 
       expect(await run({ reject: false })).toExitWith(0);
-      expect(await lockFiles(client)).toEqual([]);
+      expect(await locksLeft(client)).toEqual([]);
     });
   }
 });

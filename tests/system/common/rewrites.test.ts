@@ -1,25 +1,26 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { blockWriting, FILE_STATUSES, lockFiles } from '../support/users.ts';
-import { needs, prepare, WRITERS } from '../support/writers.ts';
+import { blockOpen, locksLeft } from '../support/file-faults.ts';
+import { blockWriting, FILE_STATUSES, finding } from '../support/users.ts';
+import { needs, prepare, title, WRITERS } from '../support/writers.ts';
 
 describe(
   'the mode and owner stay, and the old text becomes the backup, after',
   { tier: 1, importance: 'high' },
   () => {
     for (const writer of WRITERS.filter(({ writes }) => writes.length > 0)) {
-      test(writer.argv.join(' '), { requires: needs(writer) }, async ({ client }) => {
+      test(title(writer), { requires: needs(writer) }, async ({ client }) => {
         const run = await prepare(client, writer);
         const { text } = await client.accounts();
         const kept = Object.entries(text).filter(
           ([file, content]) => writer.writes.includes(file) && content !== null,
         );
-        // No program would choose these by itself.
-        const unusual = { mode: 0o604, uid: 2, gid: 3 };
+        // No program would choose these by itself, and the umask would cut the mode.
+        const unusual = { mode: 0o624, uid: 2, gid: 3 };
         await client.exec([
           'sh',
           '-c',
-          'cd /etc && chown 2:3 "$@" && chmod 604 "$@"',
+          'cd /etc && chown 2:3 "$@" && chmod 624 "$@"',
           'sh',
           ...kept.map(([file]) => file),
         ]);
@@ -51,32 +52,37 @@ test(
   },
 );
 
-describe('a file that', { tier: 2 }, () => {
+describe('a file that cannot be written stops', { tier: 2 }, () => {
+  // vipw renames the copy that was edited, and writes nothing itself.
+  for (const writer of WRITERS.filter(({ argv }) => !argv[0].startsWith('vi'))) {
+    for (const file of writer.writes) {
+      test(`${title(writer)}: ${file}`, { requires: needs(writer, file) }, async ({ client }) => {
+        const run = await prepare(client, writer);
+        await blockWriting(client, file);
+
+        const { result, changes } = await client.attempt(run);
+
+        const status = writer.unwritable ?? writer.locks[file]!;
+        expect(result).toExitWith(status, `failure while writing changes to /etc/${file}`);
+        expect(changes).not.toHaveProperty(file);
+        expect(await locksLeft(client)).toEqual([]);
+      });
+    }
+  }
+});
+
+describe('a file that cannot be opened stops', { tier: 2 }, () => {
   for (const writer of WRITERS.filter(({ writes }) => writes.length === FILE_STATUSES.length)) {
-    for (const { file } of FILE_STATUSES) {
-      const [path, status, requires] = [`/etc/${file}`, writer.locks[file]!, needs(writer, file)];
+    for (const file of writer.writes) {
+      const knownBug = writer.argv[0] === 'userdel' && file === 'passwd' ? [finding('userdel-unopened-passwd')] : [];
 
-      test(
-        `cannot be written or opened stops ${writer.argv[0]}: ${file}`,
-        { requires },
-        async ({ client }) => {
-          const run = await prepare(client, writer);
-          await client.fs.copy(path, '/srv/moved');
-          await client.fs.rm(path);
-          await client.fs.symlink('/srv/moved', path);
+      test(`${title(writer)}: ${file}`, { requires: needs(writer, file), knownBug }, async ({ client }) => {
+        const run = await prepare(client, writer);
+        await blockOpen(client, file);
 
-          expect(await client.attempt(run)).toBeRefused(status);
-          expect(await lockFiles(client)).toEqual([]);
-
-          await client.fs.rm(path);
-          await client.fs.copy('/srv/moved', path);
-          await blockWriting(client, file);
-
-          expect(await run({ reject: false })).toExitWith(status, `failure while writing changes to ${path}`);
-          expect(await client.fs.read(path)).toBe(await client.fs.read('/srv/moved'));
-          expect(await lockFiles(client)).toEqual([]);
-        },
-      );
+        expect(await client.attempt(run)).toBeRefused(writer.locks[file]!, `cannot open /etc/${file}`);
+        expect(await locksLeft(client)).toEqual([]);
+      });
     }
   }
 });

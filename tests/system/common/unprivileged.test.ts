@@ -1,19 +1,19 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { lockFiles } from '../support/users.ts';
-import { needs, prepare, WRITERS } from '../support/writers.ts';
+import { locksLeft } from '../support/file-faults.ts';
+import { needs, prepare, title, WRITERS } from '../support/writers.ts';
 
 describe('an ordinary user cannot run', { tier: 1, importance: 'critical' }, () => {
   for (const writer of WRITERS) {
     const tier = writer.argv[0] === 'useradd' ? 0 : 1;
 
-    test(writer.argv.join(' '), { tier, requires: needs(writer) }, async ({ client }) => {
+    test(title(writer), { tier, requires: needs(writer) }, async ({ client }) => {
       const run = await prepare(client, writer);
       // Most programs learn that they lack the right when they take their first lock.
       const [status, message] = writer.denied ?? [Object.values(writer.locks)[0]!, 'Permission denied'];
 
       expect(await client.attempt(() => run({ user: 'nobody' }))).toBeRefused(status, message);
-      expect(await lockFiles(client)).toEqual([]);
+      expect(await locksLeft(client)).toEqual([]);
     });
   }
 

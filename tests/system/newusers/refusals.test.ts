@@ -1,6 +1,7 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { batchLine, duplicateEntry, finding, lockFiles } from '../support/users.ts';
+import { locksLeft } from '../support/file-faults.ts';
+import { batchLine, duplicateEntry, finding } from '../support/users.ts';
 
 describe('newusers drops the whole batch for', { tier: 1, importance: 'high' }, () => {
   for (const [fault, lines, message] of [
@@ -23,7 +24,7 @@ describe('newusers drops the whole batch for', { tier: 1, importance: 'high' }, 
 
         expect(await client.attempt(() => client.newusers({ input }))).toBeRefused(1, message);
       }
-      expect(await lockFiles(client)).toEqual([]);
+      expect(await locksLeft(client)).toEqual([]);
     });
   }
 

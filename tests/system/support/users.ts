@@ -33,14 +33,9 @@ export function removed({ group = true } = {}, name = 'tuser') {
   };
 }
 
-/** A `knownBug` that docs/findings/adding-and-removing-users.md describes. */
+/** A `knownBug` that docs/findings/users.md describes. */
 export function finding(slug: string, versions = '>=4.13.0') {
   return { ticket: `finding#${slug}`, versions };
-}
-
-/** The lock files that are in /etc. */
-export async function lockFiles(client: ShadowRole) {
-  return (await client.fs.list('/etc')).filter((name) => /^[a-z]+\.lock$/.test(name));
 }
 
 /** Installs a shell script, with the folders above it. */

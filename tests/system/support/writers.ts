@@ -1,4 +1,5 @@
 import type { CommandOptions, Program, ShadowRole } from 'shadow-test-framework';
+import type { AccountFileName } from './seeded-accounts.ts';
 import { batchLine, installScript } from './users.ts';
 
 /** A command that succeeds after `prepare`, and what the tables in common/ expect of it. */
@@ -8,7 +9,9 @@ export interface Writer {
   /** The files that it locks, with its status when one is held. */
   locks: Readonly<Record<string, number>>;
   /** The files that it rewrites. */
-  writes: readonly string[];
+  writes: readonly AccountFileName[];
+  /** Its status when one cannot be written, where that is not the status for its lock. */
+  unwritable?: number;
   /** Its status and message for an ordinary user. */
   denied?: readonly [number, string];
   requires?: readonly string[];
@@ -17,7 +20,7 @@ export interface Writer {
 const USERS = { passwd: 1, shadow: 1 };
 const GROUPS = { group: 10, gshadow: 10 };
 const SUBIDS = { subuid: 16, subgid: 18 };
-const ALL = ['passwd', 'shadow', 'group', 'gshadow', 'subuid', 'subgid'];
+const ALL = ['passwd', 'shadow', 'group', 'gshadow', 'subuid', 'subgid'] as const;
 const each = (status: number, ...files: string[]) => Object.fromEntries(files.map((file) => [file, status]));
 
 /** One command or more for each program that writes account files. */
@@ -64,22 +67,28 @@ export function byAvailability(files: readonly string[]) {
   return kinds.map((kind) => kind.filter((file) => files.includes(file))).filter((kind) => kind.length > 0);
 }
 
-/** Sets the scene for a writer, and gives a function that runs it. */
-export async function prepare(client: ShadowRole, { argv: [program, ...args], input = '' }: Writer) {
+/** A writer's command line, for the name of a test. */
+export const title = ({ argv }: Writer) => argv.join(' ');
+
+/** Sets the scene for a writer, and gives a function that runs it. `name` takes the place of tuser. */
+export async function prepare(client: ShadowRole, writer: Writer, { name = 'tuser', uid = 5000 } = {}) {
+  const [program, ...args] = writer.argv;
   // The IDs are out of order, so that pwck and grpck have something to sort.
   await client.groupadd('-g', 6000, 'team');
   await client.useradd('-M', '-u', 5000, '-G', 'team', 'tuser');
+  if (name !== 'tuser' || uid !== 5000) {
+    const script = `s/tuser/${name}/; s/:5000:5000:/:${uid}:${uid}:/; s/:x:5000:$/:x:${uid}:/`;
+    await client.run(`cd /etc && sed -i '${script}' $(ls ${ALL.join(' ')} 2>/dev/null)`);
+  }
   if (program.startsWith('vi')) {
     // vipw compares times in seconds to see whether the editor saved.
     await installScript(client, '/srv/editor', 'sed -i /^tuser:/d "$1" && touch -t 200101010000 "$1"');
   }
   if (program === 'groupmems') {
     await client.fs.rm('/etc/pam.d/groupmems');
-    await client.fs.write(
-      '/etc/pam.d/groupmems',
-      'auth required pam_rootok.so\naccount required pam_permit.so\n',
-    );
+    await client.fs.write('/etc/pam.d/groupmems', 'auth required pam_rootok.so\naccount required pam_permit.so\n');
   }
+  const [input = '', ...words] = [writer.input ?? '', ...args].map((text) => text.replace('tuser', name));
   return (options: CommandOptions = {}) =>
-    client[program](...args, { input, env: { VISUAL: '/srv/editor' }, ...options });
+    client[program](...words, { input, env: { VISUAL: '/srv/editor' }, ...options });
 }

@@ -1,6 +1,7 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { added, blockWriting, duplicateEntry, FILE_STATUSES, finding, lockFiles } from '../support/users.ts';
+import { locksLeft } from '../support/file-faults.ts';
+import { added, blockWriting, duplicateEntry, FILE_STATUSES, finding } from '../support/users.ts';
 
 test(
   'useradd gives up when gshadow is locked',
@@ -144,7 +145,7 @@ describe('useradd and odd files', { tier: 1 }, () => {
       const accounts = await client.accounts();
       expect(new Set(names.map((name) => accounts.user(name)!.uid)).size).toBe(names.length);
       expect(names.map((name) => accounts.shadow(name)?.name)).toEqual(names);
-      expect(await lockFiles(client)).toEqual([]);
+      expect(await locksLeft(client)).toEqual([]);
     },
   );
 });

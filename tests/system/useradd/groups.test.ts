@@ -1,6 +1,7 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { added, lockFiles } from '../support/users.ts';
+import { locksLeft } from '../support/file-faults.ts';
+import { added } from '../support/users.ts';
 
 describe('useradd and the primary group', { tier: 1 }, () => {
   test.for([
@@ -118,7 +119,7 @@ describe('useradd and supplementary groups', { tier: 1 }, () => {
           'does not exist',
         );
       }
-      expect(await lockFiles(client)).toEqual([]);
+      expect(await locksLeft(client)).toEqual([]);
     },
   );
 

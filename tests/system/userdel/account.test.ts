@@ -1,11 +1,11 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
+import { locksLeft } from '../support/file-faults.ts';
 import {
   duplicateEntry,
   FILE_STATUSES,
   finding,
   installScript,
-  lockFiles,
   removed,
 } from '../support/users.ts';
 
@@ -81,7 +81,7 @@ describe('userdel', { tier: 1 }, () => {
       await duplicateEntry(client, `/etc/${file}`, 'tuser');
 
       expect(await client.attempt(() => client.userdel('tuser'))).toBeRefused(status, 'Multiple entries');
-      expect(await lockFiles(client)).toEqual([]);
+      expect(await locksLeft(client)).toEqual([]);
     });
   }
 
@@ -214,7 +214,7 @@ describe('userdel and groups', { tier: 1 }, () => {
         await duplicateEntry(client, `/etc/${file}`, 'root');
 
         expect(await client.attempt(() => client.userdel('tuser'))).toBeRefused(10, 'Multiple entries');
-        expect(await lockFiles(client)).toEqual([]);
+        expect(await locksLeft(client)).toEqual([]);
       },
     );
   }
