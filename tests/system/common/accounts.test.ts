@@ -1,10 +1,15 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import type { ShadowRole } from 'shadow-test-framework';
+import type { KnownBug, ShadowRole } from 'shadow-test-framework';
 import { finding } from '../support/users.ts';
 import { needs, prepare, title, type Writer, WRITERS } from '../support/writers.ts';
 
 const ON_TUSER = WRITERS.filter(({ argv, input }) => argv.includes('tuser') || input?.startsWith('tuser:'));
+const NAME_BUGS: Record<string, KnownBug> = {
+  passwd: { ticket: 'gh#1626', versions: '>=4.17.0 <4.20.0' },
+  chfn: finding('chfn-chsh-existing-name', '>=4.17.0'),
+  chsh: finding('chfn-chsh-existing-name', '>=4.17.0'),
+};
 
 /** The writer rewrites all of its files, and leaves shadow and gshadow in step with passwd and group. */
 async function expectWork(client: ShadowRole, writer: Writer, run: Awaited<ReturnType<typeof prepare>>) {
@@ -25,7 +30,9 @@ async function expectWork(client: ShadowRole, writer: Writer, run: Awaited<Retur
 
 describe('an existing name that useradd would refuse is no obstacle to', { tier: 1 }, () => {
   for (const writer of ON_TUSER) {
-    test(title(writer), { requires: needs(writer) }, async ({ client }) => {
+    const knownBug = NAME_BUGS[writer.argv[0]] ?? [];
+
+    test(title(writer), { requires: needs(writer), knownBug }, async ({ client }) => {
       await expectWork(client, writer, await prepare(client, writer, { name: 'tuser@example.test' }));
     });
   }

@@ -74,7 +74,8 @@ describe('a file that cannot be written stops', { tier: 2 }, () => {
 describe('a file that cannot be opened stops', { tier: 2 }, () => {
   for (const writer of WRITERS.filter(({ writes }) => writes.length === FILE_STATUSES.length)) {
     for (const file of writer.writes) {
-      const knownBug = writer.argv[0] === 'userdel' && file === 'passwd' ? [finding('userdel-unopened-passwd')] : [];
+      const knownBug =
+        writer.argv[0] === 'userdel' && file === 'passwd' ? [finding('userdel-unopened-passwd')] : [];
 
       test(`${title(writer)}: ${file}`, { requires: needs(writer, file), knownBug }, async ({ client }) => {
         const run = await prepare(client, writer);

@@ -50,8 +50,10 @@ describe('a bad --prefix is refused by', { tier: 1 }, () => {
 });
 
 describe('the host is left alone when the tree is given as', { tier: 1, importance: 'critical' }, () => {
+  const knownBug = finding('tree-option-ignored', '<4.13.1 || >4.13.1 <4.17.5 || >4.17.5');
+
   for (const args of [['-R/srv/tree'], ['-P/srv/tree'], ['-rR', '/srv/tree'], ['--pref', '/srv/tree']]) {
-    test(args.join(' '), async ({ client }) => {
+    test(args.join(' '), { knownBug }, async ({ client }) => {
       const root = await client.createTree('/srv/tree');
 
       expect(await client.changes(() => client.useradd(...args, 'tuser'))).toChangeOnly({});

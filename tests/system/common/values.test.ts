@@ -1,15 +1,17 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import type { Program } from 'shadow-test-framework';
+import type { Program, ShadowRole } from 'shadow-test-framework';
+import { finding } from '../support/users.ts';
+import { ALL_FILES } from '../support/writers.ts';
 
-/** Each would break an entry if it were stored unchecked. */
+/** Each could break an entry if it were stored unchecked. */
 const VALUES = ['', 'a:b', 'a\nb', '4294967296'];
 const TAKES_VALUE = /^ +(?:-\w, )?(--[a-z-]+) [A-Z]{2}/gm;
-// The first two are in trees.test.ts, and the others need SELinux.
-const LEFT_OUT = /root|prefix|selinux/;
+// The trees are in trees.test.ts. groupadd's own tests have the known bug of its --password.
+const LEFT_OUT = /--root|--prefix|--selinux|groupadd --password/;
 
 const SUBJECTS: readonly [program: Program, operands: string[], input?: string][] = [
-  ['useradd', ['added']],
+  ['useradd', ['-M', 'added']],
   ['usermod', ['tuser']],
   ['groupadd', ['added']],
   ['groupmod', ['team']],
@@ -22,31 +24,50 @@ const SUBJECTS: readonly [program: Program, operands: string[], input?: string][
   ['chgpasswd', [], 'team:secret\n'],
 ];
 
-describe('an odd or missing value is refused whole, or stored soundly, by every option of', { tier: 2 }, () => {
-  for (const [program, operands, input = ''] of SUBJECTS) {
-    test(program, { requires: program, timeout: 120_000 }, async ({ client }) => {
-      await client.groupadd('team');
-      await client.useradd('-M', 'tuser');
-      const { stdout: help } = await client[program]('--help');
-      const options = [...help.matchAll(TAKES_VALUE)].map((match) => match[1]!).filter((name) => !LEFT_OUT.test(name));
-      const root = await client.createTree();
-      const before = await client.accounts();
+/** Adds tuser and team, and gives the options that take a value, so that a new one is tested too. */
+async function optionsOf(client: ShadowRole, program: Program) {
+  await client.groupadd('team');
+  await client.useradd('-M', 'tuser');
+  const { stdout } = await client[program]('--help');
+  const options = [...stdout.matchAll(TAKES_VALUE)].map(([, option]) => option!);
+  expect(options).not.toEqual([]);
+  return options.filter((option) => !LEFT_OUT.test(`${program} ${option}`));
+}
 
-      expect(options).not.toEqual([]);
-      for (const option of options) {
-        for (const args of [...VALUES.map((value) => [option, value, ...operands]), [...operands, option]]) {
-          const { exitCode, signal } = await client[program](...args, { input, reject: false });
+for (const [program, operands, input = ''] of SUBJECTS) {
+  describe(`each option of ${program}`, { tier: 2, requires: program }, () => {
+    test('refuses an odd value whole, or stores it soundly', async ({ client }) => {
+      const options = await optionsOf(client, program);
+      const { text: before } = await client.accounts();
 
-          const { text, problems } = await client.accounts();
-          const line = JSON.stringify(args);
-          expect.soft(signal, line).toBeNull();
-          expect.soft(problems, line).toEqual([]);
-          if (args.at(-1) === option) expect.soft(exitCode, line).not.toBe(0);
-          if (exitCode !== 0) expect.soft(text, line).toEqual(before.text);
-          // Each command starts from the same accounts.
-          if (JSON.stringify(text) !== JSON.stringify(before.text)) await client.run(`cd ${root}/etc && cp passwd group *shadow $(ls sub?id) /etc`);
-        }
+      for (const args of options.flatMap((option) => VALUES.map((value) => [option, value]))) {
+        const { exitCode, signal } = await client[program](...args, ...operands, { input, reject: false });
+
+        const { text, problems } = await client.accounts();
+        const changed = ALL_FILES.filter((file) => text[file] !== before[file]);
+        expect({ args, signal, problems }).toEqual({ args, signal: null, problems: [] });
+        if (exitCode !== 0) expect({ args, changed }).toEqual({ args, changed: [] });
+        await Promise.all(changed.map((file) => client.fs.write(`/etc/${file}`, before[file]!)));
       }
     });
-  }
-});
+
+    const knownBug = ['chfn', 'chsh'].includes(program)
+      ? [finding('name-taken-for-value', '4.13.1 || 4.17.5')]
+      : [];
+
+    test('is refused when its value is missing', { knownBug }, async ({ client }) => {
+      const options = await optionsOf(client, program);
+
+      const changes = await client.changes(async () => {
+        for (const option of options) {
+          const result = await client[program](...operands, option, { input, reject: false });
+
+          expect(result.stderr).toContain('requires an argument');
+          expect(result.exitCode, option).toBeGreaterThan(0);
+        }
+      });
+
+      expect(changes).toChangeOnly({});
+    });
+  });
+}

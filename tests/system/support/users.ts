@@ -33,7 +33,7 @@ export function removed({ group = true } = {}, name = 'tuser') {
   };
 }
 
-/** A `knownBug` that docs/findings/users.md describes. */
+/** A `knownBug` that docs/findings describes. */
 export function finding(slug: string, versions = '>=4.13.0') {
   return { ticket: `finding#${slug}`, versions };
 }

@@ -125,7 +125,7 @@ describe('useradd and odd files', { tier: 1 }, () => {
     'leaves no half-made account when shadow cannot be written',
     {
       tier: 2,
-      knownBug: finding('failed-write-half-applies'),
+      knownBug: finding('failed-commit-half-applies'),
     },
     async ({ client }) => {
       await blockWriting(client, 'shadow');

@@ -1,13 +1,7 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import { locksLeft } from '../support/file-faults.ts';
-import {
-  duplicateEntry,
-  FILE_STATUSES,
-  finding,
-  installScript,
-  removed,
-} from '../support/users.ts';
+import { duplicateEntry, FILE_STATUSES, finding, installScript, removed } from '../support/users.ts';
 
 describe('userdel', { tier: 1 }, () => {
   test(
