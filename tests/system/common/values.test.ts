@@ -36,7 +36,7 @@ async function optionsOf(client: ShadowRole, program: Program) {
 
 for (const [program, operands, input = ''] of SUBJECTS) {
   describe(`each option of ${program}`, { tier: 2, requires: program }, () => {
-    test('refuses an odd value whole, or stores it soundly', async ({ client }) => {
+    test('refuses an odd value whole, or keeps the files well-formed', async ({ client }) => {
       const options = await optionsOf(client, program);
       const { text: before } = await client.accounts();
 
