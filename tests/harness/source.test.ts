@@ -12,21 +12,17 @@ const SUITE = {
   'a.test.ts': `${IMPORTS}
     test('is the build, under the settings of the distro', async ({ client }) => {
       expect((await client.useradd('--help')).stdout).toContain('UNCOMMITTED from-the-flags');
-      expect((await client.run('dpkg --verify login.defs libpam-runtime util-linux passwd | grep /etc/ || :')).stdout)
-        .not.toMatch(/login\\.defs|default\\/useradd|pam\\.d\\/(common|passwd|chpasswd|su$)/m);
+      const { stdout: replaced } = await client.run('dpkg --verify login.defs passwd util-linux', { reject: false });
+      expect(replaced).toContain('/usr/bin/su');
+      expect(replaced).not.toContain(' /etc/');
       expect(await client.fs.stat('/usr/bin/passwd')).toBeFile({ mode: 0o4755 });
       await client.useradd('tuser');
       await client.chpasswd({ input: 'tuser:secret\\n' });
-      expect((await client.accounts()).user('tuser').shadow.password).toMatch(/^\\$y\\$/);
+      expect((await client.accounts()).password('tuser').method).toBe('yescrypt');
     });`,
 };
 const FLAGS = `--configure-flags=CPPFLAGS='-DWORD=\\"from-the-flags\\"'`;
-const SHELL_TEST = [
-  'tests/system/useradd/account.test.ts',
-  '-t',
-  'applies many options at once',
-  '--verbose',
-];
+const SMOKE_TESTS = ['tests/system/useradd', '--tier=0', '--maxWorkers=1', '--verbose'];
 
 const project = createProject(SUITE, { keep: true });
 const tree = join(project, "it's my shadow");
@@ -121,12 +117,12 @@ describe('a git checkout with edits, stale objects and no configure', () => {
 
   test('fails the suite with a planted bug and passes without, compiling only that file', async () => {
     const revert = edit('src/useradd.c', 'user_shell = optarg;', 'user_shell = "/bin/sh";');
-    const broken = await build(SHELL_TEST, CHECKOUT).finally(revert);
-    const mended = await build(SHELL_TEST, CHECKOUT);
+    const broken = await build(SMOKE_TESTS, CHECKOUT).finally(revert);
+    const mended = await build(SMOKE_TESTS, CHECKOUT);
 
-    expect(broken, broken.output).toMatchObject({ status: 1, tests: [{ outcome: 'failed' }] });
-    expect(broken.tests[0]?.failures[0]?.message).toContain('shell');
-    expect(mended, mended.output).toMatchObject({ status: 0, tests: [{ outcome: 'passed' }] });
+    expect(broken, broken.output).toMatchObject({ status: 1 });
+    expect(broken.stdout).toMatch(/^FAIL [^]*^ *\+ .*shell.*\/bin\/sh/m);
+    expect(mended.status, mended.output).toBe(0);
     expect([compiled(broken), compiled(mended)]).toEqual([['useradd.o'], ['useradd.o']]);
   });
 
@@ -139,6 +135,13 @@ describe('a git checkout with edits, stale objects and no configure', () => {
       /getdate\.y:\d+:\d+: error: .no_such_name. undeclared.*\n.*yyInput = no_such_name;/,
     );
     expect(run.tests.filter(({ outcome }) => outcome === 'passed')).toEqual([]);
+  });
+
+  test('exits 2 for a flag that its configure does not know', async () => {
+    const run = await build(['--configure-flags=--without-libpan']);
+
+    expect(run.status, run.output).toBe(2);
+    expect(run.output).toMatch(/--configure-flags: .*unrecognized options: --without-libpan/);
   });
 });
 
