@@ -52,5 +52,8 @@ export async function findSpecifications(vitest: Vitest, plan: Plan): Promise<Te
       );
     }
   }
-  return vitest.getRelevantTestSpecifications(filters);
+  // Distros come in the order in which their globs finished, and shards on different machines must agree.
+  const place = ({ project }: TestSpecification): number => vitest.projects.indexOf(project);
+  const specifications = await vitest.getRelevantTestSpecifications(filters);
+  return specifications.toSorted((one, other) => place(one) - place(other));
 }

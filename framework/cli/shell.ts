@@ -16,7 +16,9 @@ export async function shell(args: Arguments): Promise<number> {
   // Until the shell is open there is nothing to keep, and the janitor cleans up.
   onAbort(interruption, () => isOpen || process.exit(EXIT.interrupted));
   // A host that cannot start is also thrown, and printed then.
-  const onEvent = (event: RunEvent): void => void (event.type === 'unavailable' || progress.event(event));
+  const onEvent = (event: RunEvent): void => {
+    if (event.type !== 'unavailable') progress.event(event);
+  };
   await withThrowawayHost(settings, onEvent, async (open) => {
     isOpen = true;
     progress.print('This host is thrown away when you exit.');

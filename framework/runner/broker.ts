@@ -100,7 +100,9 @@ export async function startBroker(settings: RunSettings, listeners: BrokerListen
   let closing: Promise<void> | undefined;
   return {
     socket,
-    warmUp: () => void (settings.hostsFile === null && supply.warmUp()),
+    warmUp() {
+      if (settings.hostsFile === null) supply.warmUp();
+    },
     close: () => (closing ??= close()),
     hurry() {
       // On existing hosts a worker must be left to finish its restore.

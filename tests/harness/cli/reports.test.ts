@@ -55,7 +55,7 @@ test('the output has a header, failures with command and artifacts, reasons, and
 test('JUnit is well formed, has unique names, and keeps output as text', () => {
   expect(read('own.xml')).toBe(read('artifacts/junit.xml'));
   const cases = parseXml(read('own.xml'), 'testcase');
-  expect(cases.map(({ name }) => name).sort()).toEqual(Object.keys(run.outcomes).sort());
+  expect(cases.map(({ name = '' }) => name).sort()).toEqual(Object.keys(run.outcomes).sort());
   expect(
     parseXml(read('own.xml'), 'failure').filter(({ message }) => message?.includes(AS_TEXT)),
   ).toHaveLength(2);
