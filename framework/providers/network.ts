@@ -1,9 +1,12 @@
+import type Dockerode from 'dockerode';
 import { InfrastructureError } from '../transport/errors.ts';
 import { clientFor, engineFailure, within } from './client.ts';
 import type { EngineInfo } from './engine.ts';
 import { ownerLabels, uniqueName } from './labels.ts';
 import { removeNetwork } from './leftovers.ts';
 import { runtimeAdvice } from './limits.ts';
+
+type Labels = Record<string, string>;
 
 /** A network that joins containers to each other, with no route out. */
 export interface Network {
@@ -17,23 +20,32 @@ export interface Network {
 export async function createNetwork(engine: EngineInfo, runId: string): Promise<Network> {
   const docker = clientFor(engine.endpoint);
   const name = uniqueName(runId);
-  // Docker would give the bridge an address, at which containers reach this machine's own services.
-  const Options = engine.kind === 'docker' ? { 'com.docker.network.bridge.inhibit_ipv4': 'true' } : undefined;
+  const create = engine.kind === 'podman' ? createOnPodman : createOnDocker;
   try {
-    await within(
-      60_000,
-      docker.createNetwork({
-        Name: name,
-        Driver: 'bridge',
-        Internal: true,
-        Options,
-        Labels: ownerLabels(runId),
-      }),
-    );
+    await within(60_000, create(docker, name, ownerLabels(runId)));
   } catch (error) {
     const message = engineFailure(error);
     const failure = `${engine.description} could not create a network: ${message}`;
     throw new InfrastructureError(failure + runtimeAdvice(message), { cause: error });
   }
   return { name, remove: () => removeNetwork(docker, name).then(() => {}) };
+}
+
+// Either engine would give the bridge an address, at which containers reach this machine's own services.
+function createOnDocker(docker: Dockerode, name: string, labels: Labels): Promise<unknown> {
+  const Options = { 'com.docker.network.bridge.inhibit_ipv4': 'true' };
+  return docker.createNetwork({ Name: name, Driver: 'bridge', Internal: true, Options, Labels: labels });
+}
+
+// Podman needs that address only for its name server, which only its own API can turn off.
+function createOnPodman({ modem }: Dockerode, name: string, labels: Labels): Promise<unknown> {
+  const request = {
+    path: '/v4.0.0/libpod/networks/create',
+    method: 'POST',
+    options: { name, driver: 'bridge', internal: true, dns_enabled: false, labels },
+    statusCodes: { 200: true, 500: 'server error' },
+  };
+  return new Promise((resolve, reject) => {
+    modem.dial(request, (error, result) => (error ? reject(error) : resolve(result)));
+  });
 }
