@@ -1,7 +1,7 @@
 #!/bin/sh
 # Checks that the image has what the harness needs, and then becomes an sshd on standard input and output.
 # Arguments: the state folder, the text of preflight.sh, and the arguments for that.
-# The first lines of input hold the keys, so that no process list shows them.
+# An empty line of output asks for the keys. They come as input, so that no process list shows them.
 state=$1
 preflight=$2
 shift 2
@@ -35,6 +35,7 @@ fi
 
 set -e
 umask 077
+echo
 read -r authorized_key
 read -r host_key
 printf '%s\n' "$authorized_key" >"$state/authorized_keys"

@@ -1,3 +1,4 @@
+import type { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 
 import { InfrastructureError, messageOf, tail } from '../transport/errors.ts';
@@ -65,7 +66,6 @@ async function logIn(
   const sshd = await starting;
   const { stream, stderr } = sshd;
   const complaints = text(stderr).catch(() => '');
-  stream.write(`${clientKey.public}\n${hostKey.private.replaceAll('\n', String.raw`\n`)}\n`);
   const config = {
     sock: stream,
     username: 'root',
@@ -74,6 +74,8 @@ async function logIn(
     readyTimeout: LOGIN_TIMEOUT_MS,
   };
   try {
+    await within(LOGIN_TIMEOUT_MS, preflightPassed(stream));
+    stream.write(`${clientKey.public}\n${hostKey.private.replaceAll('\n', String.raw`\n`)}\n`);
     const connection = await SshConnection.connect(hostname, config, () => explainLoss(container, sshd));
     hangUpOnPause(container, sshd);
     return connection;
@@ -85,4 +87,15 @@ async function logIn(
       { cause: error },
     );
   }
+}
+
+// Nothing is sent before this: Podman drops the last output of a program that ends with input unread.
+function preflightPassed(stream: Readable): Promise<void> {
+  return new Promise((resolve, reject) => {
+    stream.once('close', () => reject(new Error('the preflight ended without a word')));
+    stream.once('data', () => {
+      stream.pause();
+      resolve();
+    });
+  });
 }
