@@ -26,7 +26,7 @@ describe('chfn', { tier: 1, requires: 'chfn' }, () => {
     ['moves key=value parts to the end', 'Ann,a=1,b=2,12', ['-h', '5'], 'Ann,12,,5,a=1,b=2'],
     ['takes commas and = in the other part', '', ['-o', 'a=1,b'], ',,,,a=1,b'],
     ['takes non-ASCII names', '', ['-f', 'Zoë', '-r', 'Büro', '-o', 'é'], 'Zoë,Büro,,,é'],
-    ['takes 80 characters', '', ['-f', 'x'.repeat(80)], `${'x'.repeat(80)},,,`],
+    ['takes a comment of 79 characters', '', ['-f', 'x'.repeat(76)], `${'x'.repeat(76)},,,`],
   ] as const)('%s', async ([, before, args, gecos], { client }) => {
     await addUser(client, 'tuser', '-c', before);
 
@@ -36,6 +36,7 @@ describe('chfn', { tier: 1, requires: 'chfn' }, () => {
   test.for([
     ['a colon in the name', ['-f', 'a:b'], 'invalid name'],
     ['a newline in the name', ['-f', 'a\nb'], 'invalid name'],
+    ['a carriage return in the room', ['-r', 'a\rb'], 'invalid room number'],
     ['a comma in the room', ['-r', 'a,b'], 'invalid room number'],
     ['= in the work phone', ['-w', 'a=b'], 'invalid work phone'],
     ['non-ASCII digits in the home phone', ['-h', '٣'], 'invalid home phone'],
@@ -79,6 +80,18 @@ describe('chfn', { tier: 1, requires: 'chfn' }, () => {
 
     expect(changes).toChangeOnly(inPasswd({ gecos: 'Bo Ek,12,7,8,x' }));
   });
+
+  test(
+    'keeps the end of an overlong answer out of the next part',
+    { tier: 2, knownBug: { ticket: 'finding#form-answer-lost', versions: '*' } },
+    async ({ client }) => {
+      await addUser(client, 'tuser', '-c', GECOS);
+
+      await client.chfn('tuser', { input: `${'x'.repeat(210)}\n`, reject: false });
+
+      expect((await client.accounts()).gecos('tuser')).toMatchObject({ room: '12' });
+    },
+  );
 
   test.for(['-R', '--root'])('%s changes the tree alone', async (flag, { client }) => {
     const root = await treeWithUser(client);

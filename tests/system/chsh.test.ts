@@ -81,6 +81,19 @@ describe('chsh', { tier: 1, requires: 'chsh' }, () => {
     expect(changes).toChangeOnly({});
   });
 
+  test(
+    'succeeds on an answer without a newline only if it takes the answer',
+    { tier: 2, knownBug: { ticket: 'finding#form-answer-lost', versions: '*' } },
+    async ({ client }) => {
+      await addUser(client);
+
+      const { exitCode } = await client.chsh('tuser', { input: '/bin/false', reject: false });
+
+      const shell = exitCode === 0 ? '/bin/false' : '/bin/sh';
+      expect((await client.accounts()).user('tuser')).toHaveFields({ shell });
+    },
+  );
+
   test.for(['-R', '--root'])('%s changes the tree alone', async (flag, { client }) => {
     const root = await treeWithUser(client);
     await permitInTree(client, root, 'chsh');

@@ -41,6 +41,16 @@ describe('expiry', { tier: 1, requires: 'expiry' }, () => {
     expect(await client.expiry(flag, asUser)).toExitWith(1, 'Your login has expired');
   });
 
+  test('-f offers no change of an inactive password', async ({ client }) => {
+    await addUser(client);
+    await client.chage('-M', 30, '-I', 5, 'tuser');
+
+    expect(await client.attempt(() => client.expiry('-f', asUser))).toBeRefused(
+      1,
+      'Your password is inactive',
+    );
+  });
+
   // Only Debian's versions have an epoch, and only Debian installs expiry without setuid.
   const setgidOnly = { ticket: 'finding#expiry-needs-setuid', versions: '*', unless: /^(?!1:)/ };
 

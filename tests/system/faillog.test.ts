@@ -82,6 +82,24 @@ describe('faillog', { tier: 1, requires: 'faillog' }, () => {
     expect(await column(client, field)).toEqual(values);
   });
 
+  test.for(['-r -m 5 -l 60', '-l 60 -m 5 -r'])('%s does all three', async (args, { client }) => {
+    await prepare(client);
+
+    await client.faillog('-u', 'bob', ...args.split(' '));
+
+    expect(await column(client, 'failures')).toEqual([3, 0, 0, 1]);
+    expect(await column(client, 'maximum')).toEqual([0, 5, 0, 0]);
+    expect(await column(client, 'lock')).toEqual([0, 60, 0, 0]);
+  });
+
+  test('lets a user list, but not reset', { importance: 'high' }, async ({ client }) => {
+    await prepare(client);
+    const asAnn = { user: 'ann', reject: false };
+
+    expect(await client.faillog('-r', '-u', 'ann', asAnn)).toExitWith(1, 'Permission denied');
+    expect(await client.faillog('-u', 'ann', asAnn)).toExitWith(0, /^ann +3 /m);
+  });
+
   test(
     "-r -u with a UID above 2^32 resets nobody else's count",
     { tier: 2, knownBug: { ticket: 'finding#log-uid-wraps', versions: '*' } },
@@ -99,6 +117,7 @@ describe('faillog', { tier: 1, requires: 'faillog' }, () => {
     ['-r -m 32768', 3, "invalid numeric argument '32768'"],
     ['-r -l soon', 3, "invalid numeric argument 'soon'"],
     ['-t 1.5', 3, "invalid numeric argument '1.5'"],
+    ['-r ann', 1, 'unexpected argument: ann'],
     ['-r -t 10', 2, 'Usage: faillog'],
   ] as const)('refuses %s', async ([args, status, message], { client }) => {
     await prepare(client);

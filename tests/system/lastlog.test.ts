@@ -128,6 +128,14 @@ describe('lastlog', { tier: 1, requires: 'lastlog' }, () => {
     expect(namesIn(await client.lastlog('-t', 40))).toEqual(['ann', 'bob']);
   });
 
+  test('lets a user list, but not clear', { importance: 'high' }, async ({ client }) => {
+    await prepare(client);
+    const asAnn = { user: 'ann', reject: false };
+
+    expect(await client.lastlog('-C', '-u', 'ann', asAnn)).toExitWith(1, 'Permission denied');
+    expect(namesIn(await client.lastlog('-t', 40, asAnn))).toEqual(['ann', 'bob']);
+  });
+
   test('fails without its file', async ({ client }) => {
     await client.fs.rm(LASTLOG);
 

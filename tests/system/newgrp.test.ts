@@ -94,6 +94,18 @@ describe('newgrp', { tier: 1, requires: 'newgrp' }, () => {
     expect(sessionOf(await client.newgrp('team', asUser))).toMatchObject({ group: 'team' });
   });
 
+  test('lets in a member whom a second line of the group lists', { tier: 2 }, async ({ client }) => {
+    await addProbedUser(client, '-U');
+    const shell = await client.spawn(['sh', '-c', 'echo ready; read -r line; exec newgrp team'], asUser);
+    await shell.waitFor('ready');
+    // Only now, so that the caller does not have the group already.
+    await client.fs.append('/etc/group', 'team:!:4000:root\nteam:!:4000:tuser\n');
+
+    shell.sendLine('');
+
+    expect(sessionOf(await shell.wait())).toMatchObject({ user: 'tuser', group: 'team' });
+  });
+
   test('without a group goes back to the one in /etc/passwd', { requires: 'sg' }, async ({ client }) => {
     await prepare(client, '-G', 'team');
 

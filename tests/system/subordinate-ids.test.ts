@@ -1,7 +1,7 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import type { ShadowRole } from 'shadow-test-framework';
-import { addUser } from './support/passwords.ts';
+import { addUser, replaceEntry } from './support/passwords.ts';
 
 const asUser = { user: 'tuser', reject: false };
 
@@ -63,6 +63,30 @@ for (const kind of ['uid', 'gid'] as const) {
       const pid = await startTarget(client, 'tuser');
 
       expect(await client[program](pid, ...ranges, asUser)).toExitWith(1, message);
+    });
+
+    test('refuses a target that is no process', { importance: 'medium' }, async ({ client }) => {
+      for (const pid of ['self', '0', 2 ** 22]) {
+        expect(await client[program](pid, 0, 0, 1, { reject: false }), String(pid)).toExitWith(1, 'usage:');
+      }
+    });
+
+    test('serves a caller in another primary group only under GRANT_AUX_GROUP_SUBIDS', async ({ client }) => {
+      await prepare(client, file);
+      // The range is checked after the caller, so a refusal of the range shows that the caller passed.
+      const script = 'echo ready; read -r line; "$0" $$ 0 30000 1; exit';
+      const refusalUnder = async (setting: string) => {
+        await client.loginDefs.set({ GRANT_AUX_GROUP_SUBIDS: setting });
+        await client.usermod('-g', 4000, 'tuser');
+        const caller = await client.spawn(['sh', '-c', script, program], { user: 'tuser' });
+        await caller.waitFor('ready');
+        await replaceEntry(client, '/etc/passwd', 'tuser', 'tuser:x:4000:100::/:/bin/sh');
+        caller.sendLine('');
+        return caller.wait({ reject: false });
+      };
+
+      expect(await refusalUnder('no')).toExitWith(1, 'owned by a different user');
+      expect(await refusalUnder('yes')).toExitWith(1, 'not allowed');
     });
 
     test(
@@ -135,6 +159,29 @@ describe('getsubids', { tier: 1, requires: ['getsubids', 'subids'] }, () => {
     await prepare(client, 'subuid');
 
     expect((await client.getsubids('-g', 'tuser', { user: 'tuser' })).stdout).toBe('0: tuser 30000 100\n');
+  });
+
+  test(
+    'does not answer -g after the name with UIDs',
+    { tier: 2, knownBug: { ticket: 'finding#getsubids-late-option', versions: '*' } },
+    async ({ client }) => {
+      await prepare(client, 'subuid');
+
+      expect((await client.getsubids('tuser', '-g', { reject: false })).stdout).not.toContain('20000');
+    },
+  );
+
+  test('passes over malformed lines', { tier: 2 }, async ({ client }) => {
+    await prepare(client, 'subuid');
+    await client.fs.write('/etc/subuid', 'tuser:1\n\ntuser:many:5\ntuser::\ntuser:20000:100\n');
+
+    expect((await client.getsubids('tuser')).stdout).toBe('0: tuser 20000 100\n');
+  });
+
+  test('fails without its file', { tier: 2 }, async ({ client }) => {
+    await client.fs.rm('/etc/subuid');
+
+    expect(await client.getsubids('root', { reject: false })).toExitWith(1, 'Error fetching ranges');
   });
 
   test('lists nothing for a name that only starts like an owner', async ({ client }) => {

@@ -2,6 +2,7 @@ import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import type { ShadowRole } from 'shadow-test-framework';
 import { installShell } from './support/passwords.ts';
+import { untilStopped } from './support/sessions.ts';
 
 const LINES = {
   passwd: 'newbie:x:4000:4000::/home/newbie:/bin/sh',
@@ -82,6 +83,37 @@ describe('vipw', { tier: 1, requires: 'vipw' }, () => {
 
   test('reminds of the file that goes with the edited one', async ({ client }) => {
     expect(await client.interactive.vipw([], { editor })).toExitWith(0, "Please use the command 'vipw -s'");
+  });
+
+  test('logs the edit', { requires: 'syslog' }, async ({ client }) => {
+    await client.interactive.vipw([], { editor });
+
+    expect(await client.syslog.messages('vipw')).toEqual([
+      expect.stringMatching(/^file \/etc\/passwd.* edited$/),
+    ]);
+  });
+
+  test('keeps the file when it cannot make the copy', { tier: 2 }, async ({ client }) => {
+    await client.fs.mkdir('/etc/passwd.edit');
+
+    const attempt = await client.attempt(() => client.interactive.vipw([], { editor }));
+
+    expect(attempt).toBeRefused(1, "Couldn't make backup");
+    expect(await client.fs.exists('/etc/passwd.lock')).toBe(false);
+  });
+
+  test('stops with its editor, and carries on with it', { tier: 2 }, async ({ client }) => {
+    await backdate(client, '/etc/passwd');
+    const env = { VISUAL: `kill -STOP 0; ${append('passwd')}` };
+
+    const changes = await client.changes(async () => {
+      const vipw = await client.terminal(['vipw'], { env });
+      await untilStopped(client, vipw.pid);
+      await vipw.kill('SIGCONT');
+      await vipw.wait();
+    });
+
+    expect(changes).toChangeOnly({ passwd: { added: ['newbie'] } });
   });
 
   test('prefers VISUAL to EDITOR, and EDITOR to vi', async ({ client }) => {

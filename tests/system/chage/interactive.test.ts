@@ -34,6 +34,39 @@ describe('chage without options', { tier: 1, requires: 'chage' }, () => {
     expect(changes).toChangeOnly({});
   });
 
+  test(
+    'keeps the dates on Enter east of Greenwich',
+    { tier: 2, tickets: ['gh#939'], knownBug: { ticket: 'gh#939', versions: '<4.17.4' } },
+    async ({ client }) => {
+      await addUser(client, 'tuser', '-e', '2030-06-15');
+
+      const changes = await client.changes(() =>
+        client.interactive.chage(['tuser'], { env: { TZ: 'AAA-13' } }),
+      );
+
+      expect(changes).toChangeOnly({});
+    },
+  );
+
+  test('drops all answers on Ctrl-C, and its locks stop no later run', async ({ client }) => {
+    await addUser(client);
+
+    const { result, changes } = await client.attempt(async () => {
+      const terminal = await client.terminal(['chage', 'tuser']);
+      await terminal.waitFor(']: ');
+      terminal.sendLine('5');
+      await terminal.waitFor(']: ');
+      terminal.send('\u0003');
+      return terminal.wait();
+    });
+
+    expect(result.signal).toBe('SIGINT');
+    expect(changes).toChangeOnly({});
+    expect(await client.changes(() => client.chage('-W', 3, 'tuser'))).toChangeOnly(
+      inShadow({ warnDays: 3 }),
+    );
+  });
+
   test('empties a date that is answered with -1', async ({ client }) => {
     await addUser(client, 'tuser', '-e', '2030-06-15');
 

@@ -63,6 +63,23 @@ for (const { program, add, stored } of PROGRAMS) {
     });
 
     test(
+      'takes the cost from YESCRYPT_COST_FACTOR',
+      { tier: 2, requires: 'hash:yescrypt' },
+      async ({ client }) => {
+        await add(client);
+        await client.loginDefs.set({ YESCRYPT_COST_FACTOR: 2 });
+
+        await client[program]('-c', 'YESCRYPT', { input });
+
+        expect(await stored(client)).toMatch(/^\$y\$j85\$/);
+      },
+    );
+
+    test('changes nothing when its input is empty', { tier: 2 }, async ({ client }) => {
+      expect(await client.changes(() => client[program]('-c', 'SHA512'))).toChangeOnly({});
+    });
+
+    test(
       'takes -s before -c as well',
       { knownBug: { ticket: 'finding#rounds-before-method', versions: '*' } },
       async ({ client }) => {

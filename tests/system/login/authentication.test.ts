@@ -115,6 +115,19 @@ describe('login', { tier: 1, importance: 'high', requires: ['login', 'pam:login'
     );
   });
 
+  test.for([
+    ['abort', 'abort requested by PAM'],
+    ['maxtries', 'Maximum number of tries exceeded (1)'],
+  ] as const)('ends at once when PAM answers %s', { tier: 2 }, async ([answer, message], { client }) => {
+    await prepare(client);
+    await usePlainPam(client, 'login', `auth requisite pam_debug.so auth=${answer}`);
+
+    const result = await client.interactive.login(['tuser'], { reject: false });
+
+    expect(result.stdout).toContain(message);
+    expect(sessionOf(result)).toBeNull();
+  });
+
   test('says when LOGIN_TIMEOUT has passed', { tier: 2, importance: 'medium' }, async ({ client }) => {
     await client.loginDefs.set({ LOGIN_TIMEOUT: 1 });
 

@@ -86,15 +86,19 @@ describe('login', { tier: 1, requires: 'login' }, () => {
     expect(stdout).toContain('erase = ^H');
   });
 
-  test('refuses an ERASECHAR that is no character', { tier: 2 }, async ({ client }) => {
-    await prepare(client);
-    await client.loginDefs.set({ ERASECHAR: 999 });
+  test.for(['ERASECHAR', 'KILLCHAR'])(
+    'refuses %s 999, which is no character',
+    { tier: 2 },
+    async (key, { client }) => {
+      await prepare(client);
+      await client.loginDefs.set({ [key]: 999 });
 
-    expect(await client.interactive.login(['-f', 'tuser'], { reject: false })).toExitWith(
-      1,
-      'cannot parse ERASECHAR',
-    );
-  });
+      expect(await client.interactive.login(['-f', 'tuser'], { reject: false })).toExitWith(
+        1,
+        `cannot parse ${key}`,
+      );
+    },
+  );
 
   test('is hushed by the file that HUSHLOGIN_FILE names', async ({ client }) => {
     await prepare(client);

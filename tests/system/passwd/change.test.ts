@@ -191,6 +191,20 @@ describe('passwd --stdin', { tier: 1, requires: ['passwd', '>=4.15.0'] }, () => 
     expect(await hasPassword(client, NEW_PASSWORD)).toBe(true);
   });
 
+  test(
+    'refuses a password of 20000 characters, and does not cut it short',
+    { requires: 'pam' },
+    async ({ client }) => {
+      await addUser(client);
+
+      const attempt = await client.attempt(() =>
+        client.passwd('--stdin', 'tuser', { input: 'x'.repeat(20_000) }),
+      );
+
+      expect(attempt).toBeRefused(3);
+    },
+  );
+
   test('is for root alone', { importance: 'high' }, async ({ client }) => {
     await addUser(client);
 

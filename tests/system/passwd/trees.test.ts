@@ -22,12 +22,16 @@ describe('passwd', { tier: 1, requires: 'passwd' }, () => {
   });
 });
 
-/** Starts passwd under a prefix, and types each answer once its prompt shows. */
-async function converse(client: ShadowRole, root: string, dialogue: [string | RegExp, string][]) {
+/** Starts passwd under a prefix, and types each answer once its prompt shows. `null` is Ctrl-C. */
+async function converse(
+  client: ShadowRole,
+  root: string,
+  dialogue: readonly (readonly [string, string | null])[],
+) {
   const terminal = await client.terminal(['passwd', '--prefix', root, 'tuser']);
   for (const [prompt, answer] of dialogue) {
     await terminal.waitFor(prompt);
-    terminal.sendLine(answer);
+    terminal.send(answer === null ? '\u0003' : `${answer}\n`);
   }
   return terminal.wait({ reject: false });
 }
@@ -99,6 +103,38 @@ describe('passwd under a prefix', { tier: 1, requires: ['passwd', '>=4.14.0'] },
       expect(attempt.result.stdout.match(/They don't match/g)).toHaveLength(tries);
     });
   }
+
+  test.for([
+    ['first', [['New password:', null]]],
+    [
+      'second',
+      [
+        ['New password:', NEW_PASSWORD],
+        ['Re-enter new password:', null],
+      ],
+    ],
+  ] as const)('keeps the password after Ctrl-C at the %s prompt', async ([, dialogue], { client }) => {
+    const root = await treeWithUser(client);
+
+    const { result, changes } = await client.attempt(() => converse(client, root, dialogue), { root });
+
+    expect(result.signal).toBe('SIGINT');
+    expect(changes).toChangeOnly({});
+  });
+
+  test.for([
+    ['day 20000', 20_000 * 86_400, 20_000],
+    ['day 0, which would force a change, as none', 0, null],
+  ] as const)("stores SOURCE_DATE_EPOCH's %s", { tier: 2 }, async ([, seconds, lastChange], { client }) => {
+    const root = await treeWithUser(client);
+    const options = { password: NEW_PASSWORD, env: { SOURCE_DATE_EPOCH: String(seconds) } };
+
+    const changes = await client.changes(() => client.interactive.passwd(['-P', root, 'tuser'], options), {
+      root,
+    });
+
+    expect(changes).toChangeOnly(inShadow({ password: expect.any(String), lastChange }));
+  });
 
   test("--stdin sets the tree's password", { requires: '>=4.15.0' }, async ({ client }) => {
     const root = await treeWithUser(client);

@@ -61,6 +61,17 @@ describe('su run by a user', { tier: 1, importance: 'high', requires: ['su', 'pa
     expect(await hasPassword(client, NEW_PASSWORD)).toBe(true);
   });
 
+  test('starts no shell when the expired password is not replaced', async ({ client }) => {
+    await prepare(client);
+    await usePlainPam(client, 'su', 'password requisite pam_deny.so');
+    await client.passwd('-e', 'tuser');
+
+    const attempt = await client.attempt(() => client.interactive.su(['tuser'], asCaller));
+
+    expect(attempt).toBeRefused(1, 'Authentication token manipulation error');
+    expect(sessionOf(attempt.result)).toBeNull();
+  });
+
   test(
     'ignores -s and -m when the target has a restricted shell',
     { importance: 'critical' },

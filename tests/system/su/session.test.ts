@@ -2,7 +2,7 @@ import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import type { ShadowRole } from 'shadow-test-framework';
 import { addUser, installShell, replaceEntry, usePlainPam } from '../support/passwords.ts';
-import { PROBE, addProbedUser, installProbe, sessionOf } from '../support/sessions.ts';
+import { PROBE, addProbedUser, installProbe, sessionOf, untilStopped } from '../support/sessions.ts';
 
 const ROOT_OK = 'auth sufficient pam_rootok.so';
 const caller = {
@@ -179,6 +179,27 @@ describe('su run by root', { tier: 1, requires: 'su' }, () => {
     await su.kill('SIGTERM');
 
     expect(await su.wait({ reject: false })).toExitWith(9, 'Session terminated');
+  });
+
+  test(
+    'stops with its command, and carries on with it',
+    { tier: 2, requires: 'pam:su' },
+    async ({ client }) => {
+      await addUser(client);
+      const su = await client.spawn(['su', '-c', 'kill -STOP $$; exit 9', 'tuser']);
+      await untilStopped(client, su.pid);
+
+      await su.kill('SIGCONT');
+
+      expect(await su.wait({ reject: false })).toExitWith(9);
+    },
+  );
+
+  test('without a name becomes UID 0, whatever that is called', { tier: 2 }, async ({ client }) => {
+    await prepare(client);
+    await replaceEntry(client, '/etc/passwd', 'root', `admin:*:0:0::/root:${PROBE}`);
+
+    expect(sessionOf(await client.su())).toMatchObject({ user: 'admin' });
   });
 
   test('refuses a user who does not exist', async ({ client }) => {

@@ -41,3 +41,8 @@ export function sessionOf({ stdout }: CommandResult) {
     env: pairs(/@env (\w+)=([^\r\n]*)/g),
   };
 }
+
+/** Waits until job control has stopped a process. */
+export async function untilStopped(client: ShadowRole, pid: number) {
+  await client.run(`until grep -q '^State:.*stopped' /proc/${pid}/status; do :; done`);
+}
