@@ -1,3 +1,5 @@
+import { stripVTControlCharacters } from 'node:util';
+
 const MASK = '[hidden]';
 // A shorter secret is part of many words, and masking those would give it away.
 const SHORTEST_INSIDE_WORDS = 6;
@@ -28,8 +30,19 @@ export class Secrets {
     return this.#pattern === null ? value : (this.#copy(value, this.#pattern, new Map()) as T);
   }
 
+  #mask(text: string, pattern: RegExp): string {
+    const masked = text.replace(pattern, MASK);
+    // A diff colours parts of a word, and an assertion's message cuts a long value short with an ellipsis.
+    const plain = stripVTControlCharacters(masked);
+    const whole = plain.search(pattern) < 0 ? masked : plain.replace(pattern, MASK);
+    return whole.replace(/[^…]*…/gy, (piece) => {
+      const kept = Math.max(...[...this.#forms].map((form) => startAtEnd(form, piece.slice(0, -1))));
+      return kept < SHORTEST_INSIDE_WORDS ? piece : `${piece.slice(0, -kept - 1)}${MASK}…`;
+    });
+  }
+
   #copy(value: unknown, pattern: RegExp, copies: Map<object, object>): unknown {
-    if (typeof value === 'string') return value.replace(pattern, MASK);
+    if (typeof value === 'string') return this.#mask(value, pattern);
     if (typeof value !== 'object' || value === null) return value;
     if (value instanceof Uint8Array)
       return Buffer.from(Buffer.from(value).toString('latin1').replace(pattern, MASK), 'latin1');
@@ -41,6 +54,13 @@ export class Secrets {
       Reflect.set(copy, key, this.#copy(Reflect.get(value, key), pattern, copies));
     return copy;
   }
+}
+
+// How many of the secret's first characters the text ends with.
+function startAtEnd(secret: string, text: string): number {
+  let length = secret.length;
+  while (!text.endsWith(secret.slice(0, length))) length--;
+  return length;
 }
 
 /** The secrets of this process's run. */

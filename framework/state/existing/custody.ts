@@ -10,7 +10,7 @@ import { Journal, type Rollback } from './journal.ts';
 import type { Layer } from './layer.ts';
 import { killAll, listOwn, type Ownership } from './own-processes.ts';
 
-const NEVER_RESTORED = ['/proc', '/sys', '/dev', KEPT_DIR];
+const NEVER_RESTORED = ['/proc', '/sys', KEPT_DIR];
 
 /** What may be done to a host, and on what terms. */
 export interface Terms {
@@ -168,7 +168,10 @@ export class Custody implements HostBaseline {
     const layers = this.#journal.layers.slice(this.#journal.layers.indexOf(this.#base));
     const { ignored } = this.#scopeOf([]);
     const outside = topmost(resolved.slice(0, -1)).filter(
-      (path) => !layers.some((layer) => layer.covers(path)) && !ignored.some((tree) => isWithin(path, tree)),
+      (path) =>
+        !isDevice(path) &&
+        !layers.some((layer) => layer.covers(path)) &&
+        !ignored.some((tree) => isWithin(path, tree)),
     );
     if (outside.length > 0) await this.#journal.push(this.#terms.marker, this.#scopeOf(outside), null);
   }
@@ -188,6 +191,10 @@ export class Custody implements HostBaseline {
       throw error;
     }
   }
+}
+
+function isDevice(path: string): boolean {
+  return isWithin(path, '/dev') && !path.startsWith('/dev/shm/');
 }
 
 function describe({ lost, kept }: Rollback): string[] {

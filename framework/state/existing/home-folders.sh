@@ -16,4 +16,4 @@ setting() {
 show /home "$(setting /etc/default/useradd HOME)" "$(setting /etc/login.defs MAIL_DIR)" \
   /var/mail /var/spool/mail /var/spool/cron /var/spool/cron/crontabs
 printf '\0'
-show / /opt /mnt /srv /tmp /usr/local /var /var/lib /var/tmp
+show / /dev/shm /opt /mnt /srv /tmp /usr/local /var /var/lib /var/tmp

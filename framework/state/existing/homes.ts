@@ -54,6 +54,13 @@ export function newAccounts(before: Survey, now: Survey): Account[] {
   return now.accounts.filter(({ name }) => !names.has(name));
 }
 
+/** Whether a survey shows that a path did not exist then. Of most paths it cannot tell. */
+export function cameAfter({ folders, paths }: Survey, path: string): boolean {
+  return [path, ...ancestorsOf(path)].some(
+    (part) => folders.includes(parentOf(part)) && !paths.includes(part),
+  );
+}
+
 /** The homes and spools of the accounts of `before` that are gone. */
 export function lostHomes(before: Survey, now: Survey): string[] {
   const present = new Set(now.paths);

@@ -1,7 +1,15 @@
 import { decode } from '../../transport/bytes.ts';
 import type { Remote } from '../../transport/remote.ts';
 import type { Scope } from '../scope.ts';
-import { lostHomes, newAccounts, newHomes, orphanedHomes, type Survey, takeSurvey } from './homes.ts';
+import {
+  cameAfter,
+  lostHomes,
+  newAccounts,
+  newHomes,
+  orphanedHomes,
+  type Survey,
+  takeSurvey,
+} from './homes.ts';
 import { Layer } from './layer.ts';
 import { Remover } from './remover.ts';
 
@@ -60,7 +68,10 @@ export class Journal {
     const remover = new Remover(remote, keepsCopies || lost.length > 0 ? this.#newKeepFolder() : null);
 
     for (const layer of above) {
-      await layer.restore((await layer.scan()).changes, remover);
+      const { changes } = await layer.scan();
+      // A file of a home that the test made needs no putting back, and its folder may be gone.
+      const needed = changes.filter((change) => !change.before || !cameAfter(before, change.path));
+      await layer.restore(needed, remover);
       await this.pop();
     }
     if (above.length > 0) now = await takeSurvey(remote, before);

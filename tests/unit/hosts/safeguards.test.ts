@@ -135,3 +135,11 @@ test('a short secret is hidden only as a word of its own', () => {
 
   expect(secrets.hide('useradd tuser:add')).toBe('useradd tuser:[hidden]');
 });
+
+test('a secret is hidden when it is cut short or partly coloured', () => {
+  const secrets = new Secrets();
+  secrets.add(['Plover-4417']);
+
+  expect(secrets.hide("expected 'a… Plover-44…' to be ''")).toBe("expected 'a… [hidden]…' to be ''");
+  expect(secrets.hide('+ Plover-\x1b[7m4417\x1b[27m')).toBe('+ [hidden]');
+});

@@ -5,9 +5,14 @@ import { expect } from 'vitest';
 test('makes a mess', async ({ client }) => {
   await client.useradd('-m', 'plain');
   await client.useradd('-m', '-d', '/opt/deep/er/far', 'far');
+  await client.useradd('-m', '-d', '/dev/shm/home', 'volatile');
+  await client.fs.write('/dev/shm/file', '');
   await client.useradd('-M', '-d', '/home/resident', 'lodger');
   await client.run('useradd -m gone && touch /var/mail/gone /var/mail/plain && chown gone /var/mail/gone');
   await client.userdel('gone');
+  await client.useradd('-m', 'brief');
+  await client.fs.append('/home/brief/.profile', '# mine\n');
+  await client.userdel('-r', 'brief');
   await client.fs.write('/etc/issue', 'changed\n');
   await client.fs.rm('/home/resident/diary');
   await client.fs.mkdir('/opt/made/by/fs');
@@ -23,6 +28,7 @@ test('finds it gone', async ({ client }) => {
   expect(await client.tools.id('plain')).toBeNull();
   expect(await client.fs.list('/home')).toEqual(['resident']);
   expect(await client.fs.list('/var/mail')).toEqual(['resident']);
+  expect(await client.fs.list('/dev/shm')).toEqual([]);
   expect(await client.fs.list('/opt')).toEqual([]);
   expect(await client.fs.read('/home/resident/diary')).toBe('diary\n');
   expect(await client.fs.exists('/etc/passwd.lock')).toBe(false);
