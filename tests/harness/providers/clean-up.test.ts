@@ -1,14 +1,14 @@
-import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
-import { clientFor } from '../../../framework/providers/client.ts';
 import { findEngine } from '../../../framework/providers/engine.ts';
 import { listProcesses, signal } from '../../../framework/providers/processes.ts';
 import { readNotes } from '../../../framework/providers/run-folder.ts';
 import { compile } from '../../../scripts/compile.js';
+import { addColdDistro } from '../faults/support.ts';
 import { folderWith, scopeForTest, thingsOfRun, useRun } from './support.ts';
 
 const run = useRun();
@@ -34,23 +34,14 @@ const processesNaming = (...words: string[]) =>
     .map(({ argv }) => argv.join(' '))
     .filter((command) => words.some((word) => command.includes(word)));
 
-async function expectNoTrace({ id, dir }: { id: string; dir: string }, ...words: string[]) {
+async function expectNoTrace({ id, dir }: { id: string; dir: string }) {
   const traces = async () => [
     ...(existsSync(dir) ? [dir] : []),
-    ...processesNaming(id, dir, ...words),
+    ...processesNaming(id, dir),
     ...(await thingsOfRun(run.engine, id)),
   ];
   await expect.poll(traces, { timeout: 60_000, interval: 250 }).toEqual([]);
 }
-
-test.for(['SIGINT', 'SIGKILL'] as const)('%s to the whole group leaves nothing of a run', async (name) => {
-  const owner = await startOwner();
-  expect(await thingsOfRun(run.engine, owner.id)).toHaveLength(2);
-
-  signal(-owner.pid, name);
-
-  await expectNoTrace(owner);
-});
 
 test('a later run sweeps up after one that died with its janitor and its service, and spares a live one', async () => {
   const [dead, live] = await Promise.all([startOwner(), startOwner()]);
@@ -69,28 +60,15 @@ test('a later run sweeps up after one that died with its janitor and its service
   await live.ended;
 });
 
-test.for([
-  { name: 'SIGINT', ownService: false },
-  { name: 'SIGKILL', ownService: undefined },
-] as const)('$name during a build leaves nothing of it', async ({ name, ownService }) => {
-  // Podman names a build's container after its base, and Docker shows the step as its command.
-  const mark = String(randomInt(1e8, 1e9));
-  const docker = clientFor(run.engine.endpoint);
-  await docker.getImage(run.image).tag({ repo: `localhost/base-${mark}`, tag: '1' });
-  onTestFinished(() => docker.getImage(`localhost/base-${mark}:1`).remove());
-  const folder = folderWith({
-    Containerfile: `FROM localhost/base-${mark}:1\nRUN echo under way; sleep ${mark}\n`,
-  });
-  const owner = await startOwner({ args: [folder], ownService });
-  expect(await everyContainer()).toContain(mark);
+// The fault tests give each run a Podman service of its own. This one goes on, and would finish the step.
+test("an interrupted build leaves nothing on an engine that is not the run's own", async () => {
+  const folder = folderWith({});
+  const cold = await addColdDistro(folder, (mark) => `echo under way; sleep ${mark}`);
+  const owner = await startOwner({ args: [join(folder, `cold${cold.mark}`)], ownService: false });
+  expect(await cold.traces()).not.toEqual([]);
 
-  signal(-owner.pid, name);
+  signal(-owner.pid, 'SIGINT');
 
-  await expectNoTrace(owner, `sleep ${mark}`);
-  await expect.poll(everyContainer, { timeout: 60_000, interval: 250 }).not.toContain(mark);
+  await expectNoTrace(owner);
+  await expect.poll(cold.traces, { timeout: 60_000, interval: 250 }).toEqual([]);
 });
-
-async function everyContainer() {
-  if (run.engine.kind === 'podman') return (await execa('podman', ['ps', '--all', '--external'])).stdout;
-  return JSON.stringify(await clientFor(run.engine.endpoint).listContainers({ all: true }));
-}
