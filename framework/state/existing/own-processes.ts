@@ -9,6 +9,9 @@ import { runSections } from '../sections.ts';
 
 const KILL_LIMIT_MS = 5000;
 const NO_SSHD = -1;
+// A busybox grep that has -z needs it to see past a NUL. One that lacks it ends a line there anyway.
+const FIND_MARKED = `z=z; echo a | grep -qz a 2>/dev/null || z=
+grep "-lsF$z" "$1" /proc/[0-9]*/environ || :`;
 
 /** How the processes that tests started are told from those of the host's other users. */
 export interface Ownership {
@@ -44,7 +47,7 @@ export async function listOwn(
 ): Promise<ProcessInfo[]> {
   const output = await runSections(remote, 'list processes', {
     processes: LIST_PROCESSES,
-    marked: `grep -lsF ${quote(ownership.marker)} /proc/[0-9]*/environ || :`,
+    marked: `set -- ${quote(ownership.marker)}; ${FIND_MARKED}`,
   });
   const service = await remote.service.current();
   const all = parseProcesses(decode(output.processes), withChannels ? NO_SSHD : service.parentPid);

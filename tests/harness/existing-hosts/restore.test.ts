@@ -1,37 +1,56 @@
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { formatEndpoint } from '../../../framework/providers/endpoint.ts';
-import { shadowTest, startShadowTest } from '../support/index.ts';
-import { isolated, projectWith, type Server, STATE, useServers } from './support.ts';
+import { ensureImage } from '../../../framework/providers/image.ts';
+import { CHECKOUT, shadowTest, startShadowTest } from '../support/index.ts';
+import {
+  type Foreign,
+  isolated,
+  projectWith,
+  type Server,
+  startForeign,
+  STATE,
+  useServers,
+} from './support.ts';
 
 const { servers, run: outer } = useServers('one', 'two');
 const HOSTS = '--hosts=mhc.yaml';
 const withKey = ({ conn }: Server) => ({ conn: { ...conn, private_key: 'key' } });
-const sleepers = (server: Server) => server.sh('pgrep -af "^sleep [67]00" | cut -d" " -f2-');
+const sleepers = (host: Foreign) => host.sh('ps -Ao args | grep "^sleep [67]00" || :');
 
-test.for(['ssh', 'engine'])('over %s, a mess is undone and nothing else is touched', async (way) => {
-  const { one } = servers;
-  const { kind, endpoint } = outer.engine;
-  const project = projectWith([
-    way === 'ssh' ? withKey(one) : { conn: { type: kind, container: one.container.id } },
-  ]);
-  const env = { [kind === 'podman' ? 'CONTAINER_HOST' : 'DOCKER_HOST']: formatEndpoint(endpoint) };
-  const before = await one.fingerprint();
-  const bystander = await one.sh('setsid sleep 6000 >/dev/null 2>&1 & echo $!');
+async function startBusybox() {
+  const folder = join(CHECKOUT, 'tests/harness/stand-ins/busybox');
+  const image = await ensureImage(outer.engine, { folder, name: 'busybox' }, () => {});
+  return startForeign(outer.engine, { image, runId: outer.scope.id, hostname: 'bare' });
+}
 
-  const run = await shadowTest(project, [HOSTS, 'messy'], isolated(project, env));
+test.for(['SSH to Debian', 'the engine to busybox'])(
+  'over %s, a mess is undone and nothing else is touched',
+  async (way) => {
+    const one = way.startsWith('SSH') ? servers.one : await startBusybox();
+    const { kind, endpoint } = outer.engine;
+    const project = projectWith([
+      one === servers.one ? withKey(servers.one) : { conn: { type: kind, container: one.container.id } },
+    ]);
+    const env = { [kind === 'podman' ? 'CONTAINER_HOST' : 'DOCKER_HOST']: formatEndpoint(endpoint) };
+    const before = await one.fingerprint();
+    const bystander = await one.sh('setsid sleep 6000 >/dev/null 2>&1 & echo $!');
 
-  expect(run, run.output).toMatchObject({ status: 0, leftovers: [] });
-  expect(run.tests.map(({ outcome, reason }) => reason ?? outcome)).toEqual([
-    'passed',
-    'passed',
-    'passed',
-    'it needs a new container, and --hosts gives existing hosts',
-    'the topology mail cannot be served: mhc.yaml has no Linux host with the role smtp',
-  ]);
-  expect(await one.fingerprint()).toBe(before);
-  expect(await sleepers(one)).toBe('sleep 6000\n');
-  expect(await one.sh(`stat -c %a:%u ${STATE}; ls ${STATE}; kill ${bystander}`)).toBe('700:0\nlock\n');
-});
+    const run = await shadowTest(project, [HOSTS, 'messy'], isolated(project, env));
+
+    expect(run, run.output).toMatchObject({ status: 0, leftovers: [] });
+    expect(run.tests.map(({ outcome, reason }) => reason ?? outcome)).toEqual([
+      'passed',
+      'passed',
+      'passed',
+      'it needs a new container, and --hosts gives existing hosts',
+      'the topology mail cannot be served: mhc.yaml has no Linux host with the role smtp',
+    ]);
+    expect(await one.fingerprint()).toBe(before);
+    expect(await sleepers(one)).toBe('sleep 6000\n');
+    expect(await one.sh(`stat -c %a:%u ${STATE}; ls ${STATE}; kill ${bystander}`)).toBe('700:0\nlock\n');
+  },
+);
 
 test('a second run waits for the lock, and repairs what the first left when it was killed', async () => {
   const { one } = servers;

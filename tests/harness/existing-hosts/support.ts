@@ -4,7 +4,12 @@ import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect } from 'vitest';
 import { stringify } from 'yaml';
-import { type Container, startContainer } from '../../../framework/providers/container.ts';
+import {
+  type Container,
+  type ContainerSpec,
+  startContainer,
+} from '../../../framework/providers/container.ts';
+import type { EngineInfo } from '../../../framework/providers/engine.ts';
 import { createNetwork, type Network } from '../../../framework/providers/network.ts';
 import { generateKeyPair } from '../../../framework/transport/keys.ts';
 import { quote } from '../../../framework/transport/quote.ts';
@@ -15,29 +20,45 @@ export const PASSWORD = "it's-Plover-4417";
 export const KEY = generateKeyPair();
 export const STATE = '/var/lib/shadow-test/host';
 
-// A stock sshd, with PAM, on a machine that has a user of its own.
-const SET_UP = `set -e
+const RESIDENT = `set -e; mkdir -p /opt /srv/site /var/mail; useradd -m resident
+echo diary >/home/resident/diary; echo mail >/var/mail/resident; echo page >/srv/site/index`;
+// A stock sshd, with PAM.
+const START_SSHD = `set -e
 ssh-keygen -q -t ed25519 -N '' -f /etc/ssh/ssh_host_ed25519_key
-mkdir -p /root/.ssh /run/sshd /srv/site
+mkdir -p /root/.ssh /run/sshd
 echo ${quote(KEY.public)} >/root/.ssh/authorized_keys
 echo ${quote(`root:${PASSWORD}`)} | chpasswd
-useradd -m resident
-echo diary >/home/resident/diary; echo mail >/var/mail/resident; echo page >/srv/site/index
 /usr/sbin/sshd -o PermitRootLogin=yes </dev/null >/dev/null 2>&1`;
 // The container publishes no port, so that this works on any engine and nobody else can reach it.
 const RELAY = 'exec 3<>/dev/tcp/127.0.0.1/22 4<&0; cat <&3 & cat <&4 >&3 & wait -n; kill $(jobs -p)';
-const FINGERPRINT = `cd /; find etc home srv opt root var/mail var/spool tmp -printf '%p %y %m %U:%G %l\\n' | sort
+const FINGERPRINT = `cd /; find etc home srv opt root var/mail var/spool tmp -exec stat -c '%N %A %u:%g' {} + | sort
 find etc home srv opt root var/mail -type f -exec cksum {} + | sort -k3`;
 
-/** A container that the harness did not make and must not harm. */
-export interface Server {
+/** A container that the harness did not make and must not harm. It has a user of its own. */
+export interface Foreign {
   container: Container;
-  /** Its `conn`, without credentials. */
-  conn: { host: string; port: number };
   /** Runs a script behind the harness's back. */
   sh(script: string): Promise<string>;
   /** The names, modes, owners and checksums of its files. */
   fingerprint(): Promise<string>;
+}
+
+/** One that runs sshd. */
+export interface Server extends Foreign {
+  /** Its `conn`, without credentials. */
+  conn: { host: string; port: number };
+}
+
+/** Starts a container that runs no sshd. */
+export async function startForeign(engine: EngineInfo, spec: ContainerSpec): Promise<Foreign> {
+  const container = await startContainer(engine, spec);
+  const sh = async (script: string) => {
+    const { stdout, stderr, exitCode } = await shell(container, script);
+    expect(exitCode, stderr).toBe(0);
+    return stdout;
+  };
+  await sh(RESIDENT);
+  return { container, sh, fingerprint: () => sh(FINGERPRINT) };
 }
 
 /** Plain SSH servers on one network, for the whole file. */
@@ -53,16 +74,11 @@ export function useServers<const Name extends string>(...names: Name[]) {
 
   async function start(hostname: string, network: Network | undefined): Promise<Server> {
     const spec = { image: run.image, runId: run.scope.id, hostname, ...(network && { network }) };
-    const container = await startContainer(run.engine, spec);
-    const sh = async (script: string) => {
-      const { stdout, stderr, exitCode } = await shell(container, script);
-      expect(exitCode, stderr).toBe(0);
-      return stdout;
-    };
-    await sh(SET_UP);
+    const foreign = await startForeign(run.engine, spec);
+    await foreign.sh(START_SSHD);
     const relay = createServer({ noDelay: true }, (socket) => {
       socket.on('error', () => {});
-      void container.exec(['bash', '-c', RELAY]).then(({ stream }) => {
+      void foreign.container.exec(['bash', '-c', RELAY]).then(({ stream }) => {
         socket.on('close', () => stream.end());
         socket.pipe(stream.on('error', () => {})).pipe(socket);
       });
@@ -70,7 +86,7 @@ export function useServers<const Name extends string>(...names: Name[]) {
     await once(relay.listen(0, '127.0.0.1'), 'listening');
     stops.push(() => relay.close());
     const conn = { host: '127.0.0.1', port: (relay.address() as AddressInfo).port };
-    return { container, conn, sh, fingerprint: () => sh(FINGERPRINT) };
+    return { ...foreign, conn };
   }
   return { servers, run };
 }

@@ -21,7 +21,9 @@ test('makes a mess', async ({ client }) => {
   await client.run('setsid sleep 7001 >/dev/null 2>&1 & env -i sleep 7002 >/dev/null 2>&1 &');
   await client.spawn(['sleep', 7003]);
 
-  await expect.poll(async () => (await client.run('pgrep -cf "^sleep 700"')).stdout).toBe('3\n');
+  await expect
+    .poll(async () => (await client.run('pgrep -cf "^sleep 700"')).stdout, { timeout: 20_000 })
+    .toBe('3\n');
 });
 
 test('finds it gone', async ({ client }) => {
