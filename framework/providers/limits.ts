@@ -54,5 +54,8 @@ export function runtimeAdvice(message: string): string {
   if (/insufficient UIDs|newuidmap/i.test(message)) {
     return '\nA rootless engine needs newuidmap and ranges in /etc/subuid and /etc/subgid: see "shadow-test doctor".';
   }
+  if (/slirp4netns|pasta|\/dev\/net\/tun/.test(message)) {
+    return '\nA rootless engine joins hosts with slirp4netns or pasta, which "npm run setup" installs and which must be able to open /dev/net/tun.';
+  }
   return /iptables/.test(message) ? '\nNetworks need iptables. "npm run setup" installs it.' : '';
 }

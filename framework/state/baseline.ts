@@ -3,7 +3,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { decode } from '../transport/bytes.ts';
 import type { Remote } from '../transport/remote.ts';
 import { FileBaseline, type FileChanges } from './file-baseline.ts';
-import { LIST_PROCESSES, parseProcesses, type ProcessInfo } from './processes.ts';
+import { findStopped, LIST_PROCESSES, parseProcesses, type ProcessInfo } from './processes.ts';
 import { UnrestorableError } from './repair.ts';
 import type { Scope } from './scope.ts';
 import { runSections } from './sections.ts';
@@ -67,7 +67,7 @@ export class Baseline {
       const running = await foreignProcesses(this.#remote, output.processes);
       const strays = running.filter(({ key }) => !this.#processes.has(key));
       if (strays.length === 0)
-        return { ...this.files.compare(output), damage: this.#damage(running, output.mounts) };
+        return { ...this.files.compare(output), damage: this.#damage(running, output) };
 
       if (Date.now() > deadline)
         throw new UnrestorableError(`the process ${strays[0]?.name} cannot be killed`);
@@ -122,11 +122,13 @@ export class Baseline {
     }
   }
 
-  #damage(running: readonly ProcessInfo[], mounts: Buffer): string | null {
+  #damage(running: readonly ProcessInfo[], output: Record<'mounts' | 'processes', Buffer>): string | null {
     const alive = new Set(running.map(({ key }) => key));
     const dead = [...this.#processes.values()].find(({ key }) => !alive.has(key));
     if (dead) return `the process ${dead.name}, which ran before the test, has ended`;
-    return decode(mounts) === this.#mounts ? null : 'the mounts have changed';
+    const stopped = findStopped(decode(output.processes));
+    if (stopped !== null) return `the process ${stopped} was left stopped`;
+    return decode(output.mounts) === this.#mounts ? null : 'the mounts have changed';
   }
 }
 

@@ -20,6 +20,12 @@ export const LIST_PROCESSES: string = 'cat /proc/[0-9]*/stat 2>/dev/null || :';
 // The name is in brackets and may hold anything, so the fields that follow it anchor the match.
 const STAT_LINE = /^(\d+) \((.{0,64}?)\) (\S) (\d+) -?\d+ (-?\d+)(?: -?\d+){15} (\d+) /gms;
 
+/** The name of a process that a signal has stopped, whoever's it is; null when there is none. */
+export function findStopped(text: string): string | null {
+  if (!text.includes(') T ')) return null;
+  return [...text.matchAll(STAT_LINE)].find(([, , , state]) => state === 'T')?.[2] ?? null;
+}
+
 /** The processes that are not the harness's own: those lie in sessions that its sshd started and still has. */
 export function parseProcesses(text: string, sshdPid: number): ProcessInfo[] {
   const all = [...text.matchAll(STAT_LINE)].map(([, pid, name = '', state, parentPid, session, started]) => ({

@@ -16,6 +16,9 @@ export interface SuppliedMachine extends Machine {
   readonly artifacts?: readonly string[];
 }
 
+// Shells are opened ahead, so one may have read these files as a test had left them.
+const SHAPES_A_SHELL = /^\/root\/\.|^\/etc\/(bash|profile|zsh|ld\.so|environment)/;
+
 /** A machine that serves one slot of a topology, from test to test. */
 export class ManagedHost {
   /** Its place in the topology. */
@@ -75,7 +78,9 @@ export class ManagedHost {
     } else {
       await this.baseline?.restore(leftovers, this.#resetLog());
     }
-    this.machine.remote.launcher.keepOnly(this.#groups);
+    const { launcher } = this.machine.remote;
+    if (leftovers.changes.some(({ path }) => SHAPES_A_SHELL.test(path))) launcher.dropSpares();
+    else launcher.keepOnly(this.#groups);
   }
 
   /** Computes something once for the life of the host. A failure is not remembered. */

@@ -4,6 +4,7 @@ import { discard, type IdleShell, openShell, readPast } from './idle-shell.ts';
 import { printfFormat, quote } from './quote.ts';
 
 const SPARE_SHELLS = 2;
+const START_LIMIT_MS = 45_000;
 const AWAIT_COMMAND = 'IFS= read -r _line && eval "$_line"';
 // sshd stops reading a pty that nobody has open, and util-linux's login closes its own for a moment.
 const HOLD_TERMINAL = '(while kill -0 $$; do sleep 1; done 2>/dev/null &)';
@@ -33,7 +34,23 @@ export class Launcher {
   }
 
   /** Resolves once the shell is about to become the command. */
-  async start(launch: Launch): Promise<IdleShell> {
+  start(launch: Launch): Promise<IdleShell> {
+    return new Promise((resolve, reject) => {
+      const timer = setTimeout(() => {
+        const cause = `root's shell did not get ready within ${START_LIMIT_MS / 1000} s`;
+        reject(
+          new InfrastructureError(`No command can start on the host: ${cause}. See its start-up files.`),
+        );
+        // The command must not begin later, in another test.
+        this.#connection.close();
+      }, START_LIMIT_MS);
+      this.#start(launch)
+        .finally(() => clearTimeout(timer))
+        .then(resolve, reject);
+    });
+  }
+
+  async #start(launch: Launch): Promise<IdleShell> {
     const line = toLine(launch);
     // Something that a test did may have killed a spare shell, which is no result of this command.
     const spare = launch.pty ? null : await this.#spares.shift();
@@ -63,6 +80,11 @@ export class Launcher {
       discard(shell);
       return null;
     });
+  }
+
+  /** Drops every spare shell, without waiting for one that is still starting. */
+  dropSpares(): void {
+    for (const opening of this.#spares.splice(0)) void opening.then((shell) => shell && discard(shell));
   }
 
   async #begin(shell: IdleShell, line: string, { cwd, input, pty }: Launch): Promise<boolean> {

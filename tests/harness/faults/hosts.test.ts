@@ -76,10 +76,11 @@ test('a destructive test harms itself at most', async () => {
     "waits for input until the test's timeout": expect.stringContaining('Test timed out in 2000ms'),
     ...(!LACKS_CGROUPS && { 'uses up the processes': expect.stringMatching(/cannot fork/i) }),
   });
-  expect(Object.keys(run.outcomes)).toHaveLength(11);
+  expect(Object.keys(run.outcomes)).toHaveLength(13);
   expect(run.stdout).toMatch(/Last command: #\d+ client .*\bcat\n/);
   expect(replacements(run.output), run.output).toEqual([
     '/usr/sbin/useradd was changed, and is not in the backup',
+    'the process rsyslogd was left stopped',
     ...(LACKS_CGROUPS ? [] : [expect.stringMatching(/^Could not scan the host: .*cannot fork/i)]),
   ]);
   expect(run).toMatchObject({ status: 1, leftovers: [] });

@@ -11,7 +11,8 @@ const { test } = defineTopology({
 // All that the tests below damage, as a program on the host sees it.
 const STATE = `find /etc /home /usr/sbin -exec stat -c '%n %A %u %g' {} + | sort | cksum
   find /etc /usr/sbin -type f ! -name hostname ! -name hosts -exec cat {} + | wc -c
-  cksum /etc/passwd /usr/sbin/useradd; stat -fc %f /home; pgrep -c 'sleep|yes|cat|passwd'; echo "$SHELL"`;
+  cksum /etc/passwd /usr/sbin/useradd; stat -fc %f /home; pgrep -c 'sleep|yes|cat|passwd'; echo "$SHELL"
+  umask; ps -eo stat= | grep -c T; :`;
 let clean: string | undefined;
 
 beforeEach<{ client: ShadowRole }>(async ({ client }) => {
@@ -41,6 +42,13 @@ test('replaces a binary through fs', async ({ client }) => {
   await client.fs.write('/usr/sbin/useradd', '#!/bin/sh\necho impostor\n');
   expect((await client.useradd('other')).stdout).toBe('impostor\n');
 });
+
+test("changes what root's shell reads as it starts", async ({ client }) => {
+  await client.fs.write('/root/.bashrc', 'umask 077\n');
+  await expect.poll(async () => (await client.run('umask')).stdout, { timeout: 30_000 }).toBe('0077\n');
+});
+
+test('leaves a service stopped', ({ client }) => client.run('pkill -STOP rsyslogd'));
 
 test('fills a file system', ({ client }) => client.run('cat /dev/zero >/home/full'));
 
