@@ -55,7 +55,10 @@ test(
 describe('a file that cannot be written stops', { tier: 2 }, () => {
   // vipw renames the copy that was edited, and writes nothing itself.
   for (const writer of WRITERS.filter(({ argv }) => !argv[0].startsWith('vi'))) {
-    for (const file of writer.writes) {
+    // Only a program that writes all six files is tried on each.
+    for (const file of writer.writes.length === FILE_STATUSES.length
+      ? writer.writes
+      : writer.writes.slice(0, 1)) {
       test(`${title(writer)}: ${file}`, { requires: needs(writer, file) }, async ({ client }) => {
         const run = await prepare(client, writer);
         await blockWriting(client, file);

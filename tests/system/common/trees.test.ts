@@ -1,7 +1,7 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import type { Program } from 'shadow-test-framework';
-import { finding } from '../support/users.ts';
+import { finding, UNPATCHED } from '../support/users.ts';
 
 const MANAGERS = ['useradd', 'usermod', 'userdel', 'groupadd', 'groupmod', 'groupdel'] as const;
 const LATER_PREFIX = ['chage', 'passwd', 'chpasswd'] as const;
@@ -50,7 +50,7 @@ describe('a bad --prefix is refused by', { tier: 1 }, () => {
 });
 
 describe('the host is left alone when the tree is given as', { tier: 1, importance: 'critical' }, () => {
-  const knownBug = finding('tree-option-ignored', '<4.13.1 || >4.13.1 <4.17.5 || >4.17.5');
+  const knownBug = finding('tree-option-ignored', UNPATCHED);
 
   for (const args of [['-R/srv/tree'], ['-P/srv/tree'], ['-rR', '/srv/tree'], ['--pref', '/srv/tree']]) {
     test(args.join(' '), { knownBug }, async ({ client }) => {

@@ -1,7 +1,7 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import type { Program, ShadowRole } from 'shadow-test-framework';
-import { finding } from '../support/users.ts';
+import { finding, PATCHED } from '../support/users.ts';
 import { ALL_FILES } from '../support/writers.ts';
 
 /** Each could break an entry if it were stored unchecked. */
@@ -51,9 +51,7 @@ for (const [program, operands, input = ''] of SUBJECTS) {
       }
     });
 
-    const knownBug = ['chfn', 'chsh'].includes(program)
-      ? [finding('name-taken-for-value', '4.13.1 || 4.17.5')]
-      : [];
+    const knownBug = ['chfn', 'chsh'].includes(program) ? [finding('name-taken-for-value', PATCHED)] : [];
 
     test('is refused when its value is missing', { knownBug }, async ({ client }) => {
       const options = await optionsOf(client, program);

@@ -1,7 +1,7 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import { permitInTree } from '../support/passwords.ts';
-import { added, BATCH_PASSWORD, batchLine, finding } from '../support/users.ts';
+import { added, BATCH_PASSWORD, batchLine, finding, UNPATCHED } from '../support/users.ts';
 
 describe('newusers with PAM', { tier: 1, requires: 'pam:newusers' }, () => {
   test(
@@ -86,19 +86,24 @@ describe('newusers without PAM', { tier: 1, requires: 'no-pam:newusers' }, () =>
 });
 
 describe('newusers in another tree', { tier: 1 }, () => {
-  test.for(['-R', '--root'])('%s adds the user and its home there alone', async (option, { client }) => {
-    const root = await client.createTree();
-    await permitInTree(client, root, 'newusers');
-    await client.fs.append(`${root}/etc/pam.d/newusers`, 'password required /pam_permit.so\n');
-    const input = batchLine({ uid: 5000, home: '/home/work' });
+  for (const [option, knownBug] of [
+    ['-R', [finding('newusers-lacks-short-root', UNPATCHED)]],
+    ['--root', []],
+  ] as const) {
+    test(`${option} adds the user and its home there alone`, { knownBug }, async ({ client }) => {
+      const root = await client.createTree();
+      await permitInTree(client, root, 'newusers');
+      await client.fs.append(`${root}/etc/pam.d/newusers`, 'password required /pam_permit.so\n');
+      const input = batchLine({ uid: 5000, home: '/home/work' });
 
-    const onHost = await client.changes(async () => {
-      expect(await client.changes(() => client.newusers(option, root, { input }), { root })).toChangeOnly(
-        added(),
-      );
+      const onHost = await client.changes(async () => {
+        expect(await client.changes(() => client.newusers(option, root, { input }), { root })).toChangeOnly(
+          added(),
+        );
+      });
+
+      expect(onHost).toChangeOnly({});
+      expect(await client.fs.stat(`${root}/home/work`)).toBeFile({ uid: 5000 });
     });
-
-    expect(onHost).toChangeOnly({});
-    expect(await client.fs.stat(`${root}/home/work`)).toBeFile({ uid: 5000 });
-  });
+  }
 });

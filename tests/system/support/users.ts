@@ -38,6 +38,11 @@ export function finding(slug: string, versions = '>=4.13.0') {
   return { ticket: `finding#${slug}`, versions };
 }
 
+/** The two packages that were seen to read `--root` and `--prefix` differently from the release. */
+export const PATCHED = '4.13.1 || 4.17.5';
+/** Every other version. */
+export const UNPATCHED = '<4.13.1 || >4.13.1 <4.17.5 || >4.17.5';
+
 /** Installs a shell script, with the folders above it. */
 export async function installScript(client: ShadowRole, path: string, body: string) {
   await client.fs.mkdir(path.slice(0, path.lastIndexOf('/')));

@@ -158,6 +158,17 @@ describe('useradd and the mail spool', { tier: 1 }, () => {
     expect(await client.fs.exists(`${mailDir}/tuser`)).toBe(false);
   });
 
+  test('MAIL_FILE without MAIL_DIR means mail in the home, and no spool', async ({ client }) => {
+    await client.useraddDefaults.set({ CREATE_MAIL_SPOOL: 'yes' });
+    const { mailDir } = await client.defaults();
+    await client.loginDefs.unset('MAIL_DIR');
+    await client.loginDefs.set({ MAIL_FILE: '.mail' });
+
+    await client.useradd('tuser');
+
+    expect(await client.fs.exists(`${mailDir}/tuser`)).toBe(false);
+  });
+
   test('without the group mail, it is private', async ({ client }) => {
     await client.useraddDefaults.set({ CREATE_MAIL_SPOOL: 'yes' });
     await client.groupmod('-n', 'post', 'mail');

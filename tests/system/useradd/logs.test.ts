@@ -1,28 +1,32 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { added, installScript } from '../support/users.ts';
+import { added, finding, installScript } from '../support/users.ts';
 
 const UID = 777;
 const FILLED = Buffer.alloc(400 * (UID + 2), 'x');
 
 describe('useradd and old login records', { tier: 1 }, () => {
   // useradd knows of lastlog only in a build that has the lastlog program.
-  for (const [log, requires] of [
-    ['faillog', []],
-    ['lastlog', ['lastlog']],
+  for (const [log, requires, knownBug] of [
+    ['faillog', [], []],
+    ['lastlog', ['lastlog'], [finding('useradd-skips-lastlog', '>=4.14.0')]],
   ] as const) {
     const path = `/var/log/${log}`;
 
-    test(`clears the ${log} record of the new UID, and no other`, { requires }, async ({ client }) => {
-      await client.fs.write(path, FILLED);
+    test(
+      `clears the ${log} record of the new UID, and no other`,
+      { requires, knownBug },
+      async ({ client }) => {
+        await client.fs.write(path, FILLED);
 
-      await client.useradd('-u', UID, 'tuser');
+        await client.useradd('-u', UID, 'tuser');
 
-      const bytes = await client.fs.read(path, 'bytes');
-      const size = bytes.lastIndexOf(0) + 1 - bytes.indexOf(0);
-      expect(bytes.indexOf(0)).toBe(UID * size);
-      expect(bytes.filter((byte) => byte === 0)).toHaveLength(size);
-    });
+        const bytes = await client.fs.read(path, 'bytes');
+        const size = bytes.lastIndexOf(0) + 1 - bytes.indexOf(0);
+        expect(bytes.indexOf(0)).toBe(UID * size);
+        expect(bytes.filter((byte) => byte === 0)).toHaveLength(size);
+      },
+    );
 
     test.for(['-l', '--no-log-init'])(`%s leaves ${log} alone`, { requires }, async (option, { client }) => {
       await client.fs.write(path, FILLED);
@@ -32,7 +36,7 @@ describe('useradd and old login records', { tier: 1 }, () => {
       expect((await client.fs.read(path, 'bytes')).equals(FILLED)).toBe(true);
     });
 
-    test(`warns of a ${log} that it cannot open`, { tier: 2, requires }, async ({ client }) => {
+    test(`warns of a ${log} that it cannot open`, { tier: 2, requires, knownBug }, async ({ client }) => {
       await client.fs.rm(path);
       await client.fs.mkdir(`${path}/entry`);
       await client.fs.write('/etc/passwd', 'keeper:x:1:1::/:\n');

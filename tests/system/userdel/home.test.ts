@@ -53,6 +53,17 @@ describe('userdel -r', { tier: 1 }, () => {
     expect(changes).toChangeOnly(removed());
   });
 
+  test('looks for no mail spool when only MAIL_FILE is set', async ({ client }) => {
+    const spool = await addUserWithFiles(client);
+    await client.loginDefs.unset('MAIL_DIR');
+    await client.loginDefs.set({ MAIL_FILE: '.mail' });
+
+    await client.userdel('-r', 'tuser');
+
+    expect(await client.fs.exists(HOME)).toBe(false);
+    expect(await client.fs.exists(spool)).toBe(true);
+  });
+
   test('looks for the mail spool in MAIL_DIR', async ({ client }) => {
     const usual = await addUserWithFiles(client);
     await client.fs.write('/srv/tuser', '', { owner: 'tuser:tuser' });
