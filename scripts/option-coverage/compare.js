@@ -13,15 +13,12 @@ const MAX_EXCUSED = 10;
 
 /**
  * Compares the `--help` texts that the tests printed with the commands that they ran, on any distro.
- * A command counts only if it exited 0, in a test that did not fail: a refusal shows no option's effect.
  * @param {readonly Pick<TestResult, 'outcome' | 'commands'>[]} tests
  * @param {Rules} rules
  */
 export function compareOptions(tests, { required, optional, excused }) {
   const commands = tests
-    .filter(({ outcome }) => outcome === 'passed' || outcome === 'known-bug')
-    .flatMap((test) => test.commands ?? [])
-    .filter(({ kind, exitCode }) => kind !== 'query' && exitCode === 0)
+    .flatMap(({ outcome, commands: ran = [] }) => ran.filter((command) => counts(command, outcome)))
     .map(({ command, stdout, stderr }) => ({ argv: splitWords(command), output: `${stdout}\n${stderr}` }));
 
   const found = [...required, ...optional].flatMap((program) => checkProgram(program, commands));
@@ -46,6 +43,16 @@ export function compareOptions(tests, { required, optional, excused }) {
       .map(({ name }) => name),
     problems,
   };
+}
+
+/**
+ * A refusal shows no option's effect, unless a known bug is its cause. pwck and grpck exit 2 for a finding.
+ * @param {import('../../framework/transport/command.ts').LoggedCommand} command
+ * @param {TestResult['outcome']} outcome
+ */
+function counts({ kind, command, exitCode }, outcome) {
+  const worked = exitCode === 0 || (exitCode === 2 && /^(pw|grp)ck /.test(command));
+  return kind !== 'query' && (outcome === 'known-bug' || (outcome === 'passed' && worked));
 }
 
 /**

@@ -5,7 +5,7 @@
  */
 
 // The name of a value is one space away, and the description at least two, unless the line is too full.
-const OPTION_LINE = /^ {2,6}(?:(-\w),? +)?(--\w[\w-]*)( [A-Z][A-Z_,.=-]+(?= |$))?/gm;
+const OPTION_LINE = /^ {2,6}((?:-\w?,\s+)*)(--\w[\w-]*)( [A-Z][A-Z_,./=-]+(?= )| \S+(?= {2}|$))?/gm;
 
 /**
  * The options that a `--help` text lists.
@@ -13,8 +13,8 @@ const OPTION_LINE = /^ {2,6}(?:(-\w),? +)?(--\w[\w-]*)( [A-Z][A-Z_,.=-]+(?= |$))
  * @returns {Option[]}
  */
 export function optionsIn(help) {
-  return [...help.matchAll(OPTION_LINE)].map(([, short, long, value]) => ({
-    spellings: [short, long].filter((spelling) => spelling !== undefined),
+  return [...help.matchAll(OPTION_LINE)].map(([, shorts = '', long = '', value]) => ({
+    spellings: [...(shorts.match(/-\w/g) ?? []), long],
     takesValue: value !== undefined,
   }));
 }

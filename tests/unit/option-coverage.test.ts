@@ -29,7 +29,7 @@ function ran(command: string, { outcome = 'passed', exitCode = 0, stdout = '', k
 const ALL_BUT_BADNAME = [
   ran('useradd --help', { stdout: HELP }),
   ran('useradd -h'),
-  ran('useradd -mc text ann', { outcome: 'known-bug' }),
+  ran('useradd -mc text ann', { outcome: 'known-bug', exitCode: 2 }),
   ran('useradd --create-home --comment=text ann'),
 ];
 
@@ -40,6 +40,27 @@ test('a help text gives its options, and which take a value', () => {
     { spellings: ['-m', '--create-home'], takesValue: false },
     { spellings: ['-h', '--help'], takesValue: false },
   ]);
+});
+
+test.for([
+  ['  -, -l, --login      a login shell', ['-l', '--login'], false],
+  ['  -m, -p,\n  --preserve      keep it', ['-m', '-p', '--preserve'], false],
+  ['  -a, --add username      add it', ['-a', '--add'], true],
+  ['  -u, --user LOGIN/RANGE show it', ['-u', '--user'], true],
+] as const)('the layout %j is understood', ([help, spellings, takesValue]) => {
+  expect(optionsIn(help)).toEqual([{ spellings, takesValue }]);
+});
+
+test("a checker's findings are no refusal", () => {
+  const tests = [
+    ran('pwck --help', { stdout: '  --read-only    no change' }),
+    ran('pwck --read-only', { exitCode: 2 }),
+  ];
+
+  expect(compareOptions(tests, { ...RULES, required: ['pwck'] })).toMatchObject({
+    exercised: 1,
+    problems: [],
+  });
 });
 
 test('a logged command splits into the arguments that made it', () => {
