@@ -142,7 +142,9 @@ export function startShadowTest(project: string, args: string[] = [], options: S
 // The command must not notice that npm and vitest started these tests.
 function cleanEnvironment(): NodeJS.ProcessEnv {
   const isOuter = (name: string) => /^(VITEST|npm_lifecycle_|FORCE_COLOR$|GITHUB_|NODE_ENV$)/.test(name);
-  return Object.fromEntries(Object.entries(process.env).filter(([name]) => !isOuter(name)));
+  const inherited = Object.fromEntries(Object.entries(process.env).filter(([name]) => !isOuter(name)));
+  // From Node 22 on, npm keeps a cache in TMPDIR, which would count as a leftover.
+  return { ...inherited, NODE_DISABLE_COMPILE_CACHE: '1' };
 }
 
 function artifactsDirOf(project: string, args: readonly string[]): string {
