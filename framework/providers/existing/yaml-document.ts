@@ -47,9 +47,8 @@ export function readYaml(file: string): YamlFile {
     throw new UsageError(`${place(offset)}: ${problem}.`);
   };
 
-  const oddSpace = /^[ -]*[^\S \t\n]/m.exec(text);
-  if (oddSpace)
-    refuse(oddSpace.index, 'a no-break or other special space indents this line. Use plain spaces');
+  const oddSpace = /^[ -]*(\w+:)?[^\S \t\n]/m.exec(text);
+  if (oddSpace) refuse(oddSpace.index, 'a no-break or other special space is in this line. Use plain spaces');
   const unknownTags = document.warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED');
   for (const { pos, code } of [...document.errors, ...unknownTags])
     refuse(pos[0], PROBLEMS[code] ?? MALFORMED);

@@ -65,7 +65,7 @@ export class Custody implements HostBaseline {
   async begin(): Promise<string | null> {
     const news = await this.#repair().catch((error: unknown) => {
       throw new InfrastructureError(
-        `An earlier run left it changed, and that cannot be repaired: ${messageOf(error)}. Mend that, or ` +
+        `An earlier run left it changed, and that cannot be repaired: ${messageOf(error)}. Run again once that is mended, or ` +
           `put it back yourself from ${this.#journal.folder}/0/backup and remove ${this.#journal.folder}.`,
       );
     });

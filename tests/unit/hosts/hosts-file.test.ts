@@ -173,6 +173,7 @@ test.for<[string | Buffer, string]>([
   [withHost('conn: &loop { jump: *loop }'), ':6: "*" starts an alias'],
   [withHost('conn:') + '\tport: 22\n', ':7: a tab indents this line'],
   [withHost('conn:', '\u00a0\u00a0port: 22'), ':7: a no-break'],
+  [withConn('port:\u00a022'), ':7: a no-break'],
   [Buffer.from(withConn('password: é'), 'latin1'), ':7: domains[0].hosts[0].conn.password is not UTF-8'],
   ['#'.repeat(1_000_001), 'it is larger than 1 MB'],
 ])('mistake %# is refused with its place', ([content, message]) => {
