@@ -2,7 +2,7 @@ import { describe, expect } from 'vitest';
 import type { ShadowRole } from 'shadow-test-framework';
 import { test } from 'shadow-test-framework/topologies/client';
 import { finding } from '../support/change-bugs.ts';
-import { blockCommit, blockOpen, locksLeft } from '../support/file-faults.ts';
+import { blockOpen, locksLeft } from '../support/file-faults.ts';
 import {
   addLines,
   dropEntry,
@@ -91,19 +91,30 @@ describe('groupmems', { tier: 1, requires: 'groupmems' }, () => {
     expect(await client.attempt(() => client.groupmems('-g', 'team', '-p'))).toBeRefused(1, 'PAM:');
   });
 
-  for (const [block, message] of [
-    [blockOpen, 'cannot open'],
-    [blockCommit, 'failure while writing changes to'],
+  for (const [file, duplicate, requires] of [
+    ['group', 'team:x:7000:', []],
+    ['gshadow', 'team:*::', ['gshadow']],
   ] as const) {
-    test(`"${message}" ends with status 2`, { tier: 2 }, async ({ client }) => {
+    test(`${file} cannot be opened`, { tier: 2, requires }, async ({ client }) => {
       await prepare(client);
-      await block(client, 'group');
+      await blockOpen(client, file);
 
       expect(await client.attempt(() => client.groupmems('-g', 'team', '-p'))).toBeRefused(
         2,
-        `${message} /etc/group`,
+        `cannot open /etc/${file}`,
       );
       expect(await locksLeft(client)).toEqual([]);
+    });
+
+    test(`a duplicate in ${file} stops every change`, { tier: 2, requires }, async ({ client }) => {
+      await prepare(client);
+      await addLines(client, { [file]: duplicate });
+
+      for (const action of [['-a', 'bob'], ['-d', 'alice'], ['-p']]) {
+        const attempt = await client.attempt(() => client.groupmems('-g', 'team', ...action));
+
+        expect(attempt).toBeRefused(13, `failed to prepare the new /etc/${file} entry 'team'`);
+      }
     });
   }
 

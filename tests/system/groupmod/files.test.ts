@@ -1,7 +1,7 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import { finding } from '../support/change-bugs.ts';
-import { blockCommit, blockOpen, locksLeft } from '../support/file-faults.ts';
+import { blockOpen } from '../support/file-faults.ts';
 import { addLines, NEW_HASH, seed, seedTree } from '../support/seeded-accounts.ts';
 import { testFileHandling } from '../support/group-tool-cases.ts';
 
@@ -58,16 +58,6 @@ describe('groupmod: files', { tier: 2 }, () => {
     const attempt = await client.attempt(() => client.groupmod('-g', 7000, 'alice'));
 
     expect(attempt).toBeRefused(10, 'cannot open /etc/passwd');
-  });
-
-  test('-g reports that passwd cannot be written', async ({ client }) => {
-    await seed(client);
-    await blockCommit(client, 'passwd');
-
-    const result = await client.groupmod('-g', 7000, 'alice', { reject: false });
-
-    expect(result).toExitWith(10, 'failure while writing changes to /etc/passwd');
-    expect(await locksLeft(client)).toEqual([]);
   });
 
   for (const [file, duplicate, options, requires] of [

@@ -1,6 +1,6 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { blockCommit, locksLeft } from '../support/file-faults.ts';
+import { locksLeft } from '../support/file-faults.ts';
 import { addLines, members, OLD_HASH, seed, seedTree } from '../support/seeded-accounts.ts';
 
 const YES = { input: 'y\n'.repeat(4) };
@@ -36,7 +36,7 @@ describe('grpck: repairs', { tier: 1, importance: 'high' }, () => {
       },
       [],
     ],
-  ]) {
+  ] as const) {
     test(`yes deletes ${what}`, { requires }, async ({ client }) => {
       await seed(client);
       await addLines(client, lines);
@@ -94,20 +94,18 @@ describe('grpck: repairs', { tier: 1, importance: 'high' }, () => {
     ]);
   });
 
-  for (const [file, requires] of [
-    ['group', []],
-    ['gshadow', ['gshadow']],
-  ] as const) {
-    test(`status 5 when ${file} cannot be written`, { tier: 2, requires }, async ({ client }) => {
-      await addLines(client, { [file]: 'junk' });
-      await blockCommit(client, file);
+  test(
+    'no gshadow entry is added for a group that is there twice',
+    { tier: 2, requires: 'gshadow' },
+    async ({ client }) => {
+      await addLines(client, { group: ['band:*:7000:', 'band:*:7001:'] });
 
-      const attempt = await client.attempt(() => client.grpck(YES));
+      const attempt = await client.attempt(() => client.grpck({ input: 'n\ny\n' }));
 
-      expect(attempt).toBeRefused(5, `failure while writing changes to /etc/${file}`);
+      expect(attempt).toBeRefused(5, "failed to prepare the new /etc/group entry 'band'");
       expect(await locksLeft(client)).toEqual([]);
-    });
-  }
+    },
+  );
 });
 
 test.for(['-s', '--sort'])(

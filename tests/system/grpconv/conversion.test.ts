@@ -68,6 +68,12 @@ describe('grpconv', { tier: 1, importance: 'high', requires: 'grpconv' }, () => 
       });
     });
 
+    test('stops at two entries of a group that is gone', { tier: 2 }, async ({ client }) => {
+      await addLines(client, { gshadow: ['gone:!::', 'gone:*::'] });
+
+      expect(await client.attempt(() => client.grpconv())).toBeRefused(3, "cannot remove entry 'gone'");
+    });
+
     test('removes the entries of groups that are gone', async ({ client }) => {
       await addLines(client, { gshadow: ['gone1:!::', 'gone2:!::'] });
 
@@ -81,11 +87,9 @@ describe('grpconv', { tier: 1, importance: 'high', requires: 'grpconv' }, () => 
 testFailedConversion({
   program: 'grpconv',
   requires: 'gshadow',
-  lines: BAND,
   cannotOpen: [
     ['group', 1],
     ['gshadow', 1],
   ],
-  writesFirst: 'gshadow',
   duplicate: { gshadow: 'alice:*::' },
 });

@@ -73,6 +73,5 @@ testFailedConversion({
     ['group', 1],
     ['gshadow', 1],
   ],
-  writesFirst: 'group',
   duplicate: { group: 'alice:x:7000:' },
 });

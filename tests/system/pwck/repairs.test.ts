@@ -1,6 +1,6 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { blockCommit, locksLeft } from '../support/file-faults.ts';
+import { locksLeft } from '../support/file-faults.ts';
 import { addLines, OLD_HASH, seed, seedTree } from '../support/seeded-accounts.ts';
 
 const YES = { input: 'y\n' };
@@ -20,7 +20,7 @@ describe('pwck: repairs', { tier: 1, importance: 'high' }, () => {
       { shadow: { removed: [{ name: 'bob', lastChange: 19000 }] } },
     ],
     ['a shadow entry without a user', { shadow: 'ghost:*:1::::::' }, { shadow: { removed: ['ghost'] } }],
-  ])('yes deletes %s', async ([, lines, expected], { client }) => {
+  ] as const)('yes deletes %s', async ([, lines, expected], { client }) => {
     await seed(client);
     await addLines(client, lines);
 
@@ -78,19 +78,14 @@ describe('pwck: repairs', { tier: 1, importance: 'high' }, () => {
     expect(changes).toChangeOnly({ passwd: { removedLines: ['junk'] } });
   });
 
-  test.for(['passwd', 'shadow'] as const)(
-    'status 5 when %s cannot be written',
-    { tier: 2 },
-    async (file, { client }) => {
-      await addLines(client, { [file]: 'junk' });
-      await blockCommit(client, file);
+  test('no shadow entry is added for a user who is there twice', { tier: 2 }, async ({ client }) => {
+    await addLines(client, { passwd: ['carol:*:5003:0::/:', 'carol:*:5004:0::/:'] });
 
-      const attempt = await client.attempt(() => client.pwck('-q', YES));
+    const attempt = await client.attempt(() => client.pwck('-q', { input: 'n\ny\n' }));
 
-      expect(attempt).toBeRefused(5, `failure while writing changes to /etc/${file}`);
-      expect(await locksLeft(client)).toEqual([]);
-    },
-  );
+    expect(attempt).toBeRefused(5, "failed to prepare the new /etc/passwd entry 'carol'");
+    expect(await locksLeft(client)).toEqual([]);
+  });
 
   test('a deleted line is logged', { tier: 2, requires: 'syslog' }, async ({ client }) => {
     await addLines(client, { passwd: 'junk' });

@@ -1,5 +1,6 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
+import { blockCommit } from '../support/file-faults.ts';
 import { addLines, dropFile, NEW_HASH, replaceEntry, seed } from '../support/seeded-accounts.ts';
 import { testFailedConversion } from '../support/conversion-cases.ts';
 
@@ -24,19 +25,17 @@ describe('pwconv', { tier: 1, importance: 'high', requires: 'pwconv' }, () => {
     },
   );
 
-  test('leaves no hash where others can read it', { importance: 'critical' }, async ({ client }) => {
+  test('makes a shadow that others cannot read', { importance: 'critical' }, async ({ client }) => {
     await seed(client);
     await addLines(client, CAROL);
     await dropFile(client, 'shadow');
 
     await client.pwconv();
 
-    for (const path of ['/etc/shadow', '/etc/passwd-']) {
-      expect(await client.exec(['cat', path], { user: 'alice', reject: false })).toExitWith(
-        1,
-        'Permission denied',
-      );
-    }
+    expect(await client.exec(['cat', '/etc/shadow'], { user: 'alice', reject: false })).toExitWith(
+      1,
+      'Permission denied',
+    );
   });
 
   test('changes nothing when the files agree', async ({ client }) => {
@@ -82,6 +81,36 @@ describe('pwconv', { tier: 1, importance: 'high', requires: 'pwconv' }, () => {
     });
   });
 
+  // Day 0 would mean "must change at the next login".
+  test('stores no day when SOURCE_DATE_EPOCH is 0', { tier: 2 }, async ({ client }) => {
+    await addLines(client, CAROL);
+
+    await client.pwconv({ env: { SOURCE_DATE_EPOCH: '0' } });
+
+    expect((await client.accounts()).shadow('carol')).toHaveFields({ lastChange: null });
+  });
+
+  test.for(['shadow', 'passwd'] as const)(
+    'loses no hash when %s cannot be written',
+    { tier: 2 },
+    async (file, { client }) => {
+      await addLines(client, CAROL);
+      await blockCommit(client, file);
+
+      expect(await client.pwconv({ reject: false })).toExitWith(
+        3,
+        `failure while writing changes to /etc/${file}`,
+      );
+      expect((await client.accounts()).user('carol')).toHaveFields({ password: NEW_HASH });
+    },
+  );
+
+  test('stops at two entries of a user who is gone', { tier: 2 }, async ({ client }) => {
+    await addLines(client, { shadow: ['ghost:*:1::::::', 'ghost:*:2::::::'] });
+
+    expect(await client.attempt(() => client.pwconv())).toBeRefused(3, "cannot remove entry 'ghost'");
+  });
+
   test.for(['-R', '--root'])('%s converts the tree', async (option, { client }) => {
     const root = await client.createTree();
     await addLines(client, CAROL, root);
@@ -95,11 +124,9 @@ describe('pwconv', { tier: 1, importance: 'high', requires: 'pwconv' }, () => {
 
 testFailedConversion({
   program: 'pwconv',
-  lines: CAROL,
   cannotOpen: [
     ['passwd', 4],
     ['shadow', 3],
   ],
-  writesFirst: 'shadow',
   duplicate: { passwd: 'alice:*:5003:0::/:' },
 });

@@ -69,6 +69,5 @@ testFailedConversion({
     ['passwd', 1],
     ['shadow', 1],
   ],
-  writesFirst: 'passwd',
   duplicate: { passwd: 'alice:x:5003:0::/:' },
 });

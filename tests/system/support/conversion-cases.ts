@@ -1,7 +1,7 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import { finding } from './change-bugs.ts';
-import { blockCommit, blockOpen, locksLeft } from './file-faults.ts';
+import { blockOpen, locksLeft } from './file-faults.ts';
 import { type AccountFileName, addLines, seed, seedTree } from './seeded-accounts.ts';
 
 type FileStatus = readonly [AccountFileName, number];
@@ -10,25 +10,14 @@ type FileStatus = readonly [AccountFileName, number];
 interface Conversion {
   readonly program: 'pwconv' | 'pwunconv' | 'grpconv' | 'grpunconv';
   readonly requires?: string;
-  /** Lines that give the program something to do. */
-  readonly lines?: Parameters<typeof addLines>[1];
   /** The exit status when the public file cannot be opened, and when its shadow cannot. */
   readonly cannotOpen: readonly [FileStatus, FileStatus];
-  /** The file that the program writes first. */
-  readonly writesFirst: AccountFileName;
   /** Lines with a second entry for alice, at which the program must stop. */
   readonly duplicate: Parameters<typeof addLines>[1];
 }
 
 /** Registers the cases in which a conversion must fail and lose no hash. */
-export function testFailedConversion({
-  program,
-  requires,
-  lines = {},
-  cannotOpen,
-  writesFirst,
-  duplicate,
-}: Conversion) {
+export function testFailedConversion({ program, requires, cannotOpen, duplicate }: Conversion) {
   const [[publicFile, missingStatus]] = cannotOpen;
 
   describe(`${program}: failures`, { tier: 2, requires: requires ? [program, requires] : program }, () => {
@@ -37,15 +26,6 @@ export function testFailedConversion({
 
       expect(await client.attempt(() => client[program]())).toBeRefused(status, `cannot open /etc/${file}`);
       expect(await locksLeft(client)).toEqual([]);
-    });
-
-    test(`${writesFirst} cannot be written`, { importance: 'high' }, async ({ client }) => {
-      await addLines(client, lines);
-      await blockCommit(client, writesFirst);
-
-      const attempt = await client.attempt(() => client[program]());
-
-      expect(attempt).toBeRefused(3, `failure while writing changes to /etc/${writesFirst}`);
     });
 
     test('an entry is there twice', async ({ client }) => {

@@ -16,3 +16,8 @@ export async function blockOpen(client: ShadowRole, file: AccountFileName) {
 export async function locksLeft(client: ShadowRole) {
   return (await client.fs.list('/etc')).filter((name) => /^[a-z]+\.lock$/.test(name));
 }
+
+/** Runs a program as on a full disk: account files of the usual size can be written, and no file above 64 KiB. */
+export function execWithLittleSpace(client: ShadowRole, argv: readonly (string | number)[]) {
+  return client.exec(['sh', '-c', 'trap "" XFSZ; ulimit -f 64; exec "$@"', 'sh', ...argv], { reject: false });
+}

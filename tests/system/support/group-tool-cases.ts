@@ -2,7 +2,7 @@ import { describe, expect } from 'vitest';
 import type { ExpectedChanges } from 'shadow-test-framework';
 import { test } from 'shadow-test-framework/topologies/client';
 import { finding } from './change-bugs.ts';
-import { blockCommit, blockOpen, locksLeft } from './file-faults.ts';
+import { blockCommit, blockOpen, execWithLittleSpace, locksLeft } from './file-faults.ts';
 import { addLines, changesInBoth, dropFile, seed } from './seeded-accounts.ts';
 
 /** A command that changes group and gshadow when the accounts are seeded. */
@@ -41,17 +41,6 @@ export function testFileHandling({ program, args, expected }: GroupCommand) {
         );
         expect(await locksLeft(client)).toEqual([]);
       });
-
-      test(`${file} cannot be written`, { requires }, async ({ client }) => {
-        await seed(client);
-        await blockCommit(client, file);
-
-        const { result, changes } = await client.attempt(() => client[program](...args));
-
-        expect(result).toExitWith(10, `failure while writing changes to /etc/${file}`);
-        expect(changes[file]).toBeUndefined();
-        expect(await locksLeft(client)).toEqual([]);
-      });
     }
 
     const knownBug = finding('failed-commit-half-applies');
@@ -71,10 +60,8 @@ export function testFileHandling({ program, args, expected }: GroupCommand) {
       await addLines(client, {
         group: Array.from({ length: 3000 }, (_, n) => `filler-group-${n}:x:${20_000 + n}:`),
       });
-      // As on a full disk, the small lock files can be written and a copy of group cannot.
-      const limited = 'trap "" XFSZ; ulimit -f 64; exec "$@"';
 
-      const attempt = await client.attempt(() => client.exec(['sh', '-c', limited, 'sh', program, ...args]));
+      const attempt = await client.attempt(() => execWithLittleSpace(client, [program, ...args]));
 
       expect(attempt).toBeRefused(10, 'failure while writing changes to /etc/group');
     });

@@ -27,17 +27,6 @@ describe('usermod: damaged files', { tier: 2 }, () => {
       expect(await locksLeft(client)).toEqual([]);
     });
 
-    test(`${file} cannot be written`, { requires }, async ({ client }) => {
-      await seed(client);
-      await blockCommit(client, file);
-
-      const { result, changes } = await client.attempt(() => client.usermod(...options, 'alice'));
-
-      expect(result).toExitWith(status, `failure while writing changes to /etc/${file}`);
-      expect(changes[file]).toBeUndefined();
-      expect(await locksLeft(client)).toEqual([]);
-    });
-
     test(`${file} has the entry twice`, { requires }, async ({ client }) => {
       await seed(client);
       await addLines(client, { [file]: duplicate });

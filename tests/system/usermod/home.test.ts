@@ -2,6 +2,7 @@ import { describe, expect } from 'vitest';
 import type { ShadowRole } from 'shadow-test-framework';
 import { test } from 'shadow-test-framework/topologies/client';
 import { finding } from '../support/change-bugs.ts';
+import { execWithLittleSpace } from '../support/file-faults.ts';
 import { seed } from '../support/seeded-accounts.ts';
 
 const HOME = '/home/alice';
@@ -119,6 +120,22 @@ describe('usermod: moving the home', { tier: 1, importance: 'high' }, () => {
     expect(result).toExitWith(12, message);
     expect(await client.fs.list(HOME)).toEqual(['bobs', 'link', 'sub', 'twin']);
   });
+
+  test(
+    'a copy that runs out of space is removed, and the old home stays',
+    { tier: 2 },
+    async ({ client }) => {
+      const [home, large] = [`${OTHER_DEVICE}/moved`, 'x'.repeat(100_000)];
+      await seedWithHome(client);
+      await client.fs.write(`${HOME}/large`, large);
+
+      const result = await execWithLittleSpace(client, ['usermod', '-m', '-d', home, 'alice']);
+
+      expect(result).toExitWith(12, 'cannot rename directory');
+      expect(await client.fs.exists(home)).toBe(false);
+      expect(await client.fs.read(`${HOME}/large`)).toBe(large);
+    },
+  );
 
   test('-m leaves a home that is no folder', { tier: 2 }, async ({ client }) => {
     await seed(client);

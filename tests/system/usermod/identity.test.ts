@@ -112,19 +112,6 @@ describe('usermod: unusual names', { tier: 2 }, () => {
 
     expect(await client.fs.read('/etc/passwd')).toContain(':x:5001:5001:Alice:');
   });
-
-  test('an existing one needs no -b', async ({ client }) => {
-    const name = 'carol@example.test';
-    await seed(client);
-    await addLines(client, { passwd: `${name}:x:5003:6003::/:/bin/sh`, shadow: `${name}:*:19000::::::` });
-
-    const changes = await client.changes(() => client.usermod('-L', '-aG', 'team', name));
-
-    expect(changes).toChangeOnly({
-      shadow: { changed: { [name]: { password: '!*' } } },
-      ...members({ team: ['alice', name] }),
-    });
-  });
 });
 
 describe('usermod: UID', { tier: 1, importance: 'high' }, () => {

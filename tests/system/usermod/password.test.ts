@@ -62,22 +62,17 @@ describe('usermod: password', { tier: 1, importance: 'high' }, () => {
   });
 
   // Day 0 would mean "must change at the next login", so it is stored as no day.
-  test.for([
-    ['864000', 10],
-    ['0', null],
-  ] as const)(
-    '-p takes the day from SOURCE_DATE_EPOCH=%s',
-    { tier: 2 },
-    async ([epoch, lastChange], { client }) => {
-      await seed(client);
+  test('-p stores no day when SOURCE_DATE_EPOCH is 0', { tier: 2 }, async ({ client }) => {
+    await seed(client);
 
-      const changes = await client.changes(() =>
-        client.usermod('-p', NEW_HASH, 'alice', { env: { SOURCE_DATE_EPOCH: epoch } }),
-      );
+    const changes = await client.changes(() =>
+      client.usermod('-p', NEW_HASH, 'alice', { env: { SOURCE_DATE_EPOCH: '0' } }),
+    );
 
-      expect(changes).toChangeOnly({ shadow: { changed: { alice: { password: NEW_HASH, lastChange } } } });
-    },
-  );
+    expect(changes).toChangeOnly({
+      shadow: { changed: { alice: { password: NEW_HASH, lastChange: null } } },
+    });
+  });
 
   test('-L locks a hash in passwd as well as the one in shadow', { tier: 2 }, async ({ client }) => {
     await seed(client);

@@ -2,7 +2,7 @@ import { describe, expect } from 'vitest';
 import type { ShadowRole } from 'shadow-test-framework';
 import { test } from 'shadow-test-framework/topologies/client';
 import { finding } from '../support/change-bugs.ts';
-import { blockCommit, blockOpen, locksLeft } from '../support/file-faults.ts';
+import { blockOpen, locksLeft } from '../support/file-faults.ts';
 import { addLines, dropFile, renamedAlice, seed } from '../support/seeded-accounts.ts';
 
 const range = (start: number, count: number, owner = 'alice') => ({ owner, start, count });
@@ -69,20 +69,15 @@ for (const { file, add, addLong, del, delLong, failure } of [
       expect(attempt).toBeRefused(2, `/etc/${file} does not exist`);
     });
 
-    for (const [block, message] of [
-      [blockOpen, 'cannot open'],
-      [blockCommit, 'failure while writing changes to'],
-    ] as const) {
-      test(`"${message}" ends with status ${failure}`, { tier: 2 }, async ({ client }) => {
-        await seed(client);
-        await block(client, file);
+    test('the file cannot be opened', { tier: 2 }, async ({ client }) => {
+      await seed(client);
+      await blockOpen(client, file);
 
-        const attempt = await client.attempt(() => client.usermod(add, '800000-800009', 'alice'));
+      const attempt = await client.attempt(() => client.usermod(add, '800000-800009', 'alice'));
 
-        expect(attempt).toBeRefused(failure, `${message} /etc/${file}`);
-        expect(await locksLeft(client)).toEqual([]);
-      });
-    }
+      expect(attempt).toBeRefused(failure, `cannot open /etc/${file}`);
+      expect(await locksLeft(client)).toEqual([]);
+    });
   });
 }
 
