@@ -2,7 +2,7 @@ import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import type { ShadowRole } from 'shadow-test-framework';
 import { installShell } from './support/passwords.ts';
-import { untilStopped } from './support/sessions.ts';
+import { untilProcessIs } from './support/sessions.ts';
 
 const LINES = {
   passwd: 'newbie:x:4000:4000::/home/newbie:/bin/sh',
@@ -108,7 +108,7 @@ describe('vipw', { tier: 1, requires: 'vipw' }, () => {
 
     const changes = await client.changes(async () => {
       const vipw = await client.terminal(['vipw'], { env });
-      await untilStopped(client, vipw.pid);
+      await untilProcessIs(client, vipw.pid, 'stopped');
       await vipw.kill('SIGCONT');
       await vipw.wait();
     });

@@ -10,6 +10,7 @@ import {
   replaceEntry,
   treeWithUser,
 } from '../support/passwords.ts';
+import { untilProcessIs } from '../support/sessions.ts';
 
 describe('passwd', { tier: 1, requires: 'passwd' }, () => {
   test.for(['-R', '--root'])('%s locks the password in the tree alone', async (flag, { client }) => {
@@ -31,6 +32,8 @@ async function converse(
   const terminal = await client.terminal(['passwd', '--prefix', root, 'tuser']);
   for (const [prompt, answer] of dialogue) {
     await terminal.waitFor(prompt);
+    // passwd misses a signal that comes between its prompt and its read.
+    if (answer === null) await untilProcessIs(client, terminal.pid, 'sleeping');
     terminal.send(answer === null ? '\u0003' : `${answer}\n`);
   }
   return terminal.wait({ reject: false });

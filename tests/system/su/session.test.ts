@@ -2,7 +2,7 @@ import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import type { ShadowRole } from 'shadow-test-framework';
 import { addUser, installShell, replaceEntry, usePlainPam } from '../support/passwords.ts';
-import { PROBE, addProbedUser, installProbe, sessionOf, untilStopped } from '../support/sessions.ts';
+import { PROBE, addProbedUser, installProbe, sessionOf, untilProcessIs } from '../support/sessions.ts';
 
 const ROOT_OK = 'auth sufficient pam_rootok.so';
 const caller = {
@@ -175,6 +175,8 @@ describe('su run by root', { tier: 1, requires: 'su' }, () => {
     await addUser(client);
     const su = await client.spawn(['su', '-c', 'trap "exit 9" TERM; echo ready; read -r line', 'tuser']);
     await su.waitFor('ready');
+    // su sets up its handlers after it has started the command.
+    await untilProcessIs(client, su.pid, 'sleeping');
 
     await su.kill('SIGTERM');
 
@@ -187,7 +189,7 @@ describe('su run by root', { tier: 1, requires: 'su' }, () => {
     async ({ client }) => {
       await addUser(client);
       const su = await client.spawn(['su', '-c', 'kill -STOP $$; exit 9', 'tuser']);
-      await untilStopped(client, su.pid);
+      await untilProcessIs(client, su.pid, 'stopped');
 
       await su.kill('SIGCONT');
 

@@ -42,7 +42,7 @@ export function sessionOf({ stdout }: CommandResult) {
   };
 }
 
-/** Waits until job control has stopped a process. */
-export async function untilStopped(client: ShadowRole, pid: number) {
-  await client.run(`until grep -q '^State:.*stopped' /proc/${pid}/status; do :; done`);
+/** Waits until job control has stopped a process, or until it sleeps in a call such as read or wait. */
+export async function untilProcessIs(client: ShadowRole, pid: number, state: 'stopped' | 'sleeping') {
+  await client.run(`until grep -q '^State:.*${state}' /proc/${pid}/status; do :; done`);
 }
