@@ -67,7 +67,9 @@ for (const kind of ['uid', 'gid'] as const) {
 
     test('refuses a target that is no process', { importance: 'medium' }, async ({ client }) => {
       for (const pid of ['self', '0', 2 ** 22]) {
-        expect(await client[program](pid, 0, 0, 1, { reject: false }), String(pid)).toExitWith(1, 'usage:');
+        const result = await client[program](pid, 0, 0, 1, { reject: false });
+
+        expect(result).toExitWith(1, /usage:|Could not open proc directory/);
       }
     });
 

@@ -61,6 +61,7 @@ describe('a caller whose account is gone is refused by', { tier: 2, importance: 
   ] as const) {
     test(program, { requires: program }, async ({ client }) => {
       await addUser(client);
+      await client.loginDefs.set({ CHFN_RESTRICT: 'no' });
       const script = 'echo ready; read -r line; exec "$@"';
       const terminal = await client.terminal(['sh', '-c', script, 'sh', program, ...args], { user: 'tuser' });
       await terminal.waitFor('ready');
