@@ -12,26 +12,18 @@ describe(
       test(title(writer), { requires: needs(writer) }, async ({ client }) => {
         const run = await prepare(client, writer);
         const { text } = await client.accounts();
-        const kept = Object.entries(text).filter(
-          ([file, content]) => writer.writes.includes(file) && content !== null,
-        );
+        const kept = writer.writes.filter((file) => text[file] !== null);
         // No program would choose these by itself, and the umask would cut the mode.
         const unusual = { mode: 0o624, uid: 2, gid: 3 };
-        await client.exec([
-          'sh',
-          '-c',
-          'cd /etc && chown 2:3 "$@" && chmod 624 "$@"',
-          'sh',
-          ...kept.map(([file]) => file),
-        ]);
+        await client.exec(['sh', '-c', 'cd /etc && chown 2:3 "$@" && chmod 624 "$@"', 'sh', ...kept]);
 
         await run();
 
         expect(kept).not.toEqual([]);
-        for (const [file, content] of kept) {
+        for (const file of kept) {
           expect(await client.fs.stat(`/etc/${file}`), file).toBeFile(unusual);
           expect(await client.fs.stat(`/etc/${file}-`), `${file}-`).toBeFile(unusual);
-          expect(await client.fs.read(`/etc/${file}-`), `${file}-`).toBe(content);
+          expect(await client.fs.read(`/etc/${file}-`), `${file}-`).toBe(text[file]);
         }
       });
     }
