@@ -29,6 +29,7 @@ const STEPS = {
   unit: [['vitest', 'run', '--project=unit']],
   harness: [['vitest', 'run', '--project=harness']],
   suite: [['node', 'bin/shadow-test.js', '--strict-known-bugs']],
+  options: [['node', 'scripts/option-coverage.js', 'artifacts']],
 };
 
 /** @param {string} name */

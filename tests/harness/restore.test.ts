@@ -18,11 +18,11 @@ import {
 // The engine's own view of the container, which owes nothing to the harness's scan.
 async function exportTree(id: string) {
   const archive = extract();
-  (await (await engineClient()).getContainer(id).export()).pipe(archive);
+  (await engineClient().getContainer(id).export()).pipe(archive);
   const tree: Record<string, string> = {};
   for await (const entry of archive) {
     const hash = createHash('sha256');
-    for await (const chunk of entry) hash.update(chunk);
+    for await (const chunk of entry) hash.update(chunk as Buffer);
     const { name, type, mode, uid, gid, linkname, mtime } = entry.header;
     // busybox cp does not keep a symlink's time.
     const time = type === 'symlink' ? 0 : mtime?.getTime();
@@ -35,7 +35,7 @@ async function exportTree(id: string) {
 async function mountedState(id: string) {
   const script = `stat -c '%a %u %g' /etc/hosts; cat /etc/hosts; ls -A /dev/shm
     cat /proc/[0-9]*/cmdline | tr '\\0' ' ' | grep -c 'tick[s]\\|slee[p]'`;
-  const container = (await engineClient()).getContainer(id);
+  const container = engineClient().getContainer(id);
   const exec = await container.exec({ Cmd: ['sh', '-c', script], AttachStdout: true, Tty: true });
   return (await (await exec.start({ Tty: true })).toArray()).join('');
 }

@@ -77,7 +77,7 @@ describe('vipw', { tier: 1, requires: 'vipw' }, () => {
       const { stdout } = await client.interactive.vipw([], { editor: `ls "$1" /etc/passwd.lock; ${editor}` });
 
       expect(stdout).toMatch(/\/etc\/passwd\.edit\S*\s+\/etc\/passwd\.lock/);
-      expect((await client.fs.list('/etc')).filter((name) => /^passwd\./.test(name))).toEqual([]);
+      expect((await client.fs.list('/etc')).filter((name) => name.startsWith('passwd.'))).toEqual([]);
     },
   );
 
@@ -145,7 +145,7 @@ describe('vipw', { tier: 1, requires: 'vipw' }, () => {
       );
 
       expect(attempt).toBeRefused(7, '/etc/passwd is unchanged');
-      expect((await client.fs.list('/etc')).filter((name) => /^passwd\./.test(name))).toEqual([]);
+      expect((await client.fs.list('/etc')).filter((name) => name.startsWith('passwd.'))).toEqual([]);
     },
   );
 

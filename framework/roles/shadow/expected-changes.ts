@@ -7,7 +7,7 @@ export type ExpectedEntry<Entry> = string | Partial<Entry>;
 /** What `toChangeOnly` expects of one file. */
 export interface ExpectedFileChanges<Entry> extends Omit<
   FileChanges<Entry>,
-  'added' | 'removed' | 'changed'
+  'added' | 'removed' | 'changed' | 'addedLines' | 'removedLines'
 > {
   /** Every new entry, in any order. */
   added?: readonly ExpectedEntry<Entry>[];
@@ -15,6 +15,10 @@ export interface ExpectedFileChanges<Entry> extends Omit<
   removed?: readonly ExpectedEntry<Entry>[];
   /** The new value of every field that changed, by the entry's name. */
   changed?: Readonly<Record<string, Partial<Entry>>>;
+  /** Every new line that is no entry, in order. */
+  addedLines?: readonly string[];
+  /** Every such line that is gone, in order. */
+  removedLines?: readonly string[];
 }
 
 /** What `toChangeOnly` expects. A file that is left out must not change. */

@@ -28,10 +28,10 @@ const MIDNIGHT_MARGIN_MS = 60_000;
 const CLOCK_ERROR_MS = 2000;
 
 // The constructor makes one wrapper for each row of the table, and this gives them their types.
+// oxlint-disable-next-line typescript/no-unsafe-declaration-merging
 export interface ShadowRole extends ProgramWrappers {}
 
 /** A host with shadow's programs: the `client` of a test. */
-// oxlint-disable-next-line typescript/no-unsafe-declaration-merging
 export class ShadowRole extends Role {
   /** Every distro has these. A test that runs one of shadow's other programs `requires` it. */
   static override readonly needs: readonly string[] =
