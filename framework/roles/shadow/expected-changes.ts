@@ -1,8 +1,11 @@
 import type { AccountChanges, FileChanges } from '../../accounts/diff.ts';
 import { type AccountFile, type Entries, nameOf } from '../../accounts/entries.ts';
 
+/** Some fields of an entry. Lists may be read-only, as they are in a table written `as const`. */
+export type SomeFields<Entry> = { readonly [Field in keyof Entry]?: Readonly<Entry[Field]> };
+
 /** An entry, by its name alone or by some of its fields. */
-export type ExpectedEntry<Entry> = string | Partial<Entry>;
+export type ExpectedEntry<Entry> = string | SomeFields<Entry>;
 
 /** What `toChangeOnly` expects of one file. */
 export interface ExpectedFileChanges<Entry> extends Omit<
@@ -14,7 +17,7 @@ export interface ExpectedFileChanges<Entry> extends Omit<
   /** Every entry that is gone, in any order. It may be left out with `file: 'deleted'`. */
   removed?: readonly ExpectedEntry<Entry>[];
   /** The new value of every field that changed, by the entry's name. */
-  changed?: Readonly<Record<string, Partial<Entry>>>;
+  changed?: Readonly<Record<string, SomeFields<Entry>>>;
   /** Every new line that is no entry, in order. */
   addedLines?: readonly string[];
   /** Every such line that is gone, in order. */

@@ -27,8 +27,8 @@ import { satisfies } from './version.ts';
 const MIDNIGHT_MARGIN_MS = 60_000;
 const CLOCK_ERROR_MS = 2000;
 
+/* oxlint-disable typescript/no-unsafe-declaration-merging */
 // The constructor makes one wrapper for each row of the table, and this gives them their types.
-// oxlint-disable-next-line typescript/no-unsafe-declaration-merging
 export interface ShadowRole extends ProgramWrappers {}
 
 /** A host with shadow's programs: the `client` of a test. */
