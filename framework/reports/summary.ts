@@ -5,6 +5,7 @@ import type { RunResults, TestResult } from './result.ts';
 import { formatDuration, indent, plural, printable } from './text.ts';
 
 const SHOWN_COMMAND_LINES = 20;
+const SHOWN_BUGS = 5;
 const HEADINGS = ['Distro', 'Version', 'Passed', 'Failed', 'Known bugs', 'Skipped', 'Time'];
 
 /** Distro, file and name on one line. */
@@ -44,16 +45,24 @@ export function distroTable({ distros, facts, unavailable, tests }: RunResults):
   return [HEADINGS, ...rows];
 }
 
-/** What a reader should know besides failures: skips by reason, known bugs, and those that no longer show. */
-export function remarks({ tests }: RunResults): string[] {
+/**
+ * What a reader should know besides failures: skips by reason, known bugs, and those that no longer show.
+ * A distro with more known bugs than `shownBugs` gets their count in place of their names.
+ */
+export function remarks({ tests }: RunResults, shownBugs: number = Infinity): string[] {
   const skipped = tests.filter((test) => test.outcome === 'skipped' && !test.infrastructure);
   const seen = tests.filter((test) => test.outcome === 'known-bug');
   const fixed = tests.filter((test) => test.outcome === 'passed' && test.knownBug?.outcome === 'fixed');
   const tally = (members: readonly TestResult[], keyOf: (test: TestResult) => string): string[] =>
     [...groupBy(members, keyOf)].map(([key, { length }]) => `${key} (${plural(length, 'test')})`);
+  const bugs = [...groupBy(seen, (test) => test.distro)].flatMap(([distro, own]) => {
+    const named = tally(own, (test) => `Known bug on ${distro}: ${test.knownBug?.ticket}`);
+    if (named.length <= shownBugs) return named;
+    return `${named.length} known bugs on ${distro} (${plural(own.length, 'test')}); the "report" command lists them`;
+  });
   return [
     ...tally(skipped, (test) => `Skipped on ${test.distro}: ${test.reason ?? 'no reason given'}`),
-    ...tally(seen, (test) => `Known bug on ${test.distro}: ${test.knownBug?.ticket}`),
+    ...bugs,
     ...fixed.map((test) => `Known bug ${test.knownBug?.ticket} no longer shows: ${testTitle(test)}`),
   ].map(printable);
 }
@@ -78,7 +87,13 @@ export function renderSummary(results: RunResults): string {
     row.map((cell, column) => cell[column < 2 ? 'padEnd' : 'padStart'](widths[column] ?? 0)).join('  '),
   );
   const errors = results.errors.map((text) => `${colors.red('Error:')} ${printable(text)}`);
-  const blocks = [remarks(results), errors, sourceLines(results), lines, [totalsLine(results.tests)]];
+  const blocks = [
+    remarks(results, SHOWN_BUGS),
+    errors,
+    sourceLines(results),
+    lines,
+    [totalsLine(results.tests)],
+  ];
   return blocks
     .filter((block) => block.length > 0)
     .map((block) => block.join('\n'))
