@@ -77,7 +77,7 @@ export async function prepare(client: ShadowRole, writer: Writer, { name = 'tuse
   await client.groupadd('-g', 6000, 'team');
   await client.useradd('-M', '-u', 5000, '-G', 'team', 'tuser');
   if (name !== 'tuser' || uid !== 5000) {
-    const script = `s/tuser/${name}/; s/:5000:5000:/:${uid}:${uid}:/; s/:x:5000:$/:x:${uid}:/`;
+    const script = `s/tuser/${name}/; s/:5000:5000:/:${uid}:${uid}:/; s/:5000:$/:${uid}:/`;
     await client.run(`cd /etc && sed -i '${script}' $(ls ${ALL_FILES.join(' ')} 2>/dev/null)`);
   }
   if (program.startsWith('vi')) {

@@ -13,14 +13,16 @@ install -d -m 775 -g mail /var/spool/mail
 ln -s spool/mail /var/mail
 
 ln -sf bash /usr/bin/sh
+# Fedora does not package it.
+rm /usr/bin/expiry
 update-cracklib
 usermod -p '*' root
 useradd -u 1000 resident
 
 # With mode 0000, only a setuid root helper can check a user's own password.
-chown root:root /etc/shadow /etc/shadow- /etc/gshadow /etc/gshadow- /usr/sbin/unix_chkpwd /usr/bin/chage /usr/bin/expiry
+chown root:root /etc/shadow /etc/shadow- /etc/gshadow /etc/gshadow- /usr/sbin/unix_chkpwd /usr/bin/chage
 chmod 0000 /etc/shadow /etc/shadow- /etc/gshadow /etc/gshadow-
-chmod 4755 /usr/sbin/unix_chkpwd /usr/bin/chage /usr/bin/expiry
+chmod 4755 /usr/sbin/unix_chkpwd /usr/bin/chage
 
 # Setting the login UID takes a capability that the containers do not have.
 sed -i -E 's/^(session\s+)required(\s+pam_loginuid)/\1optional\2/' /etc/pam.d/*
