@@ -11,6 +11,9 @@ export default defineConfig({
           include: ['tests/harness/**/*.test.ts'],
           exclude: ['tests/harness/suites/**'],
           globalSetup: ['tests/harness/support/global-setup.ts'],
+          // These tests mostly wait, so no core is kept free as vitest would.
+          maxWorkers: '100%',
+          sequence: { groupOrder: 1 },
           testTimeout: 600_000,
           hookTimeout: 600_000,
         },

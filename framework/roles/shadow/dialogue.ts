@@ -5,7 +5,7 @@ import { tail, UsageError } from '../../transport/errors.ts';
 /** What to do whenever the screen's last line looks like `prompt`. */
 export interface Rule {
   readonly prompt: RegExp;
-  /** The line to type, `null` to type Ctrl-D, or `undefined` when the test gave no answer. */
+  /** The line to type, `null` to hang up, or `undefined` when the test gave no answer. */
   answer(): string | null | undefined;
   /** The option that gives the answer. */
   readonly option: string;
@@ -27,7 +27,7 @@ export function converse(terminal: Terminal, rules: readonly Rule[]): Promise<Co
       const answer = rule.answer();
       if (answer === undefined) reject(unanswered(line, rule.option, terminal.output));
       if (typeof answer === 'string') terminal.sendLine(answer);
-      else terminal.end();
+      else terminal.kill('SIGHUP').catch(reject);
     };
     terminal.wait().then(resolve, reject);
     terminal.onOutput(look);

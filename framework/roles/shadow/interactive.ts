@@ -78,7 +78,7 @@ export class Interactive {
     return this.#session('su', args, options);
   }
 
-  /** Logs in, typing `name` when asked. After a refusal it types Ctrl-D, so read the screen. */
+  /** Logs in, typing `name` when asked. When it is asked again, after a refusal, it ends login with SIGHUP. */
   login(
     args: readonly Argument[],
     { name, ...options }: SessionOptions & { readonly name?: string } = {},

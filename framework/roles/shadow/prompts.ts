@@ -29,7 +29,7 @@ export function shell(script: string = ''): Rule {
   return { prompt: /([$#]|^\r?>) $/, answer: () => left.shift() ?? 'exit', option: 'script' };
 }
 
-/** Gives the name once. When login asks again, after a refusal, Ctrl-D ends it. */
+/** Gives the name once. After a refusal it hangs up, since PAM would take Ctrl-D for another try. */
 export function loginName(name: string | undefined): Rule {
   const left = name === undefined ? [] : [name];
   return { prompt: /(?<!Last |failed )login: $/, answer: () => left.shift() ?? null, option: 'name' };

@@ -49,7 +49,7 @@ async function startDockerd(folder: string) {
   return stop;
 }
 
-test.runIf(ENGINE === 'docker')('a dockerd that is stopped ends the run', async ({ skip }) => {
+test('a dockerd that is stopped ends the run', async ({ skip }) => {
   skip(process.getuid?.() !== 0 || !findProgram('dockerd', true), 'it takes root to start a dockerd to stop');
   const folder = temporaryFolder();
   const DOCKER_HOST = `unix://${folder}/docker.sock`;

@@ -122,7 +122,7 @@ test.for(['--prefix', '--root'])('a tree serves %s', async (option, { client }) 
   expect(await client.fs.list(`${root}/home`)).toEqual(['tuser']);
 });
 
-describe.for(HASH_METHODS)('%s', (method) => {
+describe.for(HASH_METHODS.filter((method) => method !== 'bcrypt'))('%s', (method) => {
   test('verifies the right password only', { requires: `hash:${method}` }, async ({ client }) => {
     await client.useradd('tuser');
     await client.chpasswd('-c', method.toUpperCase(), { input: "tuser:-ü' $x\n" });
@@ -134,6 +134,14 @@ describe.for(HASH_METHODS)('%s', (method) => {
     expect(await client.verifyPassword(password.hash, "-ü' $y")).toBe(false);
     expect(await client.verifyPassword(`!${password.hash}`, "-ü' $x")).toBe(false);
   });
+});
+
+// Neither distro builds shadow with bcrypt, so the hash is a test vector of Openwall's crypt_blowfish.
+test('bcrypt verifies the right password only', { requires: 'program:perl' }, async ({ client }) => {
+  const hash = '$2a$05$CCCCCCCCCCCCCCCCCCCCC.E5YPO9kmyuRGyh0XouQYb4YMJKvyoeW';
+
+  expect(await client.verifyPassword(hash, 'U*U')).toBe(true);
+  expect(await client.verifyPassword(hash, 'U*V')).toBe(false);
 });
 
 test('a hash that the host cannot compute is an error, not a mismatch', async ({ client }) => {

@@ -91,9 +91,10 @@ test(
 test('login ends after a wrong password', { requires: 'program:login' }, async ({ client }) => {
   await addUser(client);
 
-  const { stdout } = await client.interactive.login(['tuser'], { password: NEW, reject: false });
+  const { stdout, signal } = await client.interactive.login(['tuser'], { password: NEW, reject: false });
 
   expect(stdout.match(/Login incorrect/g)).toHaveLength(1);
+  expect(signal).toBe('SIGHUP');
 });
 
 test(
