@@ -136,12 +136,12 @@ describe.for(HASH_METHODS.filter((method) => method !== 'bcrypt'))('%s', (method
   });
 });
 
-// Neither distro builds shadow with bcrypt, so the hash is a test vector of Openwall's crypt_blowfish.
+// Neither distro builds shadow with bcrypt, so this hash was made with libxcrypt.
 test('bcrypt verifies the right password only', { requires: 'program:perl' }, async ({ client }) => {
-  const hash = '$2a$05$CCCCCCCCCCCCCCCCCCCCC.E5YPO9kmyuRGyh0XouQYb4YMJKvyoeW';
+  const hash = '$2b$04$saltsaltsaltsaltsaltse9wZgS.lYgco58c1u4uv2bpBRUoZBzse';
 
-  expect(await client.verifyPassword(hash, 'U*U')).toBe(true);
-  expect(await client.verifyPassword(hash, 'U*V')).toBe(false);
+  expect(await client.verifyPassword(hash, 'secret')).toBe(true);
+  expect(await client.verifyPassword(hash, 'Secret')).toBe(false);
 });
 
 test('a hash that the host cannot compute is an error, not a mismatch', async ({ client }) => {
