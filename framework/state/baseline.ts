@@ -6,7 +6,7 @@ import { FileBaseline, type FileChanges } from './file-baseline.ts';
 import { findStopped, LIST_PROCESSES, parseProcesses, type ProcessInfo } from './processes.ts';
 import { UnrestorableError } from './repair.ts';
 import type { Scope } from './scope.ts';
-import { runSections } from './sections.ts';
+import { runSections, runSideBySide } from './sections.ts';
 
 const KILL_LIMIT_MS = 5000;
 const LIST_MOUNTS = 'cat /proc/self/mounts';
@@ -28,16 +28,19 @@ export class Baseline {
   /** The part that concerns files. */
   readonly files: FileBaseline;
   readonly #remote: Remote;
+  readonly #stateDir: string;
   readonly #mounts: string;
   readonly #processes: Map<string, ProcessInfo>;
 
   private constructor(
     remote: Remote,
+    stateDir: string,
     files: FileBaseline,
     mounts: string,
     processes: readonly ProcessInfo[],
   ) {
     this.#remote = remote;
+    this.#stateDir = stateDir;
     this.files = files;
     this.#mounts = mounts;
     this.#processes = new Map(processes.map((process) => [process.key, process]));
@@ -52,17 +55,19 @@ export class Baseline {
     const mounts = decode(output.mounts);
     const mountPoints = new Set(mounts.split('\n').map((line) => line.split(' ')[1] ?? ''));
     const files = await FileBaseline.take(remote, scope, stateDir, mountPoints);
-    return new Baseline(remote, files, mounts, await foreignProcesses(remote, output.processes));
+    return new Baseline(remote, stateDir, files, mounts, await foreignProcesses(remote, output.processes));
   }
 
   /** Kills the processes that a test left, and then finds what it changed. */
   async scan(): Promise<Leftovers> {
     const deadline = Date.now() + KILL_LIMIT_MS;
     for (;;) {
-      const output = await runSections(this.#remote, 'scan the host', {
-        processes: LIST_PROCESSES,
-        mounts: LIST_MOUNTS,
-        ...this.files.scanScripts(),
+      const { files, ...others } = this.files.scanScripts();
+      // Processes come first: one that has ended by then can write nothing that the scan would miss.
+      const output = await runSideBySide(this.#remote, 'scan the host', this.#stateDir, {
+        first: { processes: LIST_PROCESSES },
+        left: { files, mounts: LIST_MOUNTS },
+        right: others,
       });
       const running = await foreignProcesses(this.#remote, output.processes);
       const strays = running.filter(({ key }) => !this.#processes.has(key));
@@ -80,7 +85,7 @@ export class Baseline {
     }
   }
 
-  /** Puts the host back and confirms it, or throws. `alongside` is a script to run in the same round trip. */
+  /** Puts the host back and confirms it, or throws. `alongside` is a silent script to run meanwhile. */
   async restore({ changes, damage }: Leftovers, alongside: string): Promise<void> {
     if (damage) throw new UnrestorableError(damage);
     await this.files.restore(changes, alongside);

@@ -1,35 +1,40 @@
 import { quote } from '../transport/quote.ts';
 import type { Remote } from '../transport/remote.ts';
-import { type Entry, indexRecords, type Lister } from './listing.ts';
+import { indexRecords, type Lister } from './listing.ts';
+
+const TRIES = 50;
 
 /**
  * The clock of a host's file times, read from two stamp files. It ticks every few milliseconds. A write in
  * the tick of our own last one would leave the ctime as it is, so no test starts until it has moved on.
  */
 export class FileClock {
-  /** The paths of the stamps. */
-  readonly stamps: readonly [string, string];
+  readonly #before: string;
+  readonly #after: string;
 
   constructor(folder: string) {
-    this.stamps = [`${folder}/before`, `${folder}/after`];
+    this.#before = `${folder}/before`;
+    this.#after = `${folder}/after`;
   }
 
-  /** The command that writes a stamp. */
-  stamp(name: 'before' | 'after'): string {
-    return `echo >${quote(this.stamps[name === 'before' ? 0 : 1])}`;
+  /** The command that notes the time of our last write. */
+  stamp(): string {
+    return `echo >${quote(this.#before)}`;
   }
 
-  /** Whether a listing of the stamps shows a tick between them. */
-  hasTicked(found: ReadonlyMap<string, Entry>): boolean {
-    const [before, after] = this.stamps.map((path) => found.get(path)?.ctime);
-    return before === undefined || before !== after;
+  /** A script that starts no process, and prints something once the clock has passed the stamp. It may give up. */
+  watch(): string {
+    const [before, after] = [quote(this.#before), quote(this.#after)];
+    return `tries=${TRIES}; while [ $((tries -= 1)) -gt 0 ]; do
+      echo >${after}; if [ ${after} -nt ${before} ]; then echo ticked; break; fi; done`;
   }
 
-  /** Waits for the next tick. */
+  /** Waits until the clock has passed the stamp, also where the shell compares times in whole seconds. */
   async awaitTick(remote: Remote, lister: Lister): Promise<void> {
-    const look = `${this.stamp('after')}\n${lister.paths(this.stamps)}`;
-    let script = `${this.stamp('before')}\n${look}`;
-    while (!this.hasTicked(indexRecords(lister.records(await remote.demand('read the clock', script)))))
-      script = look;
+    const look = `echo >${quote(this.#after)}\n${lister.paths([this.#before, this.#after])}`;
+    for (;;) {
+      const found = indexRecords(lister.records(await remote.demand('read the clock', look)));
+      if (found.get(this.#before)?.ctime !== found.get(this.#after)?.ctime) return;
+    }
   }
 }

@@ -11,6 +11,8 @@ import { isWithin, parentOf, type Scope, topmost } from './scope.ts';
 import { runSections } from './sections.ts';
 import { type Change, isSubstantial, Snapshot, type StoredBaseline } from './snapshot.ts';
 
+type ScanPart = 'files' | 'apart' | 'checksums';
+
 /** What a scan found. */
 export interface FileChanges {
   /** Every path that differs from the baseline, in content or in metadata. */
@@ -61,7 +63,7 @@ export class FileBaseline {
       ...baseline.scanScripts(),
       all: scope.deferred.length > 0 ? lister.trees(scope.roots, scope.ignored) : '',
     });
-    const scanned = lister.records(listed.files);
+    const scanned = baseline.#recordsOf(listed);
     const known = new Set(scanned);
     baseline.#scanned = new Snapshot(scanned);
     baseline.#deferred = new Snapshot(lister.records(listed.all).filter((record) => !known.has(record)));
@@ -95,24 +97,25 @@ export class FileBaseline {
   }
 
   /** The scripts whose output `compare` takes. */
-  scanScripts(): Record<'files' | 'checksums', string> {
-    const { roots, patterns = [], ignored, deferred, compareContent } = this.#scope;
+  scanScripts(): Record<ScanPart, string> {
+    const { roots, patterns = [], apart = [], ignored, deferred, compareContent } = this.#scope;
     const announced = [this.lister.trees(this.#announced), this.lister.paths(this.#announced.map(parentOf))];
     // A test may have put a pipe or an endless device in a file's place.
     const readable = `set --; for file in ${quoteAll(compareContent)}; do [ ! -f "$file" ] || set -- "$@" "$file"; done`;
     return {
       files: [
-        this.lister.trees(roots, ignored, deferred),
+        this.lister.trees(roots, [...ignored, ...apart], deferred),
         this.lister.matches(patterns, ignored),
         ...announced,
       ].join('\n'),
+      apart: this.lister.trees(apart, ignored, deferred),
       checksums: `${readable}; [ $# = 0 ] || cksum "$@"`,
     };
   }
 
   /** How the host differs, given what `scanScripts` printed. */
-  compare(output: Record<'files' | 'checksums', Buffer>): FileChanges {
-    const changes = this.#expected().compare(this.lister.records(output.files));
+  compare(output: Record<ScanPart, Buffer>): FileChanges {
+    const changes = this.#expected().compare(this.#recordsOf(output));
     const checksums = parseChecksums(output.checksums);
     const sameContent = new Set<string>();
     for (const [path, checksum] of this.#checksums) {
@@ -147,15 +150,16 @@ export class FileBaseline {
     if (clean.length > 0) await this.#save(clean, entries);
   }
 
-  /** Undoes `changes` and confirms it, or throws. `alongside` is a script to run in the same round trip. */
+  /** Undoes `changes` and confirms it, or throws. `alongside` is a silent script to run meanwhile. */
   async restore(changes: readonly Change[], alongside: string): Promise<void> {
     const kept = changes.filter(({ before }) => before).map(({ path }) => path);
     const checked = [...kept, ...topmost(changes.filter(({ before }) => !before).map(({ path }) => path))];
-    const confirm = (repair: string): Promise<Record<'attributes' | 'files', Buffer>> =>
+    const confirm = (repair: string): Promise<Record<'attributes' | 'files' | 'ticked', Buffer>> =>
       runSections(this.#remote, 'restore the host', {
-        repair: `${repair}\n${this.#clock.stamp('before')}\n${alongside}`,
+        repair: `{\n${alongside}\n} &\n${repair}\n${this.#clock.stamp()}`,
         attributes: this.#dumpAttributes(kept),
-        files: `${this.#clock.stamp('after')}\n${this.lister.paths([...checked, ...this.#clock.stamps])}`,
+        files: `${this.lister.paths(checked)}\nwait $!`,
+        ticked: this.#clock.watch(),
       });
     let output = await confirm(repairScript(changes, this.backup, this.#mounts));
     const fixes = repairAttributes(kept, this.#attributes ?? new Map(), parseAttributes(output.attributes));
@@ -168,7 +172,7 @@ export class FileBaseline {
         if (snapshot.get(entry.path)) snapshot.set(entry);
     }
     this.#announced = [];
-    if (kept.length > 0 && !this.#clock.hasTicked(found)) await this.#awaitClockTick();
+    if (kept.length > 0 && output.ticked.length === 0) await this.#clock.awaitTick(this.#remote, this.lister);
   }
 
   /** Makes `changes` part of the baseline, and of the backup. */
@@ -191,6 +195,10 @@ export class FileBaseline {
     if (deferred.length === 0) return [];
     const output = await this.#remote.demand("list the host's files", this.lister.trees(roots, ignored));
     return this.#deferred.compare(this.lister.records(output)).filter(({ path }) => !this.#scanned.get(path));
+  }
+
+  #recordsOf({ files, apart }: Record<ScanPart, Buffer>): string[] {
+    return this.lister.records(files).concat(this.lister.records(apart));
   }
 
   #expected(): Snapshot {
@@ -225,8 +233,9 @@ export class FileBaseline {
       : '';
   }
 
-  #awaitClockTick(): Promise<void> {
-    return this.#clock.awaitTick(this.#remote, this.lister);
+  async #awaitClockTick(): Promise<void> {
+    await this.#remote.demand('read the clock', this.#clock.stamp());
+    await this.#clock.awaitTick(this.#remote, this.lister);
   }
 }
 

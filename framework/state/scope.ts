@@ -4,6 +4,8 @@ export interface Scope {
   readonly roots: readonly string[];
   /** More of them, as patterns with `*` and `?` that each scan expands anew. */
   readonly patterns?: readonly string[];
+  /** Folders in those trees that are listed apart, so that another core can do it. */
+  readonly apart?: readonly string[];
   /** Folders that are never looked at. */
   readonly ignored: readonly string[];
   /** `find -path` patterns of folders whose contents are scanned only at the end of a test file. */
@@ -30,6 +32,7 @@ const PROGRAM_TREES = ['/usr', '/bin', '/sbin', '/lib', '/lib64'];
 export function containerScope(stateDir: string, extra: Pick<Scope, 'ignored' | 'compareContent'>): Scope {
   return {
     roots: ['/'],
+    apart: ['/usr'],
     ignored: ['/proc', '/sys', '/dev/pts', stateDir, KEPT_DIR, ...extra.ignored],
     deferred: ['/usr/lib*/*', '/usr/share/*', '/usr/include', '/usr/src', '/lib/*', ...PACKAGE_DATABASES],
     unsaved: [...PROGRAM_TREES, '/dev', ...PACKAGE_DATABASES],
