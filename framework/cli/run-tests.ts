@@ -26,6 +26,8 @@ import { Verdict } from './verdict.ts';
 
 // How long a test that was interrupted may take to put its host back.
 const TEARDOWN_MS = 5000;
+// The engine's libraries take a while to load, so the first worker is forked before them.
+const WARM_UP_DELAY_MS = 60;
 
 /** The broker's listeners. It starts before there is anybody to tell, so they are filled in later. */
 export interface RunHooks {
@@ -72,11 +74,14 @@ export async function runTests(args: Arguments, settings: RunSettings, context: 
   const progress = new Progress(stream, { verbose: settings.verbose, shared: reporters.showsTests });
   let recorder: Recorder;
   let verdict: Verdict;
+  let warmUp: NodeJS.Timeout | undefined;
   try {
     const specifications = (await findSpecifications(vitest, plan)).filter(
       (each) => wanted?.has(each.moduleId) ?? true,
     );
-    if (specifications.length > 0 && options.testNamePattern === undefined) context.broker.warmUp();
+    // A run that may yet select nothing must not start an engine.
+    if (specifications.length > 0 && options.testNamePattern === undefined)
+      warmUp = setTimeout(() => context.broker.warmUp(), WARM_UP_DELAY_MS);
     const distros = vitest.projects.map(({ name }) => name);
     recorder = new Recorder({ ...settings, root: plan.files.dir, distros, shard: shardOf(plan) });
     verdict = new Verdict(recorder, progress, { root: settings.root, showsTests: !reporters.showsTests });
@@ -85,6 +90,7 @@ export async function runTests(args: Arguments, settings: RunSettings, context: 
     const resumable = reporters.names.length === 0 && !options.bail;
     await execute({ vitest, specifications, collector, verdict, progress, resumable }, context);
   } finally {
+    clearTimeout(warmUp);
     await vitest.close();
   }
   await context.broker.close().catch((error: unknown) => verdict.fail(messageOf(error), EXIT.infrastructure));

@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { startBroker } from '../runner/broker.ts';
 import type { RunEvent } from '../reports/record.ts';
 import { UsageError } from '../transport/errors.ts';
@@ -7,7 +6,7 @@ import type { RunHooks } from './run-tests.ts';
 import { checkDistros, toSettings } from './settings.ts';
 import { watchSignals } from './signals.ts';
 
-/** Runs tests. This part loads little, so that the engine can start while vitest is being imported. */
+/** Runs tests. This part loads little, so that a wrong flag is refused before vitest is imported. */
 export async function run(args: Arguments): Promise<number> {
   const settings = toSettings(args);
   checkDistros(settings);
@@ -23,9 +22,6 @@ export async function run(args: Arguments): Promise<number> {
   });
   try {
     const hasMarkerFilter = Object.values(settings.selection).some((values: unknown[]) => values.length > 0);
-    // A run that may yet select nothing must not start an engine.
-    const namesOnlyFiles = args.rest.every((word) => word.startsWith('-') || existsSync(word));
-    if (!hasMarkerFilter && namesOnlyFiles && !args.flags.has('testNamePattern')) broker.warmUp();
     const { runTests } = await import('./run-tests.ts');
     return await runTests(args, settings, {
       broker,

@@ -33,7 +33,8 @@ export class Recorder {
   /** The first failure to write. The run goes on, and must not end with status 0. */
   writeError: Error | null = null;
   readonly #run: StoredRun;
-  readonly #allure: Promise<AllureWriter>;
+  readonly #loadAllure: () => Promise<AllureWriter>;
+  #allure: Promise<AllureWriter> | undefined;
 
   /** Throws when the artifacts folder cannot be written, before any test has run. */
   constructor({ root, artifactsDir, trackers, distros, shard, startedAt }: RecorderOptions) {
@@ -44,9 +45,7 @@ export class Recorder {
     } catch (error) {
       throw cannotWrite(artifactsDir, error);
     }
-    // Allure loads while the first worker starts.
-    this.#allure = import('./allure.ts').then(({ allureWriter }) => allureWriter(this.#run, root, trackers));
-    this.#allure.catch((error: unknown) => this.#fail(error));
+    this.#loadAllure = async () => (await import('./allure.ts')).allureWriter(this.#run, root, trackers);
   }
 
   /** Records something that is not a test. */
@@ -64,6 +63,8 @@ export class Recorder {
       : test;
     this.#attempt(() => appendLine(this.#run, { type: 'test', ...stored }));
     const source = sourceOf(this.results, test.distro);
+    // Any earlier, loading it would compete with the first worker's start.
+    this.#allure ??= this.#loadAllure();
     this.#allure.then((write) => write(stored, source)).catch((error: unknown) => this.#fail(error));
   }
 

@@ -101,7 +101,7 @@ export async function startBroker(settings: RunSettings, listeners: BrokerListen
   return {
     socket,
     warmUp() {
-      if (settings.hostsFile === null) supply.warmUp();
+      if (settings.hostsFile === null) supply.warmUp().catch(() => {});
     },
     close: () => (closing ??= close()),
     hurry() {

@@ -46,11 +46,15 @@ export class ImageSupply {
     return engine;
   }
 
-  /** Starts the engine, and the first distro's source build. A failure is told to the first worker that asks. */
-  warmUp(): void {
+  /**
+   * Starts the engine, and has the first distro's image ready if it exists or is a source build's.
+   * A failure is told to the first worker that asks.
+   */
+  async warmUp(): Promise<void> {
     const { source, distros, root } = this.#settings;
-    const [first] = source === null ? [] : parseDistros(distros, root);
-    (first ? this.image(first.label, null) : this.engine()).catch(() => {});
+    const [first] = parseDistros(distros, root);
+    const [engine, { builtImage }] = await Promise.all([this.engine(), import('../providers/image.ts')]);
+    if (first && (source !== null || (await builtImage(engine, first)))) await this.image(first.label, null);
   }
 
   /** The image for a role's hosts when the run's distro is the one labelled `distro`. */

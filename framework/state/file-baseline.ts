@@ -5,6 +5,7 @@ import { loadScript } from '../transport/script.ts';
 import { type Attributes, DUMP_ATTRIBUTES, parseAttributes, repairAttributes } from './attributes.ts';
 import { Backup, treesWithout } from './backup.ts';
 import { FileClock } from './clock.ts';
+import { DeferredFiles, listAll } from './deferred.ts';
 import { type Entry, inBatches, indexRecords, Lister, parseRecord } from './listing.ts';
 import { confirmRepair, repairScript } from './repair.ts';
 import { isWithin, parentOf, type Scope, topmost } from './scope.ts';
@@ -29,9 +30,10 @@ export class FileBaseline {
   lister: Lister = new Lister(false);
   readonly #remote: Remote;
   readonly #scope: Scope;
+  readonly #stateDir: string;
   readonly #clock: FileClock;
   #scanned = new Snapshot();
-  #deferred = new Snapshot();
+  #deferred = new DeferredFiles();
   #checksums = new Map<string, string>();
   #attributes: Map<string, ReadonlyMap<string, string>> | null = null;
   #mounts: ReadonlySet<string> = new Set();
@@ -41,6 +43,7 @@ export class FileBaseline {
   private constructor(remote: Remote, scope: Scope, stateDir: string) {
     this.#remote = remote;
     this.#scope = scope;
+    this.#stateDir = stateDir;
     this.#clock = new FileClock(stateDir);
     this.backup = new Backup(`${stateDir}/backup`);
   }
@@ -59,14 +62,10 @@ export class FileBaseline {
       getfattr: `! ${DUMP_ATTRIBUTES} / >/dev/null 2>&1 || echo yes`,
     });
     const lister = (baseline.lister = new Lister(tools.gnuFind.length > 0));
-    const listed = await runSections(remote, "list the host's files", {
-      ...baseline.scanScripts(),
-      all: scope.deferred.length > 0 ? lister.trees(scope.roots, scope.ignored) : '',
-    });
+    const listed = await runSections(remote, "list the host's files", baseline.scanScripts());
     const scanned = baseline.#recordsOf(listed);
-    const known = new Set(scanned);
     baseline.#scanned = new Snapshot(scanned);
-    baseline.#deferred = new Snapshot(lister.records(listed.all).filter((record) => !known.has(record)));
+    baseline.#deferred = new DeferredFiles(await listAll(remote, lister, scope, stateDir), scanned);
     baseline.#checksums = parseChecksums(listed.checksums);
     if (tools.getfattr.length > 0) baseline.#attributes = new Map();
 
@@ -168,8 +167,8 @@ export class FileBaseline {
     const found = indexRecords(this.lister.records(output.files));
     confirmRepair(changes, found);
     for (const entry of found.values()) {
-      for (const snapshot of [this.#scanned, this.#deferred])
-        if (snapshot.get(entry.path)) snapshot.set(entry);
+      if (this.#scanned.get(entry.path)) this.#scanned.set(entry);
+      else this.#deferred.refresh(entry);
     }
     this.#announced = [];
     if (kept.length > 0 && output.ticked.length === 0) await this.#clock.awaitTick(this.#remote, this.lister);
@@ -191,10 +190,8 @@ export class FileBaseline {
 
   /** The changes in the parts that `scanScripts` leaves out. */
   async scanDeferred(): Promise<Change[]> {
-    const { roots, ignored, deferred } = this.#scope;
-    if (deferred.length === 0) return [];
-    const output = await this.#remote.demand("list the host's files", this.lister.trees(roots, ignored));
-    return this.#deferred.compare(this.lister.records(output)).filter(({ path }) => !this.#scanned.get(path));
+    const all = await listAll(this.#remote, this.lister, this.#scope, this.#stateDir);
+    return this.#deferred.compare(all, this.#scanned);
   }
 
   #recordsOf({ files, apart }: Record<ScanPart, Buffer>): string[] {
@@ -205,12 +202,12 @@ export class FileBaseline {
     if (this.#announced.length === 0) return this.#scanned;
     const listed = ({ path }: Entry): boolean =>
       this.#announced.some((tree) => isWithin(path, tree) || path === parentOf(tree));
-    const entries = [...this.#scanned.entries(), ...this.#deferred.entries().filter(listed)];
+    const entries = [...this.#scanned.entries(), ...this.#deferred.snapshot.entries().filter(listed)];
     return new Snapshot(entries.map(({ record }) => record));
   }
 
   #entry(path: string): Entry | undefined {
-    return this.#scanned.get(path) ?? this.#deferred.get(path);
+    return this.#scanned.get(path) ?? this.#deferred.snapshot.get(path);
   }
 
   #isIgnored(path: string): boolean {

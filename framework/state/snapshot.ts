@@ -36,6 +36,11 @@ export class Snapshot {
     return this.#byPath.get(path);
   }
 
+  /** Whether it expects this very record. */
+  holds(record: string): boolean {
+    return this.#byRecord.has(record);
+  }
+
   /** Every entry, each folder before its contents. */
   entries(): Entry[] {
     return [...this.#byPath.values()];
