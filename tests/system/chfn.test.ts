@@ -23,7 +23,6 @@ describe('chfn', { tier: 1, requires: 'chfn' }, () => {
   test.for([
     ['fills in the missing parts', 'Ann', ['-w', '555'], 'Ann,,555,'],
     ['empties parts', GECOS, ['-f', '', '-o', ''], ',12,555-1,555-2'],
-    ['moves key=value parts to the end', 'Ann,a=1,b=2,12', ['-h', '5'], 'Ann,12,,5,a=1,b=2'],
     ['takes commas and = in the other part', '', ['-o', 'a=1,b'], ',,,,a=1,b'],
     ['takes non-ASCII names', '', ['-f', 'Zoë', '-r', 'Büro', '-o', 'é'], 'Zoë,Büro,,,é'],
     ['takes a comment of 79 characters', '', ['-f', 'x'.repeat(76)], `${'x'.repeat(76)},,,`],
@@ -33,9 +32,28 @@ describe('chfn', { tier: 1, requires: 'chfn' }, () => {
     expect(await client.changes(() => client.chfn(...args, 'tuser'))).toChangeOnly(inPasswd({ gecos }));
   });
 
+  test('moves key=value parts to the end', { requires: '<4.18.0' }, async ({ client }) => {
+    await addUser(client, 'tuser', '-c', 'Ann,a=1,b=2,12');
+
+    expect(await client.changes(() => client.chfn('-h', 5, 'tuser'))).toChangeOnly(
+      inPasswd({ gecos: 'Ann,12,,5,a=1,b=2' }),
+    );
+  });
+
   test.for([
-    ['a colon in the name', ['-f', 'a:b'], 'invalid name'],
-    ['a newline in the name', ['-f', 'a\nb'], 'invalid name'],
+    ['colon', 'a:b'],
+    ['newline', 'a\nb'],
+  ] as const)(
+    'refuses a %s in the name',
+    { importance: 'high', knownBug: { ticket: 'finding#chfn-silent-refusal', versions: '>=4.20.0' } },
+    async ([, name], { client }) => {
+      await addUser(client);
+
+      expect(await client.attempt(() => client.chfn('-f', name, 'tuser'))).toBeRefused(1, 'invalid name');
+    },
+  );
+
+  test.for([
     ['a carriage return in the room', ['-r', 'a\rb'], 'invalid room number'],
     ['a comma in the room', ['-r', 'a,b'], 'invalid room number'],
     ['= in the work phone', ['-w', 'a=b'], 'invalid work phone'],
@@ -60,7 +78,7 @@ describe('chfn', { tier: 1, requires: 'chfn' }, () => {
     {
       tier: 2,
       tickets: ['gh#1626'],
-      knownBug: { ticket: 'finding#chfn-chsh-existing-name', versions: '>=4.17.0' },
+      knownBug: { ticket: 'finding#chfn-chsh-existing-name', versions: '>=4.17.0 <4.20.0' },
     },
     async ({ client }) => {
       await addUser(client, 'ua@example.test', '--badname');

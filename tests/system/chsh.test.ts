@@ -61,7 +61,7 @@ describe('chsh', { tier: 1, requires: 'chsh' }, () => {
     {
       tier: 2,
       tickets: ['gh#1626'],
-      knownBug: { ticket: 'finding#chfn-chsh-existing-name', versions: '>=4.17.0' },
+      knownBug: { ticket: 'finding#chfn-chsh-existing-name', versions: '>=4.17.0 <4.20.0' },
     },
     async ({ client }) => {
       await addUser(client, 'ua@example.test', '--badname');

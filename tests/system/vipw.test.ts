@@ -76,8 +76,8 @@ describe('vipw', { tier: 1, requires: 'vipw' }, () => {
     async ({ client }) => {
       const { stdout } = await client.interactive.vipw([], { editor: `ls "$1" /etc/passwd.lock; ${editor}` });
 
-      expect(stdout).toMatch(/\/etc\/passwd\.edit\S*\s+\/etc\/passwd\.lock/);
-      expect((await client.fs.list('/etc')).filter((name) => name.startsWith('passwd.'))).toEqual([]);
+      expect(stdout).toMatch(/\/etc\/(passwd\.edit|\.vipw\.)\S*\s+\/etc\/passwd\.lock/);
+      expect((await client.fs.list('/etc')).filter((name) => /^(passwd|\.vipw)\./.test(name))).toEqual([]);
     },
   );
 
@@ -85,22 +85,31 @@ describe('vipw', { tier: 1, requires: 'vipw' }, () => {
     expect(await client.interactive.vipw([], { editor })).toExitWith(0, "Please use the command 'vipw -s'");
   });
 
-  test('logs the edit', { requires: 'syslog' }, async ({ client }) => {
-    await client.interactive.vipw([], { editor });
+  test(
+    'logs the edit',
+    { requires: 'syslog', knownBug: { ticket: 'finding#vipw-logs-temporary-name', versions: '>=4.20.0' } },
+    async ({ client }) => {
+      await client.interactive.vipw([], { editor });
 
-    expect(await client.syslog.messages('vipw')).toEqual([
-      expect.stringMatching(/^file \/etc\/passwd.* edited$/),
-    ]);
-  });
+      expect(await client.syslog.messages('vipw')).toEqual([
+        expect.stringMatching(/^file \/etc\/passwd.* edited$/),
+      ]);
+    },
+  );
 
-  test('keeps the file when it cannot make the copy', { tier: 2 }, async ({ client }) => {
-    await client.fs.mkdir('/etc/passwd.edit');
+  // From 4.20 on, the copy has a random name, which a test cannot take first.
+  test(
+    'keeps the file when it cannot make the copy',
+    { tier: 2, requires: '<4.20.0' },
+    async ({ client }) => {
+      await client.fs.mkdir('/etc/passwd.edit');
 
-    const attempt = await client.attempt(() => client.interactive.vipw([], { editor }));
+      const attempt = await client.attempt(() => client.interactive.vipw([], { editor }));
 
-    expect(attempt).toBeRefused(1, "Couldn't make backup");
-    expect(await client.fs.exists('/etc/passwd.lock')).toBe(false);
-  });
+      expect(attempt).toBeRefused(1, "Couldn't make backup");
+      expect(await client.fs.exists('/etc/passwd.lock')).toBe(false);
+    },
+  );
 
   test('stops with its editor, and carries on with it', { tier: 2 }, async ({ client }) => {
     await backdate(client, '/etc/passwd');
@@ -145,12 +154,12 @@ describe('vipw', { tier: 1, requires: 'vipw' }, () => {
       );
 
       expect(attempt).toBeRefused(7, '/etc/passwd is unchanged');
-      expect((await client.fs.list('/etc')).filter((name) => name.startsWith('passwd.'))).toEqual([]);
+      expect((await client.fs.list('/etc')).filter((name) => /^(passwd|\.vipw)\./.test(name))).toEqual([]);
     },
   );
 
   test.for([
-    ['is killed', 'kill -KILL $$ #', 'killed by signal 9'],
+    ['is killed', 'kill -KILL $$ #', /killed by signal 9|WTERMSIG\(\): 9/],
     ['removes the copy', 'rm', 'No such file or directory'],
   ] as const)('keeps the file when the editor %s', async ([, VISUAL, message], { client }) => {
     expect(await client.attempt(() => client.vipw({ env: { VISUAL } }))).toBeRefused(1, message);

@@ -16,7 +16,8 @@ fi
 
 if [ -s /var/lib/dpkg/status ]; then
   exec awk -v RS= '/\nSource: shadow[ \n]/ && /\nStatus: [a-z]+ ok installed/ {
-    for (i = 1; i < NF; i++) if ($i == "Version:") print "version", $(i + 1)
+    # A library of an older release may have stayed behind.
+    if ($2 == "passwd") for (i = 1; i < NF; i++) if ($i == "Version:") print "version", $(i + 1)
     lists[++count] = "/var/lib/dpkg/info/" $2 ".list"
   }
   END {

@@ -120,7 +120,7 @@ describe('chage', { tier: 1, requires: 'chage' }, () => {
 
   test(
     '-E with a date before 1970 does not lift the expiry',
-    { tier: 2, knownBug: { ticket: 'finding#chage-date-before-1970', versions: '>=4.14.0' } },
+    { tier: 2, knownBug: { ticket: 'finding#chage-date-before-1970', versions: '>=4.14.0 <4.19.3' } },
     async ({ client }) => {
       await addUser(client, 'tuser', '-e', '2030-06-15');
 
@@ -162,19 +162,23 @@ describe('chage', { tier: 1, requires: 'chage' }, () => {
     );
   });
 
-  test('moves the hash into a new shadow entry where there is none', async ({ client }) => {
-    await addUser(client);
-    await unshadowUser(client);
+  test(
+    'moves the hash into a new shadow entry where there is none',
+    { knownBug: { ticket: 'finding#chage-without-shadow-entry', versions: '>=4.18.0' } },
+    async ({ client }) => {
+      await addUser(client);
+      await unshadowUser(client);
 
-    expect(await client.changes(() => client.chage('-W', 5, 'tuser'))).toChangeOnly({
-      passwd: { changed: { tuser: { password: 'x' } } },
-      shadow: {
-        added: [
-          { name: 'tuser', password: HASH, lastChange: null, maxDays: null, warnDays: 5, expire: null },
-        ],
-      },
-    });
-  });
+      expect(await client.changes(() => client.chage('-W', 5, 'tuser'))).toChangeOnly({
+        passwd: { changed: { tuser: { password: 'x' } } },
+        shadow: {
+          added: [
+            { name: 'tuser', password: HASH, lastChange: null, maxDays: null, warnDays: 5, expire: null },
+          ],
+        },
+      });
+    },
+  );
 
   test('does not let a user lift their own expiry', { importance: 'critical' }, async ({ client }) => {
     await addUser(client, 'tuser', '-e', '2100-01-01');

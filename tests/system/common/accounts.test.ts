@@ -7,8 +7,8 @@ import { needs, prepare, title, type Writer, WRITERS } from '../support/writers.
 const ON_TUSER = WRITERS.filter(({ argv, input }) => argv.includes('tuser') || input?.startsWith('tuser:'));
 const NAME_BUGS: Record<string, KnownBug> = {
   passwd: { ticket: 'gh#1626', versions: '>=4.17.0 <4.20.0' },
-  chfn: finding('chfn-chsh-existing-name', '>=4.17.0'),
-  chsh: finding('chfn-chsh-existing-name', '>=4.17.0'),
+  chfn: finding('chfn-chsh-existing-name', '>=4.17.0 <4.20.0'),
+  chsh: finding('chfn-chsh-existing-name', '>=4.17.0 <4.20.0'),
 };
 
 /** The writer rewrites all of its files, and leaves shadow and gshadow in step with passwd and group. */
@@ -50,7 +50,9 @@ describe('lines that shadow and gshadow lack are no obstacle to', { tier: 2 }, (
   const onTeam = WRITERS.filter(({ argv, input }) => argv.includes('team') || input?.startsWith('team:'));
 
   for (const writer of [...ON_TUSER, ...onTeam]) {
-    test(title(writer), { requires: needs(writer) }, async ({ client }) => {
+    const knownBug = writer.argv[0] === 'chage' ? finding('chage-without-shadow-entry', '>=4.18.0') : [];
+
+    test(title(writer), { requires: needs(writer), knownBug }, async ({ client }) => {
       const run = await prepare(client, writer);
       await client.run("sed -i '/^tuser:/d; /^team:/d' /etc/*shadow");
 

@@ -34,7 +34,7 @@ for (const [programs, status, lines] of SYNTAX) {
       });
 
       if (WITHOUT_HELP.includes(program)) return;
-      const knownBug = program.startsWith('vi') ? [finding('vipw-help-split')] : [];
+      const knownBug = program.startsWith('vi') ? [finding('vipw-help-split', '<4.19.3')] : [];
 
       test('prints its help to standard output', { knownBug }, async ({ client }) => {
         // chfn's -h sets the home phone.

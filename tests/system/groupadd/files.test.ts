@@ -43,12 +43,22 @@ describe('groupadd: files', { tier: 2 }, () => {
     );
   });
 
-  test('a last line without a newline stays a line of its own', async ({ client }) => {
+  test(
+    'a last line without a newline stays a line of its own',
+    { requires: '<4.18.0' },
+    async ({ client }) => {
+      await client.fs.append('/etc/group', 'last:x:7000:');
+
+      await client.groupadd('band');
+
+      expect(await client.fs.read('/etc/group')).toMatch(/\nlast:x:7000:\nband:[x!]:7001:\n$/);
+    },
+  );
+
+  test('a last line without a newline is refused', { requires: '>=4.19.3' }, async ({ client }) => {
     await client.fs.append('/etc/group', 'last:x:7000:');
 
-    await client.groupadd('band');
-
-    expect(await client.fs.read('/etc/group')).toMatch(/\nlast:x:7000:\nband:[x!]:7001:\n$/);
+    expect(await client.attempt(() => client.groupadd('band'))).toBeRefused(10, 'cannot open /etc/group');
   });
 
   test('the group goes before the NIS lines', async ({ client }) => {

@@ -87,7 +87,7 @@ describe('newusers', { tier: 1 }, () => {
 
   test(
     'makes a group whose name starts with a digit',
-    { knownBug: finding('newusers-digit-group') },
+    { knownBug: finding('newusers-digit-group', '<4.20.0') },
     async ({ client }) => {
       const { changes } = await client.attempt(() => client.newusers({ input: batchLine({ gid: '1st' }) }));
 
@@ -109,13 +109,17 @@ describe('newusers', { tier: 1 }, () => {
     expect((await client.accounts()).shadow('tuser')).toHaveFields({ maxDays: null, warnDays: null });
   });
 
-  test.for(['-b', '--badname'])('%s allows an unusual name', async (option, { client }) => {
-    const changes = await client.changes(() =>
-      client.newusers(option, { input: batchLine({ name: '~tuser' }) }),
-    );
+  test.for(['-b', '--badname'])(
+    '%s allows an unusual name',
+    { knownBug: finding('newusers-badname-group', '>=4.20.0') },
+    async (option, { client }) => {
+      const changes = await client.changes(() =>
+        client.newusers(option, { input: batchLine({ name: '~tuser' }) }),
+      );
 
-    expect(changes).toChangeOnly(added({}, '~tuser'));
-  });
+      expect(changes).toChangeOnly(added({}, '~tuser'));
+    },
+  );
 
   test('takes subordinate ranges from login.defs', { requires: 'subids' }, async ({ client }) => {
     await client.loginDefs.set({

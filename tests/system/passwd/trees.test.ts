@@ -65,7 +65,7 @@ describe('passwd under a prefix', { tier: 1, requires: ['passwd', '>=4.14.0'] },
     { tier: 2, requires: ['hash:des', '<4.20.0'] },
     async ({ client }) => {
       const root = await treeWithUser(client);
-      await client.loginDefs.under(root).set({ ENCRYPT_METHOD: 'DES' });
+      await client.loginDefs.under(root).set({ ENCRYPT_METHOD: 'DES', OBSCURE_CHECKS_ENAB: 'yes' });
 
       const { stdout } = await client.interactive.passwd(['-P', root, 'tuser'], { password: NEW_PASSWORD });
 

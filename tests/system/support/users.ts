@@ -56,8 +56,11 @@ export async function duplicateEntry(client: ShadowRole, file: string, name: str
 }
 
 /** Makes an account file unwritable even for root: a folder takes the name of its next version. */
-export function blockWriting(client: ShadowRole, file: string) {
-  return client.fs.mkdir(`/etc/${file}+`);
+export async function blockWriting(client: ShadowRole, file: string) {
+  // From 4.20 on that name is random, so the folder takes the backup's.
+  const path = `/etc/${file}${(await client.satisfies('<4.20.0')) ? '+' : '-'}`;
+  await client.fs.rm(path);
+  await client.fs.mkdir(path);
 }
 
 /** The account files, with the status for a failure on each in useradd and userdel. */

@@ -81,7 +81,7 @@ describe('useradd and odd files', { tier: 1 }, () => {
     expect(await client.fs.read('/etc/passwd')).toBe(`${before}# note\nbroken:line\n${entry}\n+::::::\n`);
   });
 
-  test('starts a new line when the last one has no end', async ({ client }) => {
+  test('starts a new line when the last one has no end', { requires: '<4.18.0' }, async ({ client }) => {
     await client.fs.append('/etc/group', 'team:x:7000:');
 
     expect(await client.changes(() => client.useradd('tuser'))).toChangeOnly({

@@ -185,10 +185,14 @@ describe('useradd and subordinate IDs', { tier: 1, requires: 'subids' }, () => {
     });
   }
 
-  test('a name that has ranges gets no more', { requires: '>=4.14.0' }, async ({ client }) => {
-    await client.fs.append('/etc/subuid', 'tuser:900000:10\n');
-    await client.fs.append('/etc/subgid', 'tuser:900000:10\n');
+  test(
+    'a name that has ranges gets no more',
+    { requires: '>=4.14.0', knownBug: { ticket: 'finding#useradd-second-range', versions: '>=4.20.0' } },
+    async ({ client }) => {
+      await client.fs.append('/etc/subuid', 'tuser:900000:10\n');
+      await client.fs.append('/etc/subgid', 'tuser:900000:10\n');
 
-    expect(await client.changes(() => client.useradd('tuser'))).toChangeOnly(added({ subids: false }));
-  });
+      expect(await client.changes(() => client.useradd('tuser'))).toChangeOnly(added({ subids: false }));
+    },
+  );
 });

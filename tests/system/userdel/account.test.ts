@@ -30,12 +30,16 @@ describe('userdel', { tier: 1 }, () => {
     }
   });
 
-  test('spares a user with the same UID and a longer name', async ({ client }) => {
-    await client.useradd('-u', 5000, 'tuser');
-    await client.useradd('-o', '-u', 5000, 'tuser2');
+  test(
+    'spares a user with the same UID and a longer name',
+    { knownBug: { ticket: 'finding#userdel-shared-uid-ranges', versions: '>=4.20.0' } },
+    async ({ client }) => {
+      await client.useradd('-u', 5000, 'tuser');
+      await client.useradd('-o', '-u', 5000, 'tuser2');
 
-    expect(await client.changes(() => client.userdel('tuser'))).toChangeOnly(removed());
-  });
+      expect(await client.changes(() => client.userdel('tuser'))).toChangeOnly(removed());
+    },
+  );
 
   test('removes a user whose name useradd would refuse', async ({ client }) => {
     await client.useradd('--badname', '~tuser');

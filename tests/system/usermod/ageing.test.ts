@@ -116,7 +116,7 @@ describe('usermod: a user without a shadow entry', { tier: 2 }, () => {
 
   test(
     '-f 0 makes the entry',
-    { knownBug: finding('usermod-zero-without-shadow-entry', '<4.19.0') },
+    { knownBug: finding('usermod-zero-without-shadow-entry', '<4.20.0') },
     async ({ client }) => {
       await seedWithoutEntry(client);
 
@@ -143,7 +143,7 @@ describe('usermod: a user without a shadow entry', { tier: 2 }, () => {
 
   test(
     '-e moves a hash out of passwd',
-    { knownBug: finding('usermod-hash-in-both-files') },
+    { knownBug: finding('usermod-hash-in-both-files', '<4.20.0') },
     async ({ client }) => {
       await seedWithoutEntry(client);
       await replaceEntry(client, 'passwd', `alice:${OLD_HASH}:5001:5001::/:/bin/sh`);

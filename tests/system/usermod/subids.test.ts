@@ -113,7 +113,7 @@ describe('usermod: subordinate ranges', { tier: 2, requires: 'subids' }, () => {
 
   test(
     '-V removes a range that is listed by UID',
-    { knownBug: finding('usermod-keeps-range-listed-by-uid') },
+    { knownBug: finding('usermod-keeps-range-listed-by-uid', '<4.20.0') },
     async ({ client }) => {
       await seed(client);
       await addLines(client, { subuid: '5001:800000:10' });

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 
 import { parseAttributes, repairAttributes } from '../../../framework/state/attributes.ts';
 import { Backup, treesWithout } from '../../../framework/state/backup.ts';
+import { DeferredFiles } from '../../../framework/state/deferred.ts';
 import { parseRecord } from '../../../framework/state/listing.ts';
 import { parseProcesses } from '../../../framework/state/processes.ts';
 import { confirmRepair, repairScript } from '../../../framework/state/repair.ts';
@@ -22,6 +23,24 @@ test('a comparison finds exactly the paths that differ', () => {
   const property = fc.property(tree, tree, (before, after) => {
     const differing = Object.keys({ ...before, ...after }).filter((name) => before[name] !== after[name]);
     const changes = new Snapshot(records(before)).compare(records(after));
+    expect(changes.map((change) => change.path).sort()).toEqual(differing.sort());
+  });
+  fc.assert(property, { seed: 835 });
+});
+
+test('the deferred files give exactly their own paths that differ', () => {
+  const tree = fc.dictionary(path, fc.nat(1), { maxKeys: 3 });
+  const records = (files: Record<string, number>) =>
+    Object.entries(files).map(([name, ctime]) => record(name, { ctime }));
+  const property = fc.property(tree, fc.option(tree), fc.nat(1), (before, changed, ctime) => {
+    const after = changed ?? before;
+    const scanned = [record('/scanned', { ctime: 0 })];
+    const deferred = new DeferredFiles([...scanned, ...records(before)], scanned);
+    const changes = deferred.compare(
+      [record('/scanned', { ctime }), ...records(after)],
+      new Snapshot(scanned),
+    );
+    const differing = Object.keys({ ...before, ...after }).filter((name) => before[name] !== after[name]);
     expect(changes.map((change) => change.path).sort()).toEqual(differing.sort());
   });
   fc.assert(property, { seed: 835 });
