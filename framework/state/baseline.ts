@@ -2,11 +2,12 @@ import { setTimeout as delay } from 'node:timers/promises';
 
 import { decode } from '../transport/bytes.ts';
 import type { Remote } from '../transport/remote.ts';
-import { FileBaseline, type FileChanges } from './file-baseline.ts';
+import { FileBaseline } from './file-baseline.ts';
 import { findStopped, LIST_PROCESSES, parseProcesses, type ProcessInfo } from './processes.ts';
 import { UnrestorableError } from './repair.ts';
 import type { Scope } from './scope.ts';
 import { runSections, runSideBySide } from './sections.ts';
+import type { FileChanges } from './snapshot.ts';
 
 const KILL_LIMIT_MS = 5000;
 const LIST_MOUNTS = 'cat /proc/self/mounts';
@@ -61,18 +62,21 @@ export class Baseline {
   /** Kills the processes that a test left, and then finds what it changed. */
   async scan(): Promise<Leftovers> {
     const deadline = Date.now() + KILL_LIMIT_MS;
-    for (;;) {
-      const { files, ...others } = this.files.scanScripts();
+    for (let brief = true; ; brief = false) {
+      const { files, ...others } = this.files.scanScripts(brief);
       // Processes come first: one that has ended by then can write nothing that the scan would miss.
       const output = await runSideBySide(this.#remote, 'scan the host', this.#stateDir, {
         first: { processes: LIST_PROCESSES },
-        left: { files, mounts: LIST_MOUNTS },
-        right: others,
+        left: { files },
+        right: { ...others, mounts: LIST_MOUNTS },
       });
       const running = await foreignProcesses(this.#remote, output.processes);
       const strays = running.filter(({ key }) => !this.#processes.has(key));
-      if (strays.length === 0)
-        return { ...this.files.compare(output), damage: this.#damage(running, output) };
+      if (strays.length === 0) {
+        const found = brief ? this.files.compareBrief(output) : this.files.compare(output);
+        if (found) return { ...found, damage: this.#damage(running, output) };
+        continue;
+      }
 
       if (Date.now() > deadline)
         throw new UnrestorableError(`the process ${strays[0]?.name} cannot be killed`);

@@ -9,32 +9,33 @@ const TRIES = 50;
  * the tick of our own last one would leave the ctime as it is, so no test starts until it has moved on.
  */
 export class FileClock {
-  readonly #before: string;
+  /** The file that `stamp` writes. */
+  readonly stampFile: string;
   readonly #after: string;
 
   constructor(folder: string) {
-    this.#before = `${folder}/before`;
+    this.stampFile = `${folder}/before`;
     this.#after = `${folder}/after`;
   }
 
   /** The command that notes the time of our last write. */
   stamp(): string {
-    return `echo >${quote(this.#before)}`;
+    return `echo >${quote(this.stampFile)}`;
   }
 
   /** A script that starts no process, and prints something once the clock has passed the stamp. It may give up. */
   watch(): string {
-    const [before, after] = [quote(this.#before), quote(this.#after)];
+    const [before, after] = [quote(this.stampFile), quote(this.#after)];
     return `tries=${TRIES}; while [ $((tries -= 1)) -gt 0 ]; do
       echo >${after}; if [ ${after} -nt ${before} ]; then echo ticked; break; fi; done`;
   }
 
   /** Waits until the clock has passed the stamp, also where the shell compares times in whole seconds. */
   async awaitTick(remote: Remote, lister: Lister): Promise<void> {
-    const look = `echo >${quote(this.#after)}\n${lister.paths([this.#before, this.#after])}`;
+    const look = `echo >${quote(this.#after)}\n${lister.paths([this.stampFile, this.#after])}`;
     for (;;) {
       const found = indexRecords(lister.records(await remote.demand('read the clock', look)));
-      if (found.get(this.#before)?.ctime !== found.get(this.#after)?.ctime) return;
+      if (found.get(this.stampFile)?.ctime !== found.get(this.#after)?.ctime) return;
     }
   }
 }

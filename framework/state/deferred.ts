@@ -1,5 +1,5 @@
 import type { Remote } from '../transport/remote.ts';
-import type { Entry, Lister } from './listing.ts';
+import { abridge, type Entry, isBrief, type Lister } from './listing.ts';
 import type { Scope } from './scope.ts';
 import { runSideBySide } from './sections.ts';
 import { type Change, Snapshot } from './snapshot.ts';
@@ -47,14 +47,21 @@ export class DeferredFiles {
     if (this.snapshot.get(entry.path)) this.snapshot.set(entry);
   }
 
-  /** How they differ in a listing of the whole host. */
+  /** Whether a listing of the whole host, which may be brief, shows them all as expected. */
+  isUntouched(all: readonly string[], scanned: Snapshot): boolean {
+    const records = all.filter((record) => !scanned.holds(record));
+    const expected = this.#snapshot?.entries().map(({ record }) => record) ?? this.#records;
+    return (
+      records.length === expected.length &&
+      records.every(
+        (record, index) => record === (isBrief(record) ? abridge(expected[index] ?? '') : expected[index]),
+      )
+    );
+  }
+
+  /** How they differ in a full listing of the whole host. */
   compare(all: readonly string[], scanned: Snapshot): Change[] {
     const records = all.filter((record) => !scanned.holds(record));
-    const expected = this.#records;
-    const untouched =
-      this.#snapshot === null &&
-      records.length === expected.length &&
-      records.every((record, index) => record === expected[index]);
-    return untouched ? [] : this.snapshot.compare(records).filter(({ path }) => !scanned.get(path));
+    return this.snapshot.compare(records).filter(({ path }) => !scanned.get(path));
   }
 }

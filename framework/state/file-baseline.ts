@@ -4,23 +4,16 @@ import type { Remote } from '../transport/remote.ts';
 import { loadScript } from '../transport/script.ts';
 import { type Attributes, DUMP_ATTRIBUTES, parseAttributes, repairAttributes } from './attributes.ts';
 import { Backup, treesWithout } from './backup.ts';
+import { checksumScript, parseChecksums, withChecksums } from './checksums.ts';
 import { FileClock } from './clock.ts';
 import { DeferredFiles, listAll } from './deferred.ts';
-import { type Entry, inBatches, indexRecords, Lister, parseRecord } from './listing.ts';
+import { type Entry, inBatches, indexRecords, isBrief, Lister, parseRecord } from './listing.ts';
 import { confirmRepair, repairScript } from './repair.ts';
 import { isWithin, parentOf, type Scope, topmost } from './scope.ts';
 import { runSections } from './sections.ts';
-import { type Change, isSubstantial, Snapshot, type StoredBaseline } from './snapshot.ts';
+import { type Change, type FileChanges, isSubstantial, Snapshot, type StoredBaseline } from './snapshot.ts';
 
 type ScanPart = 'files' | 'apart' | 'checksums';
-
-/** What a scan found. */
-export interface FileChanges {
-  /** Every path that differs from the baseline, in content or in metadata. */
-  readonly changes: readonly Change[];
-  /** Those files of `compareContent` that were touched but hold what they held. */
-  readonly sameContent: ReadonlySet<string>;
-}
 
 /** A host's files as every test must find them, and the way back there. */
 export class FileBaseline {
@@ -95,35 +88,32 @@ export class FileBaseline {
     return { gnuFind: this.lister.gnuFind, records, mounts: [...this.#mounts], attributes };
   }
 
-  /** The scripts whose output `compare` takes. */
-  scanScripts(): Record<ScanPart, string> {
+  /** The scripts whose output `compare` takes, or with `brief` those for `compareBrief`. */
+  scanScripts(brief: boolean = false): Record<ScanPart, string> {
+    const lister = brief ? this.#briefLister() : this.lister;
     const { roots, patterns = [], apart = [], ignored, deferred, compareContent } = this.#scope;
     const announced = [this.lister.trees(this.#announced), this.lister.paths(this.#announced.map(parentOf))];
-    // A test may have put a pipe or an endless device in a file's place.
-    const readable = `set --; for file in ${quoteAll(compareContent)}; do [ ! -f "$file" ] || set -- "$@" "$file"; done`;
     return {
       files: [
-        this.lister.trees(roots, [...ignored, ...apart], deferred),
-        this.lister.matches(patterns, ignored),
+        lister.trees(roots, [...ignored, ...apart], deferred),
+        lister.matches(patterns, ignored),
         ...announced,
       ].join('\n'),
-      apart: this.lister.trees(apart, ignored, deferred),
-      checksums: `${readable}; [ $# = 0 ] || cksum "$@"`,
+      apart: lister.trees(apart, ignored, deferred),
+      checksums: checksumScript(compareContent),
     };
   }
 
   /** How the host differs, given what `scanScripts` printed. */
   compare(output: Record<ScanPart, Buffer>): FileChanges {
-    const changes = this.#expected().compare(this.#recordsOf(output));
-    const checksums = parseChecksums(output.checksums);
-    const sameContent = new Set<string>();
-    for (const [path, checksum] of this.#checksums) {
-      const before = this.#scanned.get(path) ?? null;
-      if (checksums.get(path) === checksum) sameContent.add(path);
-      else if (before && !changes.some((change) => change.path === path))
-        changes.push({ path, before, after: before });
-    }
-    return { changes, sameContent };
+    return this.#compare(this.#recordsOf(output), output.checksums);
+  }
+
+  /** Gives `null` when only a full scan can tell: a folder was moved, say, or the clock was set back. */
+  compareBrief(output: Record<ScanPart, Buffer>): FileChanges | null {
+    const records = this.#recordsOf(output);
+    const isVague = records.some((record) => isBrief(record) && !this.#scanned.holds(record));
+    return isVague || records.length === 0 ? null : this.#compare(records, output.checksums);
   }
 
   /** Brings paths into the next scan and into the backup, wherever they are. */
@@ -190,8 +180,19 @@ export class FileBaseline {
 
   /** The changes in the parts that `scanScripts` leaves out. */
   async scanDeferred(): Promise<Change[]> {
-    const all = await listAll(this.#remote, this.lister, this.#scope, this.#stateDir);
-    return this.#deferred.compare(all, this.#scanned);
+    const list = (lister: Lister): Promise<string[]> =>
+      listAll(this.#remote, lister, this.#scope, this.#stateDir);
+    if (this.#deferred.isUntouched(await list(this.#briefLister()), this.#scanned)) return [];
+    return this.#deferred.compare(await list(this.lister), this.#scanned);
+  }
+
+  #briefLister(): Lister {
+    return new Lister(this.lister.gnuFind, this.#clock.stampFile);
+  }
+
+  #compare(records: readonly string[], checksums: Buffer): FileChanges {
+    const changes = this.#expected().compare(records);
+    return withChecksums(changes, this.#scanned, this.#checksums, parseChecksums(checksums));
   }
 
   #recordsOf({ files, apart }: Record<ScanPart, Buffer>): string[] {
@@ -234,10 +235,4 @@ export class FileBaseline {
     await this.#remote.demand('read the clock', this.#clock.stamp());
     await this.#clock.awaitTick(this.#remote, this.lister);
   }
-}
-
-function parseChecksums(output: Buffer): Map<string, string> {
-  return new Map(
-    [...decode(output).matchAll(/^(\d+ \d+) (.*)$/gm)].map(([, sum = '', path = '']) => [path, sum]),
-  );
 }

@@ -26,6 +26,9 @@ export interface Entry {
 // No path holds "//", so it can start a record whatever else the names hold.
 const SEPARATOR = '\n//';
 const GNU_ACTION = String.raw`-printf '\n//%M|%m|%U:%G|%s|%n|%T@|%C@|%i|%p'`;
+// The end of a full record. Printing takes GNU find longer than looking does.
+const BRIEF_ACTION = String.raw`-printf '\n//|%C@|%i|%p'`;
+const FIELDS_BEFORE_CTIME = 6;
 const STAT_ACTION = `-exec stat -c '//%A|%a|%u:%g|%s|%h|%Y|%z|%i|%n' {} +`;
 const FIELDS_BEFORE_PATH = 8;
 const ARGUMENTS_PER_COMMAND = 500;
@@ -34,9 +37,13 @@ const ARGUMENTS_PER_COMMAND = 500;
 export class Lister {
   /** Whether the host's find is GNU's. */
   readonly gnuFind: boolean;
+  readonly #action: string;
 
-  constructor(gnuFind: boolean) {
+  /** With `stamp`, a path that has not changed since that file was written may get a brief record. */
+  constructor(gnuFind: boolean, stamp?: string) {
     this.gnuFind = gnuFind;
+    if (!gnuFind) this.#action = STAT_ACTION;
+    else this.#action = stamp === undefined ? GNU_ACTION : briefAction(stamp);
   }
 
   /** Lists whole trees, leaving out the `ignored` folders and the contents of the `shallow` ones. */
@@ -69,8 +76,7 @@ export class Lister {
 
   // A path that is gone is simply not listed, so find's status says nothing.
   #command(words: string, expression: string): string {
-    const action = this.gnuFind ? GNU_ACTION : STAT_ACTION;
-    return `TZ=UTC0 find ${words} ${expression}${action} 2>/dev/null || [ $? = 1 ]`;
+    return `TZ=UTC0 find ${words} ${expression}${this.#action} 2>/dev/null || [ $? = 1 ]`;
   }
 }
 
@@ -81,6 +87,18 @@ export function parseRecord(record: string): Entry {
   const path = fields.slice(FIELDS_BEFORE_PATH).join('|');
   const type = permissions.charAt(0);
   return { record, path, type, mode, owner, size: Number(size), links: Number(links), mtime, ctime };
+}
+
+/** Whether a record has only the ctime, inode and path: enough to know an entry by, and too little to parse. */
+export function isBrief(record: string): boolean {
+  return record.startsWith('|');
+}
+
+/** The brief form of a full record. */
+export function abridge(record: string): string {
+  let at = -1;
+  for (let field = 0; field < FIELDS_BEFORE_CTIME; field++) at = record.indexOf('|', at + 1);
+  return record.slice(at);
 }
 
 /** Reads records, and gives them by path. */
@@ -95,6 +113,12 @@ export function inBatches(paths: readonly string[], command: (words: string) => 
     lines.push(command(quoteAll(paths.slice(at, at + ARGUMENTS_PER_COMMAND))));
   }
   return lines.join('\n');
+}
+
+// The times of a terminal or a pipe move unnoticed, so its ctime is nothing to know it by.
+function briefAction(stamp: string): string {
+  const inFull = `-cnewer ${quote(stamp)} -o -type c -o -type b -o -type p`;
+  return String.raw`\( \( ${inFull} \) ${GNU_ACTION} -o ${BRIEF_ACTION} \)`;
 }
 
 function among(patterns: readonly string[]): string {

@@ -1,4 +1,4 @@
-import { type Entry, parseRecord } from './listing.ts';
+import { abridge, type Entry, parseRecord } from './listing.ts';
 
 /** One path that differs from the baseline. At least one side is set. */
 export interface Change {
@@ -8,6 +8,14 @@ export interface Change {
   readonly before: Entry | null;
   /** Its present entry, or `null` when it was removed. */
   readonly after: Entry | null;
+}
+
+/** What a scan found. */
+export interface FileChanges {
+  /** Every path that differs from the baseline, in content or in metadata. */
+  readonly changes: readonly Change[];
+  /** Those files of `compareContent` that were touched but hold what they held. */
+  readonly sameContent: ReadonlySet<string>;
 }
 
 /** A baseline without deferred parts, as plain data. */
@@ -36,7 +44,7 @@ export class Snapshot {
     return this.#byPath.get(path);
   }
 
-  /** Whether it expects this very record. */
+  /** Whether it expects this very record, full or brief. */
   holds(record: string): boolean {
     return this.#byRecord.has(record);
   }
@@ -48,18 +56,18 @@ export class Snapshot {
 
   /** Expects this entry from now on. */
   set(entry: Entry): void {
-    this.#byRecord.delete(this.#byPath.get(entry.path)?.record ?? '');
+    this.#forgetRecord(entry.path);
     this.#byPath.set(entry.path, entry);
-    this.#byRecord.set(entry.record, entry);
+    this.#byRecord.set(entry.record, entry).set(abridge(entry.record), entry);
   }
 
   /** No longer expects a path. */
   delete(path: string): void {
-    this.#byRecord.delete(this.#byPath.get(path)?.record ?? '');
+    this.#forgetRecord(path);
     this.#byPath.delete(path);
   }
 
-  /** How a listing of the same part differs. Only the records that differ are parsed. */
+  /** How a listing of the same part differs. Only the records that differ are parsed, so those must be full. */
   compare(records: readonly string[]): Change[] {
     const changes = new Map<string, Change>();
     const seen = new Set<Entry>();
@@ -81,6 +89,13 @@ export class Snapshot {
       }
     }
     return [...changes.values()];
+  }
+
+  #forgetRecord(path: string): void {
+    const record = this.#byPath.get(path)?.record;
+    if (record === undefined) return;
+    this.#byRecord.delete(record);
+    this.#byRecord.delete(abridge(record));
   }
 }
 

@@ -2,12 +2,12 @@ import { decode } from '../../transport/bytes.ts';
 import { InfrastructureError } from '../../transport/errors.ts';
 import { quote, quotePattern } from '../../transport/quote.ts';
 import type { Remote } from '../../transport/remote.ts';
-import { FileBaseline, type FileChanges } from '../file-baseline.ts';
+import { FileBaseline } from '../file-baseline.ts';
 import { inBatches } from '../listing.ts';
 import { UnrestorableError } from '../repair.ts';
 import { isWithin, matchesPattern, type Scope, topmost } from '../scope.ts';
 import { runSections } from '../sections.ts';
-import type { Change, StoredBaseline } from '../snapshot.ts';
+import type { Change, FileChanges, StoredBaseline } from '../snapshot.ts';
 import type { Survey } from './homes.ts';
 import { listMounts, type Remover } from './remover.ts';
 

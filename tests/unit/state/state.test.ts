@@ -3,8 +3,9 @@ import { expect, test } from 'vitest';
 
 import { parseAttributes, repairAttributes } from '../../../framework/state/attributes.ts';
 import { Backup, treesWithout } from '../../../framework/state/backup.ts';
+import { parseChecksums, withChecksums } from '../../../framework/state/checksums.ts';
 import { DeferredFiles } from '../../../framework/state/deferred.ts';
-import { parseRecord } from '../../../framework/state/listing.ts';
+import { abridge, parseRecord } from '../../../framework/state/listing.ts';
 import { parseProcesses } from '../../../framework/state/processes.ts';
 import { confirmRepair, repairScript } from '../../../framework/state/repair.ts';
 import { isWithin, topmost } from '../../../framework/state/scope.ts';
@@ -44,6 +45,36 @@ test('the deferred files give exactly their own paths that differ', () => {
     expect(changes.map((change) => change.path).sort()).toEqual(differing.sort());
   });
   fc.assert(property, { seed: 835 });
+});
+
+test('brief records show the deferred files untouched only when they are', () => {
+  const tree = fc.dictionary(path, fc.nat(1), { maxKeys: 3 });
+  const records = (files: Record<string, number>) =>
+    Object.entries(files).map(([name, ctime]) => record(name, { ctime }));
+  const property = fc.property(tree, fc.option(tree), fc.boolean(), (before, changed, parsed) => {
+    const [expected, found] = [records(before), records(changed ?? before)];
+    const scanned = [record('/scanned')];
+    const deferred = new DeferredFiles([...scanned, ...expected], scanned);
+    if (parsed) deferred.refresh(parseRecord(scanned[0]!));
+    const untouched = deferred.isUntouched([...scanned, ...found].map(abridge), new Snapshot(scanned));
+    expect(untouched).toBe(found.join() === expected.join());
+  });
+  fc.assert(property, { seed: 835 });
+});
+
+test('an entry that is replaced is no longer known by its brief record', () => {
+  const [old, fresh] = [record('/a|b', { ctime: 1 }), record('/a|b', { ctime: 2 })];
+  const snapshot = new Snapshot([old, fresh]);
+  expect([abridge(old), abridge(fresh)].map((brief) => snapshot.holds(brief))).toEqual([false, true]);
+});
+
+test.for([
+  ['cksum', '12 5 /a b\n34 5 /c\n', '12 5 /a b\n35 5 /c\n'],
+  ['b2sum', '1f  /a b\n2e  /c\n', '1f  /a b\n3e  /c\n'],
+])('%s shows a change that the listing does not', ([, ...outputs]) => {
+  const [before, after] = outputs.map((text) => parseChecksums(Buffer.from(text)));
+  const found = withChecksums([], new Snapshot([record('/a b'), record('/c')]), before!, after!);
+  expect([found.changes.map((change) => change.path), [...found.sameContent]]).toEqual([['/c'], ['/a b']]);
 });
 
 test('the topmost paths cover each path once', () => {

@@ -58,6 +58,13 @@ test('a same-size edit with the mtime put back', async ({ client }) => {
   expect(await client.fs.read('/etc/shells')).toMatch(/^X/);
 });
 
+// To the scan, a stamp in the future is a clock that was set back.
+test('changes that are older than the last restore', async ({ client }) => {
+  await client.run(`set -e; touch -d @4000000000 /run/shadow-test/before
+    echo extra >>/etc/shells; mkdir /etc/old; rm /etc/issue`);
+  expect(await client.fs.exists('/etc/old')).toBe(true);
+});
+
 test('changes through fs where nothing is scanned', async ({ client }) => {
   await client.fs.append('/etc/os-release', 'EXTRA=1\n');
   await client.fs.mkdir('/usr/share/base-files/new/deeper');
