@@ -57,3 +57,8 @@ export async function findSpecifications(vitest: Vitest, plan: Plan): Promise<Te
   const specifications = await vitest.getRelevantTestSpecifications(filters);
   return specifications.toSorted((one, other) => place(one) - place(other));
 }
+
+/** The first transform is slow, so it is done while the first worker starts. The worker hears of any error itself. */
+export function warmUpTransform({ project, moduleId }: TestSpecification): void {
+  project.vite.environments['ssr']?.transformRequest(moduleId).catch(() => {});
+}

@@ -17,7 +17,7 @@ import { debugShell } from './attach.ts';
 import { collectSelected, nothingSelected } from './collect.ts';
 import { EXIT } from './exit-status.ts';
 import { listValues, type Arguments } from './flags.ts';
-import { findSpecifications, openVitest } from './open-vitest.ts';
+import { findSpecifications, openVitest, warmUpTransform } from './open-vitest.ts';
 import { makePlan, type Plan } from './plan.ts';
 import { chooseReporters, type ReporterChoice } from './reporters.ts';
 import { onAbort } from './signals.ts';
@@ -80,8 +80,13 @@ export async function runTests(args: Arguments, settings: RunSettings, context: 
       (each) => wanted?.has(each.moduleId) ?? true,
     );
     // A run that may yet select nothing must not start an engine.
-    if (specifications.length > 0 && options.testNamePattern === undefined)
-      warmUp = setTimeout(() => context.broker.warmUp(), WARM_UP_DELAY_MS);
+    const [first] = specifications;
+    if (first && options.testNamePattern === undefined) {
+      warmUp = setTimeout(() => {
+        context.broker.warmUp();
+        warmUpTransform(first);
+      }, WARM_UP_DELAY_MS);
+    }
     const distros = vitest.projects.map(({ name }) => name);
     recorder = new Recorder({ ...settings, root: plan.files.dir, distros, shard: shardOf(plan) });
     verdict = new Verdict(recorder, progress, { root: settings.root, showsTests: !reporters.showsTests });

@@ -2,10 +2,9 @@ import type { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 
 import { InfrastructureError, messageOf, tail } from '../transport/errors.ts';
-import { generateKeyPair } from '../transport/keys.ts';
 import { Remote } from '../transport/remote.ts';
 import { loadScript } from '../transport/script.ts';
-import { SshConnection } from '../transport/ssh-connection.ts';
+import type { SshConnection } from '../transport/ssh-connection.ts';
 import { within } from './client.ts';
 import { type Container, type ContainerSpec, startContainer, STATE_DIR } from './container.ts';
 import type { EngineInfo } from './engine.ts';
@@ -28,7 +27,8 @@ export async function startContainerMachine(
   spec: MachineSpec,
   overlay: Overlay | null = null,
 ): Promise<Machine> {
-  const container = await startContainer(engine, spec);
+  // ssh2 takes as long to load as the engine takes to create the container.
+  const [container] = await Promise.all([startContainer(engine, spec), loadSsh()]);
   let connection: SshConnection;
   try {
     if (overlay) await installOverlay(container, overlay);
@@ -52,17 +52,28 @@ export async function startContainerMachine(
   };
 }
 
+async function loadSsh(): Promise<
+  typeof import('../transport/keys.ts') & typeof import('../transport/ssh-connection.ts')
+> {
+  const [keys, connection] = await Promise.all([
+    import('../transport/keys.ts'),
+    import('../transport/ssh-connection.ts'),
+  ]);
+  return { ...keys, ...connection };
+}
+
 // sshd speaks over the engine's exec stream, so no port is open and both keys live only as long as the host.
 async function logIn(
   container: Container,
   { hostname, image, needs = [] }: MachineSpec,
 ): Promise<SshConnection> {
+  const ssh = await loadSsh();
   const connect = loadScript(import.meta.url, 'connect.sh');
   const preflight = loadScript(import.meta.url, 'preflight.sh');
   const starting = container.exec(['/bin/sh', '-c', connect, 'sh', STATE_DIR, preflight, ...needs], {
     user: '0',
   });
-  const [clientKey, hostKey] = [generateKeyPair(), generateKeyPair()];
+  const [clientKey, hostKey] = [ssh.generateKeyPair(), ssh.generateKeyPair()];
   const sshd = await starting;
   const { stream, stderr } = sshd;
   const complaints = text(stderr).catch(() => '');
@@ -76,7 +87,7 @@ async function logIn(
   try {
     await within(LOGIN_TIMEOUT_MS, preflightPassed(stream));
     stream.write(`${clientKey.public}\n${hostKey.private.replaceAll('\n', String.raw`\n`)}\n`);
-    const connection = await SshConnection.connect(hostname, config, () => explainLoss(container, sshd));
+    const connection = await ssh.SshConnection.connect(hostname, config, () => explainLoss(container, sshd));
     hangUpOnPause(container, sshd);
     return connection;
   } catch (error) {

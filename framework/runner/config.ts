@@ -43,6 +43,8 @@ export function distroProjects(
       runner: compiled('vitest-runner.js'),
       pool: 'forks',
       isolate: false,
+      // A worker's first second is mostly collections of a young generation that starts too small.
+      execArgv: ['--min-semi-space-size=16'],
       testTimeout: TEST_TIMEOUT_MS,
       hookTimeout: TEST_TIMEOUT_MS,
       server: { deps: { external } },
