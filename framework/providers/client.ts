@@ -6,25 +6,42 @@ import type { Endpoint } from './endpoint.ts';
 
 const require = createRequire(import.meta.url);
 
-/** Loads dockerode, but not yet its gRPC and SSH support: they are unused here and take most of its load time. */
+// gRPC, SSH and the like: they are unused here, and take most of dockerode's load time.
+const UNUSED_PARTS = ['./session.js', 'tar-fs', 'docker-modem/lib/ssh.js', 'docker-modem/lib/http_duplex.js'];
+
+/** Loads dockerode. The parts that the harness does not use load when somebody else does. */
 export function loadDockerode(): typeof Dockerode {
   const fromDockerode = createRequire(require.resolve('dockerode'));
-  for (const name of ['./session.js', 'docker-modem/lib/ssh.js']) {
+  const deferred: string[] = [];
+  for (const name of UNUSED_PARTS) {
     try {
-      deferFunctionModule(fromDockerode.resolve(name));
+      const path = fromDockerode.resolve(name);
+      if (require.cache[path]) continue;
+      require.cache[path] = {
+        id: path,
+        filename: path,
+        loaded: true,
+        exports: lazily(path),
+      } as NodeJS.Module;
+      deferred.push(path);
     } catch {
       // Another version has other files, and merely loads more slowly.
     }
   }
-  return require('dockerode') as typeof Dockerode;
+  try {
+    return require('dockerode') as typeof Dockerode;
+  } finally {
+    for (const path of deferred) delete require.cache[path];
+  }
 }
 
-function deferFunctionModule(path: string): void {
-  const exports = (...args: unknown[]): unknown => {
-    if (require.cache[path]?.exports === exports) delete require.cache[path];
-    return (require(path) as typeof exports)(...args);
-  };
-  require.cache[path] ??= { id: path, filename: path, loaded: true, exports } as NodeJS.Module;
+function lazily(path: string): unknown {
+  const real = (): (() => unknown) => require(path) as () => unknown;
+  return new Proxy(function unloaded(): void {}, {
+    get: (_, key): unknown => Reflect.get(real(), key),
+    apply: (_, self, args): unknown => Reflect.apply(real(), self, args),
+    construct: (_, args): object => Reflect.construct(real(), args) as object,
+  });
 }
 
 let loaded: typeof Dockerode | undefined;

@@ -1,8 +1,8 @@
 import { inspect } from 'node:util';
-import validRange from 'semver/ranges/valid.js';
 import type { Importance, Tier } from '../reports/record.ts';
 import { UsageError } from '../transport/errors.ts';
 import { didYouMean } from '../transport/nearest.ts';
+import { isRange } from '../utilities/versions.ts';
 import type { RunSettings } from './settings.ts';
 
 /** A bug that some versions of the software under test have, so that the test fails there. */
@@ -132,7 +132,7 @@ function checkKnownBug(bug: unknown, trackers: Trackers): KnownBug {
   }
   checkNames(bug, KNOWN_BUG_FIELDS, 'field of knownBug');
   const { ticket, versions, unless } = bug as Record<string, unknown>;
-  if (typeof versions !== 'string' || versions.trim() === '' || validRange(versions) === null) {
+  if (typeof versions !== 'string' || versions.trim() === '' || !isRange(versions)) {
     throw new UsageError(`knownBug.versions must be a range such as '<4.18.0', not ${inspect(versions)}.`);
   }
   if (unless !== undefined && !(unless instanceof RegExp)) {

@@ -1,9 +1,7 @@
-import satisfies from 'semver/functions/satisfies.js';
-import validRange from 'semver/ranges/valid.js';
-
 import type { Requirement, Role, Software } from '../roles/role.ts';
 import { UsageError } from '../transport/errors.ts';
 import { didYouMean } from '../transport/nearest.ts';
+import { isInRange, isRange } from '../utilities/versions.ts';
 import type { Member } from './cast.ts';
 import type { Slot } from './definition.ts';
 
@@ -35,8 +33,7 @@ export function checkRequirementNames(names: readonly string[], slots: readonly 
     ...slots.flatMap(({ spec }) => Object.keys(spec.role.requirements)),
   ];
   for (const name of names) {
-    if (known.includes(name) || PROGRAM.test(name) || (RANGE.test(name) && validRange(name) !== null))
-      continue;
+    if (known.includes(name) || PROGRAM.test(name) || (RANGE.test(name) && isRange(name))) continue;
     throw new UsageError(
       `requires names "${name}", which is unknown.${didYouMean(name, known)} ` +
         "It takes a role's features, program:NAME, or a version range such as '>=4.17.0'.",
@@ -73,7 +70,7 @@ export function softwareOf(role: Role): Promise<Software | null> {
 /** Whether a version lies in a range. `4.13` counts as `4.13.0`, and a suffix such as `-rc1` is ignored. */
 export function versionMatches(version: string, range: string): boolean {
   const [, major = '', minor = '0', patch = '0'] = /(\d+)(?:\.(\d+))?(?:\.(\d+))?/.exec(version) ?? [];
-  return satisfies([major, minor, patch].map(Number).join('.'), range);
+  return isInRange([major, minor, patch].map(Number).join('.'), range);
 }
 
 async function checkByForm(name: string, role: Role): Promise<string | null> {

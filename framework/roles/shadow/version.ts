@@ -1,14 +1,11 @@
 import { UsageError } from '../../transport/errors.ts';
 import type { Host } from '../../utilities/host.ts';
+import { isInRange, isRange } from '../../utilities/versions.ts';
 import { installationOf } from './installation.ts';
 
 /** Whether the host's shadow is within a semver range. */
 export async function satisfies(host: Host, range: string): Promise<boolean> {
-  const [{ default: Range }, { default: validRange }] = await Promise.all([
-    import('semver/classes/range.js'),
-    import('semver/ranges/valid.js'),
-  ]);
-  if (validRange(range) === null) {
+  if (!isRange(range)) {
     throw new UsageError(`${JSON.stringify(range)} is not a version range such as '>=4.18.0'.`);
   }
   const { version } = await installationOf(host);
@@ -17,5 +14,5 @@ export async function satisfies(host: Host, range: string): Promise<boolean> {
       `No package manager on ${host.name} knows shadow's version. Write it in /etc/shadow-test/shadow-version.`,
     );
   }
-  return new Range(range).test(version);
+  return isInRange(version, range);
 }
