@@ -60,19 +60,23 @@ describe('passwd under a prefix', { tier: 1, requires: ['passwd', '>=4.14.0'] },
     expect((await client.accounts()).shadow('tuser')).toHaveFields({ password: HASH });
   });
 
-  test(
-    'warns that DES reads eight characters',
-    { tier: 2, requires: ['hash:des', '<4.20.0'] },
-    async ({ client }) => {
+  describe('with DES', { tier: 2, requires: ['hash:des', '<4.20.0'] }, () => {
+    async function change(client: ShadowRole) {
       const root = await treeWithUser(client);
-      await client.loginDefs.under(root).set({ ENCRYPT_METHOD: 'DES', OBSCURE_CHECKS_ENAB: 'yes' });
-
+      await client.loginDefs.under(root).set({ ENCRYPT_METHOD: 'DES' });
       const { stdout } = await client.interactive.passwd(['-P', root, 'tuser'], { password: NEW_PASSWORD });
+      return { stdout, password: (await client.accounts({ root })).password('tuser') };
+    }
 
-      expect(stdout).toContain('maximum of 8 characters');
-      expect((await client.accounts({ root })).password('tuser')).toMatchObject({ method: 'des' });
-    },
-  );
+    test('stores such a hash', async ({ client }) => {
+      expect((await change(client)).password).toMatchObject({ method: 'des' });
+    });
+
+    // 4.19 warns only under OBSCURE_CHECKS_ENAB, which a build with PAM does not read.
+    test('warns that it reads eight characters', { requires: '<4.18.0' }, async ({ client }) => {
+      expect((await change(client)).stdout).toContain('maximum of 8 characters');
+    });
+  });
 
   test('asks again when the second entry differs', async ({ client }) => {
     const root = await treeWithUser(client);
