@@ -7,6 +7,8 @@ import { PROGRAM_NAMES } from './programs.ts';
 
 const QUALITY_MODULE = "grep -Eqs '^[^#]*pam_(pwquality|passwdqc|cracklib)' /etc/pam.d/* /usr/lib/pam.d/*";
 const CALLS_PAM = 'grep -q pam_start "$(command -v "$1")"';
+// The name of the dynamic linker is in the program's header.
+const LINKS_MUSL = 'grep -q /ld-musl- "$(command -v useradd)"';
 // The text of another option names every method, whether it is built in or not.
 const OFFERS_METHOD = 'chgpasswd --help 2>&1 | grep -e --crypt-method | grep -qw "$1"';
 const ORIGIN = `path=$(command -v "$1") || exit 0
@@ -67,6 +69,10 @@ export const SHADOW_REQUIREMENTS: Record<string, Requirement> = {
   'no-pam': usesPam('passwd', false),
   pwquality: holds(QUALITY_MODULE, 'PAM has no password quality module'),
   'no-pwquality': holds(`! ${QUALITY_MODULE}`, 'PAM has a password quality module'),
+  musl: holds(LINKS_MUSL, 'shadow is not linked to musl'),
+  'no-musl': holds(`! ${LINKS_MUSL}`, 'shadow is linked to musl'),
+  'merged-usr': holds('[ /bin -ef /usr/bin ]', '/bin and /usr/bin are two folders'),
+  'no-merged-usr': holds('! [ /bin -ef /usr/bin ]', '/bin and /usr/bin are one folder'),
   ...Object.fromEntries([
     ...PROGRAM_NAMES.flatMap((name): [string, Requirement][] => [
       [name, ownProgram(name)],

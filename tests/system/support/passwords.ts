@@ -68,30 +68,46 @@ export async function unshadowUser(client: ShadowRole) {
   await replaceEntry(client, '/etc/shadow', 'tuser');
 }
 
+/** Whether a program is built with PAM. A distro may take PAM out of some programs only. */
+export async function usesPam(client: ShadowRole, program: string): Promise<boolean> {
+  const result = await client.run(`grep -q pam_start "$(command -v ${program})"`, { reject: false });
+  return result.exitCode === 0;
+}
+
+/** Replaces the PAM stack of a service. A program that is built without PAM never reads it. */
+export async function writePamStack(client: ShadowRole, service: string, ...stack: string[]): Promise<void> {
+  await client.fs.mkdir('/etc/pam.d');
+  // The file may be a link to a stack that other services share.
+  await client.fs.rm(`/etc/pam.d/${service}`);
+  await client.fs.write(`/etc/pam.d/${service}`, `${stack.join('\n')}\n`, { mode: 0o644 });
+}
+
 /**
  * Gives a service a PAM stack of pam_unix alone, after the `first` lines. A wrong password then costs
  * no delay, and the distro's other modules add nothing to the session.
  */
-export async function usePlainPam(client: ShadowRole, service: string, ...first: string[]) {
-  const stack = [
+export async function usePlainPam(client: ShadowRole, service: string, ...first: string[]): Promise<void> {
+  await writePamStack(
+    client,
+    service,
     ...first,
     'auth required pam_unix.so nodelay',
     'account required pam_unix.so',
     'password required pam_unix.so sha512 nodelay',
     'session required pam_unix.so',
-  ];
-  await client.fs.write(`/etc/pam.d/${service}`, `${stack.join('\n')}\n`, { mode: 0o644 });
+  );
 }
 
-/** Gives a tree a PAM stack that lets anyone use the service, since PAM starts after the chroot. */
-export async function permitInTree(client: ShadowRole, tree: string, service: string) {
+/** Lets anyone use a program in a tree. With PAM that takes a stack there, as PAM starts after the chroot. */
+export async function permitInTree(client: ShadowRole, tree: string, program: string): Promise<void> {
   await client.fs.mkdir(`${tree}/etc/pam.d`);
+  await client.fs.write(
+    `${tree}/etc/pam.d/${program}`,
+    ['auth', 'account', 'session'].map((type) => `${type} required /pam_permit.so\n`).join(''),
+  );
+  if (!(await usesPam(client, program))) return;
   await client.run(
     `cp "$(ls /usr/lib*/security/pam_permit.so /usr/lib/*/security/pam_permit.so /lib/security/pam_permit.so 2>/dev/null | head -n 1)" ${tree}`,
-  );
-  await client.fs.write(
-    `${tree}/etc/pam.d/${service}`,
-    ['auth', 'account', 'session'].map((type) => `${type} required /pam_permit.so\n`).join(''),
   );
 }
 
