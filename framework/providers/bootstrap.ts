@@ -1,6 +1,8 @@
-import { chmodSync, createReadStream, mkdtempSync, rmSync } from 'node:fs';
+import { chmodSync, createReadStream, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { quote } from '../transport/quote.ts';
+import { formatAptSettings, machineAptSettings, settingsForImage } from './apt-settings.ts';
 import { clientFor, engineMessage } from './client.ts';
 import type { EngineInfo } from './engine.ts';
 import { labelFilter, PROJECT_LABELS } from './labels.ts';
@@ -11,6 +13,8 @@ import { closingSignal, note } from './run-folder.ts';
 
 /** How the names of bootstrapped base images begin. */
 export const BOOTSTRAP_REPOSITORY = 'localhost/shadow-test-base/debian';
+
+const APT_SETTINGS_FILE = '/etc/apt/apt.conf.d/90shadow-test';
 
 const SUITES = new Map([
   ['11', 'bullseye'],
@@ -58,7 +62,7 @@ export async function bootstrapDebian(
     note(engine.runDir, 'scratch', scratch);
     chmodSync(scratch, 0o755);
     // Cleaning up the run signals its group, and it then unmounts and removes its own temporary tree.
-    const child = execa(program, ['--variant=apt', suite, archive], {
+    const child = execa(program, ['--variant=apt', ...(await aptOptions(engine.runDir)), suite, archive], {
       detached: true,
       env: { TMPDIR: scratch },
       stdin: 'ignore',
@@ -82,4 +86,20 @@ export async function bootstrapDebian(
   } finally {
     rmSync(archive, { force: true });
   }
+}
+
+/**
+ * Options that give mmdebstrap the machine's apt settings, which it would ignore. They go through files in
+ * the run's private folder, because any user can read a command line and `--aptopt` stays in the image.
+ */
+async function aptOptions(runDir: string): Promise<string[]> {
+  const settings = await machineAptSettings();
+  const all = join(runDir, 'apt-bootstrap.conf');
+  const lasting = join(runDir, 'apt-image.conf');
+  writeFileSync(all, formatAptSettings(settings), { mode: 0o600 });
+  writeFileSync(lasting, formatAptSettings(settingsForImage(settings)));
+  return [
+    `--setup-hook=upload ${quote(all)} ${APT_SETTINGS_FILE}`,
+    `--customize-hook=upload ${quote(lasting)} ${APT_SETTINGS_FILE}`,
+  ];
 }
