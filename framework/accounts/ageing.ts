@@ -1,3 +1,4 @@
+import { Date } from '../common/clock.ts';
 import type { ShadowEntry } from './entries.ts';
 
 /** Milliseconds in a day of the shadow file. */

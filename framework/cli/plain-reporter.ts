@@ -7,6 +7,7 @@ import type {
   TestRunEndReason,
   TestSpecification,
 } from 'vitest/node';
+import { Date } from '../common/clock.ts';
 import { Collector } from '../reports/collector.ts';
 import { Progress } from '../reports/progress.ts';
 import { Recorder } from '../reports/recorder.ts';

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { relative, resolve } from 'node:path';
 import type { TestSpecification, Vitest } from 'vitest/node';
+import { clearTimeout, setTimeout } from '../common/clock.ts';
 import { Collector } from '../reports/collector.ts';
 import { renderJunit } from '../reports/junit.ts';
 import { Progress } from '../reports/progress.ts';

@@ -1,3 +1,4 @@
+import { Date } from '../common/clock.ts';
 import { EXIT } from './exit-status.ts';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;

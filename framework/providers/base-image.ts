@@ -1,3 +1,4 @@
+import { clearTimeout, setTimeout } from '../common/clock.ts';
 import { InfrastructureError, messageOf, UsageError } from '../transport/errors.ts';
 import { bootstrapDebian, bootstrapFor } from './bootstrap.ts';
 import { withBuildLock } from './build-lock.ts';

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { sleep } from '../common/clock.ts';
 import { formatEndpoint } from './endpoint.ts';
 import type { EngineInfo } from './engine.ts';
 import type { Progress } from './progress.ts';

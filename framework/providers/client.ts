@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import type Dockerode from 'dockerode';
+import { clearTimeout, setTimeout } from '../common/clock.ts';
 import { messageOf } from '../transport/errors.ts';
 import { connectionOptions, usesTls } from './endpoint.ts';
 import type { Endpoint } from './endpoint.ts';

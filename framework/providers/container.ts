@@ -1,6 +1,7 @@
 import type { Socket } from 'node:net';
 import type { Duplex, Readable } from 'node:stream';
 import type Dockerode from 'dockerode';
+import { Date } from '../common/clock.ts';
 import { InfrastructureError } from '../transport/errors.ts';
 import { clientFor, engineFailure, engineMessage, within } from './client.ts';
 import { containerOptions } from './container-options.ts';

@@ -1,5 +1,6 @@
 import { text } from 'node:stream/consumers';
 import type Dockerode from 'dockerode';
+import { Date } from '../common/clock.ts';
 import { engineFailure, statusOf, within } from './client.ts';
 import { MEMORY_LIMIT } from './limits.ts';
 

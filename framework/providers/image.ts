@@ -1,4 +1,5 @@
 import { Readable } from 'node:stream';
+import { Date } from '../common/clock.ts';
 import { InfrastructureError, UsageError } from '../transport/errors.ts';
 import { findBase, findImage, obtainBase } from './base-image.ts';
 import type { LocalImage } from './base-image.ts';

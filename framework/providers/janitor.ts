@@ -1,5 +1,5 @@
 // Started by the shell that openRunScope leaves behind, once a run has died without cleaning up.
-import { setTimeout as sleep } from 'node:timers/promises';
+import { sleep } from '../common/clock.ts';
 import { cleanUpRun } from './clean-up.ts';
 import { killWorkers } from './workers.ts';
 

@@ -1,4 +1,5 @@
 import { text } from 'node:stream/consumers';
+import { clearTimeout, setTimeout } from '../common/clock.ts';
 import { within } from './client.ts';
 import type { Container, Exec } from './container.ts';
 import { CONTAINER_PAUSED } from './diagnose.ts';

@@ -1,3 +1,4 @@
+import { Date } from '../common/clock.ts';
 import { BOOTSTRAP_REPOSITORY } from './bootstrap.ts';
 import { imageStoreOf } from './build-lock.ts';
 import { cleanUpDeadRuns } from './clean-up.ts';

@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { Date } from '../common/clock.ts';
 import { clientFor, within } from './client.ts';
 import type { Endpoint } from './endpoint.ts';
 import { namePrefix } from './labels.ts';

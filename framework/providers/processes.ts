@@ -1,6 +1,7 @@
 import { accessSync, constants, readdirSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
+
+import { performance, sleep } from '../common/clock.ts';
 
 /** Names one process for good: an ID alone may be given to another process later. */
 export interface ProcessIdentity {

@@ -1,3 +1,4 @@
+import { Date } from '../common/clock.ts';
 import type { LoggedCommand } from '../transport/command.ts';
 import { describeEnding } from '../transport/errors.ts';
 import { formatDuration, indent, printable } from './text.ts';

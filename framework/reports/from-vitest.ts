@@ -2,6 +2,7 @@ import { isAbsolute, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
 import type { SerializedError, TestCase, TestModule, TestSuite } from 'vitest/node';
+import { Date } from '../common/clock.ts';
 import type { TestRecord } from './record.ts';
 import type { Failure, Outcome, TestResult } from './result.ts';
 

@@ -1,4 +1,5 @@
 import colors from 'picocolors';
+import { Date } from '../common/clock.ts';
 import { renderCommand } from './command-log.ts';
 import type { DistroFacts, RunEvent } from './record.ts';
 import { countOutcomes, type Outcome, type TestResult } from './result.ts';

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { appendFileSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
+import { Date, performance } from '../common/clock.ts';
 import { UsageError } from '../transport/errors.ts';
 import type { DistroFacts } from './record.ts';
 import type { RunResults, TestResult } from './result.ts';

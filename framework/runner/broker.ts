@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
-import { setTimeout as delay } from 'node:timers/promises';
 
+import { sleep } from '../common/clock.ts';
 import { openRunScope } from '../providers/run-scope.ts';
 import { killWorkers } from '../providers/workers.ts';
 import type { RunEvent } from '../reports/record.ts';
@@ -91,7 +91,7 @@ export async function startBroker(settings: RunSettings, listeners: BrokerListen
     await Promise.race([
       Promise.all(workers.values()),
       hurried,
-      delay(WORKER_GRACE_MS, null, { ref: false }),
+      sleep(WORKER_GRACE_MS, null, { ref: false }),
     ]);
     for (const worker of workers.keys()) worker.destroy();
     if (settings.gcov) await reportCoverage(supply.builds, settings.artifactsDir, onEvent);

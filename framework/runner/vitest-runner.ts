@@ -2,6 +2,7 @@ import { dirname } from 'node:path';
 
 import { inject, type RunnerTestCase, type RunnerTestSuite, type SerializedConfig, TestRunner } from 'vitest';
 
+import { setTimeout } from '../common/clock.ts';
 import { loadDockerode } from '../providers/client.ts';
 import { enlistWorker } from '../providers/workers.ts';
 import { messageOf } from '../transport/errors.ts';

@@ -1,5 +1,4 @@
-import { setTimeout as delay } from 'node:timers/promises';
-
+import { Date, sleep } from '../common/clock.ts';
 import { decode } from '../transport/bytes.ts';
 import type { Remote } from '../transport/remote.ts';
 import { FileBaseline } from './file-baseline.ts';
@@ -85,7 +84,7 @@ export class Baseline {
         `kill -KILL ${strays.map(({ pid }) => pid).join(' ')}`,
         KILL_LIMIT_MS,
       );
-      await delay(1);
+      await sleep(1);
     }
   }
 

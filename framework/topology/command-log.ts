@@ -1,3 +1,4 @@
+import { Date } from '../common/clock.ts';
 import { decode, encode } from '../transport/bytes.ts';
 import type { LoggedCommand } from '../transport/command.ts';
 import { messageOf } from '../transport/errors.ts';

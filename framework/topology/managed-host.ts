@@ -1,3 +1,4 @@
+import { Date } from '../common/clock.ts';
 import type { Machine } from '../providers/machine.ts';
 import { Baseline, type HostBaseline, type Leftovers } from '../state/baseline.ts';
 import type { Custody } from '../state/existing/custody.ts';

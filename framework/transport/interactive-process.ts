@@ -1,5 +1,6 @@
 import { constants } from 'node:os';
 
+import { clearTimeout, setTimeout } from '../common/clock.ts';
 import { encode, StreamDecoder } from './bytes.ts';
 import type { CommandOptions, CommandResult, RemoteProcess } from './command.ts';
 import { describeEnding, tail, UsageError } from './errors.ts';

@@ -1,3 +1,4 @@
+import { clearTimeout, setTimeout } from '../common/clock.ts';
 import type { Connection, TerminalSize } from './connection.ts';
 import { InfrastructureError, UsageError } from './errors.ts';
 import { discard, type IdleShell, openShell, readPast } from './idle-shell.ts';

@@ -1,3 +1,4 @@
+import { performance } from '../common/clock.ts';
 import { decode, encode } from './bytes.ts';
 import { asUser, type UserSwitch, withEnvironment } from './command-line.ts';
 import type { Argument, CommandOptions } from './command.ts';

@@ -1,3 +1,4 @@
+import { clearTimeout, performance, setTimeout } from '../common/clock.ts';
 import type { Ending } from './connection.ts';
 import type { IdleShell } from './idle-shell.ts';
 import { type Outcome, outputLimitError } from './output.ts';

@@ -1,3 +1,4 @@
+import { clearTimeout, performance, setTimeout } from '../common/clock.ts';
 import { encode } from './bytes.ts';
 import type { Connection } from './connection.ts';
 import { InfrastructureError } from './errors.ts';

@@ -1,12 +1,23 @@
-import { setTimeout as delay } from 'node:timers/promises';
-
 import ssh2, { type ClientChannel, type ConnectConfig } from 'ssh2';
 
+import {
+  clearInterval,
+  clearTimeout,
+  Date,
+  setImmediate,
+  setInterval,
+  setTimeout,
+  sleep,
+} from '../common/clock.ts';
 import type { Channel, Connection, Ending, TerminalSize } from './connection.ts';
 import { ConnectionLostError, InfrastructureError } from './errors.ts';
 
 // A frozen host is given up after half a minute: a busy machine can stall a sound one for many seconds.
-const KEEPALIVE = { keepaliveInterval: 2000, keepaliveCountMax: 14 };
+const PING_INTERVAL_MS = 2000;
+const MOST_UNANSWERED_PINGS = 14;
+const LOGIN_TIMEOUT_MS = 20_000;
+// ssh2 takes its timers from the globals, which a test may fake. This file keeps both limits itself.
+const NO_TIMERS = { keepaliveInterval: 0, readyTimeout: 0 };
 const BUSY_RETRY_MS = 20;
 const BUSY_LIMIT_MS = 30_000;
 
@@ -21,6 +32,7 @@ export class SshConnection implements Connection {
   readonly #diagnose: Diagnose;
   readonly #waiting = new Set<(error: Error) => void>();
   #loss: Promise<ConnectionLostError> | null = null;
+  #pinger: NodeJS.Timeout | undefined;
 
   private constructor(name: string, diagnose: Diagnose) {
     this.#name = name;
@@ -35,17 +47,25 @@ export class SshConnection implements Connection {
   ): Promise<SshConnection> {
     const connection = new SshConnection(name, diagnose);
     const { client } = connection;
+    let timer: NodeJS.Timeout | undefined;
     await new Promise<void>((resolve, reject) => {
+      timer = setTimeout(() => {
+        reject(
+          Object.assign(new Error('Timed out while waiting for handshake'), { level: 'client-timeout' }),
+        );
+        client.destroy();
+      }, config.readyTimeout ?? LOGIN_TIMEOUT_MS);
       client.once('ready', resolve).on('error', (error) => {
         // After a failure of the agent, ssh2 goes on to the next way to log in.
         if (error.level !== 'agent') reject(error);
       });
       client.once('close', () => reject(new Error('the server closed the connection')));
-      client.connect({ ...KEEPALIVE, ...config });
-    });
+      client.connect({ ...config, ...NO_TIMERS });
+    }).finally(() => clearTimeout(timer));
     client.setNoDelay(true);
     client.on('error', (error) => void connection.#lose(error.message));
     client.on('close', () => void connection.#lose('sshd closed it'));
+    connection.#keepAlive();
     return connection;
   }
 
@@ -62,13 +82,26 @@ export class SshConnection implements Connection {
       if (!('reason' in opened) || Date.now() > deadline) {
         throw new InfrastructureError(`sshd on ${this.#name} could not start a command: ${opened.message}`);
       }
-      await delay(BUSY_RETRY_MS);
+      await sleep(BUSY_RETRY_MS);
     }
   }
 
   close(): void {
     this.#loss ??= Promise.resolve(new ConnectionLostError(`The connection to ${this.#name} was closed.`));
     void this.#lose('');
+  }
+
+  #keepAlive(): void {
+    let unanswered = 0;
+    this.#pinger = setInterval(() => {
+      if (++unanswered > MOST_UNANSWERED_PINGS) return void this.#lose('Keepalive timeout');
+      try {
+        // ssh2 has no public ping. Cancelling a forwarding that was never made does nothing, and is answered.
+        this.client.unforwardIn('localhost', 0, () => (unanswered = 0));
+      } catch {
+        // The socket has closed, and its own event tells why.
+      }
+    }, PING_INTERVAL_MS);
   }
 
   #request(commandLine: string, size?: TerminalSize): Promise<Channel | Error> {
@@ -123,6 +156,7 @@ export class SshConnection implements Connection {
   }
 
   async #lose(symptom: string): Promise<void> {
+    clearInterval(this.#pinger);
     this.#loss ??= this.#diagnose().then(
       (cause) => new ConnectionLostError(`The connection to ${this.#name} was lost: ${cause ?? symptom}.`),
     );

@@ -1,3 +1,5 @@
+import { Date } from '../common/clock.ts';
+
 /** What `lstat` says about a path. */
 export interface FileStat {
   /** The kind of file. A symbolic link is not followed. */

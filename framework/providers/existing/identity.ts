@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { text } from 'node:stream/consumers';
 
+import { clearTimeout, setTimeout } from '../../common/clock.ts';
 import type { Connection } from '../../transport/connection.ts';
 import { InfrastructureError, tail, UsageError } from '../../transport/errors.ts';
 import { loadScript } from '../../transport/script.ts';

@@ -1,5 +1,4 @@
-import { setTimeout as delay } from 'node:timers/promises';
-
+import { sleep } from '../../common/clock.ts';
 import { type ConnectContext, connectHost, type ExistingHost, onHost } from './existing-host.ts';
 import { shareAccounts } from './identity.ts';
 import type { HostEntry } from './inventory.ts';
@@ -38,7 +37,7 @@ export async function lockHosts(
       // Holding some while waiting for others could block a run that does the opposite.
       for (const { lock } of held.splice(0)) await lock.drop();
       if (busy !== told) context.notify((told = busy));
-      await delay(RETRY_MS * (1 + Math.random()), null, { signal: context.signal });
+      await sleep(RETRY_MS * (1 + Math.random()), null, { signal: context.signal });
     }
   } catch (error) {
     held.length = 0;

@@ -4,6 +4,8 @@ import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
 
+import { Date } from '../../common/clock.ts';
+
 /** A build as it is kept between runs. */
 export interface Snapshot {
   /** A hash of each source file in the workspace. */

@@ -1,9 +1,9 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Accounts } from '../../accounts/accounts.ts';
 import { DAY_MS } from '../../accounts/ageing.ts';
 import { type AccountChanges, diffAccounts } from '../../accounts/diff.ts';
 import { ACCOUNT_FILES } from '../../accounts/entries.ts';
 import { LOGIN_DEFS_SYNTAX, USERADD_DEFAULTS_SYNTAX } from '../../accounts/settings.ts';
+import { Date, sleep } from '../../common/clock.ts';
 import type { Argument, CommandOptions, CommandResult } from '../../transport/command.ts';
 import { CommandError, UsageError } from '../../transport/errors.ts';
 import { loadScript } from '../../transport/script.ts';

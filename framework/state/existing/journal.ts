@@ -1,3 +1,4 @@
+import { Date } from '../../common/clock.ts';
 import { decode } from '../../transport/bytes.ts';
 import type { Remote } from '../../transport/remote.ts';
 import type { Scope } from '../scope.ts';

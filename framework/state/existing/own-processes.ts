@@ -1,5 +1,4 @@
-import { setTimeout as delay } from 'node:timers/promises';
-
+import { Date, sleep } from '../../common/clock.ts';
 import { decode } from '../../transport/bytes.ts';
 import { quote } from '../../transport/quote.ts';
 import type { Remote } from '../../transport/remote.ts';
@@ -62,6 +61,6 @@ export async function killAll(remote: Remote, list: () => Promise<readonly Proce
     if (round > 2 && Date.now() > deadline)
       throw new UnrestorableError(`the process ${found[0]?.name} cannot be killed`);
     await remote.service.request(`kill -KILL ${found.map(({ pid }) => pid).join(' ')}`, KILL_LIMIT_MS);
-    await delay(1);
+    await sleep(1);
   }
 }
