@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 
-import { InfrastructureError, messageOf, tail } from '../transport/errors.ts';
+import { InfrastructureError, messageOf, excerpt } from '../transport/errors.ts';
 import { Remote } from '../transport/remote.ts';
 import { loadScript } from '../transport/script.ts';
 import type { SshConnection } from '../transport/ssh-connection.ts';
@@ -91,7 +91,7 @@ async function logIn(
     hangUpOnPause(container, sshd);
     return connection;
   } catch (error) {
-    const said = tail(await within(LAST_WORDS_MS, complaints).catch(() => '')).trim();
+    const said = excerpt(await within(LAST_WORDS_MS, complaints).catch(() => '')).trim();
     const cause = said || ((await container.diagnose()) ?? messageOf(error));
     throw new InfrastructureError(
       `Cannot log in to a container of ${image}: ${cause}\nSee docs/images.md for what an image needs.`,

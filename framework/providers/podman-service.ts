@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { closeSync, existsSync, openSync } from 'node:fs';
 import { join } from 'node:path';
-import { tail } from '../transport/errors.ts';
+import { excerpt } from '../transport/errors.ts';
 import { loadDockerode } from './client.ts';
 import type { Endpoint } from './endpoint.ts';
 import { ping } from './ping.ts';
@@ -60,7 +60,7 @@ export async function startPodmanService(runDir: string): Promise<EngineProduct 
   await waitUntil(settled, START_TIMEOUT_MS, 3);
   if (product !== undefined) return { ...product, endpoint };
 
-  const said = tail(readIfPresent(`${stem}.log`).trim(), 600) || (ending ?? 'It printed nothing.');
+  const said = excerpt(readIfPresent(`${stem}.log`).trim(), 600) || (ending ?? 'It printed nothing.');
   const cause =
     ending === undefined ? `it did not answer within ${START_TIMEOUT_MS / 1000} s` : 'it did not start';
   throw new Error(`${cause}. "podman info" must work; "npm run setup" installs what it needs.\n${said}`);

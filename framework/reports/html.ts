@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
-import { InfrastructureError, tail } from '../transport/errors.ts';
+import { InfrastructureError, excerpt } from '../transport/errors.ts';
 import { ALLURE_FOLDER } from './prune.ts';
 import type { RunResults } from './result.ts';
 import { namesIn, type StoredRun } from './run-file.ts';
@@ -35,7 +35,7 @@ export async function renderHtml(runs: readonly StoredRun[], results: RunResults
       all: true,
       reject: false,
     });
-    if (failed) throw new InfrastructureError(`Allure could not make the page:\n${tail(all)}`);
+    if (failed) throw new InfrastructureError(`Allure could not make the page:\n${excerpt(all)}`);
     return withoutTracker(readFileSync(join(scratch, 'page', 'index.html'), 'utf8'));
   } finally {
     rmSync(scratch, { recursive: true, force: true });

@@ -66,18 +66,23 @@ export function describeEnding(result: Pick<CommandResult, 'exitCode' | 'signal'
   return result.exitCode === null ? 'did not finish' : `exited with ${result.exitCode}`;
 }
 
-/** The command and its ending on one line, then the end of what it printed. */
+/** The command and its ending on one line, then what it printed. */
 export function describeResult(result: CommandResult): string {
   const after = result.timedOut ? ` after ${Math.round(result.durationMs)} ms` : '';
   const output = (['stderr', 'stdout'] as const)
     .filter((stream) => result[stream] !== '')
-    .map((stream) => `\n${stream}: ${tail(result[stream]).trimEnd()}`);
+    .map((stream) => `\n${stream}: ${excerpt(result[stream]).trimEnd()}`);
   return `Command #${result.number} ${describeEnding(result)}${after}: ${result.command}${output.join('')}`;
 }
 
-/** The end of a long text. */
-export function tail(text: string, limit: number = SHOWN_CHARACTERS): string {
-  return text.length > limit ? `…${text.slice(-limit)}` : text;
+/** A long text cut to its start, which tends to name the cause, and its end. */
+export function excerpt(text: string, limit: number = SHOWN_CHARACTERS): string {
+  if (text.length <= limit) return text;
+  const half = Math.ceil(limit / 2);
+  // Neither cut may split a character in two.
+  const start = text.slice(0, half).replace(/[\ud800-\udbff]$/, '');
+  const end = text.slice((text.codePointAt(text.length - half - 1) ?? 0) > 0xffff ? 1 - half : -half);
+  return `${start}…\n[${text.length - start.length - end.length} characters left out]\n…${end}`;
 }
 
 /** The message of anything that was thrown. */

@@ -3,7 +3,7 @@ import { constants } from 'node:os';
 import { clearTimeout, setTimeout } from '../common/clock.ts';
 import { encode, StreamDecoder } from './bytes.ts';
 import type { CommandOptions, CommandResult, RemoteProcess } from './command.ts';
-import { describeEnding, tail, UsageError } from './errors.ts';
+import { describeEnding, excerpt, UsageError } from './errors.ts';
 import { DEFAULT_TIMEOUT_MS } from './output.ts';
 import type { RunningProcess } from './running-process.ts';
 
@@ -63,7 +63,7 @@ export class InteractiveProcess implements RemoteProcess {
       return await new Promise<string>((resolve, reject) => {
         const fail = (what: string): void => {
           const awaited = typeof expected === 'string' ? JSON.stringify(expected) : String(expected);
-          const screen = tail(this.output).replaceAll('\r\n', '\n') || '(nothing)';
+          const screen = excerpt(this.output).replaceAll('\r\n', '\n') || '(nothing)';
           reject(new WaitError(`${this.#context.title} ${what} ${awaited}. It showed:\n${screen}`));
         };
         check = () => {

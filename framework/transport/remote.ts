@@ -3,7 +3,7 @@ import { decode, encode } from './bytes.ts';
 import { asUser, type UserSwitch, withEnvironment } from './command-line.ts';
 import type { Argument, CommandOptions } from './command.ts';
 import type { Connection, TerminalSize } from './connection.ts';
-import { InfrastructureError, tail } from './errors.ts';
+import { InfrastructureError, excerpt } from './errors.ts';
 import { Launcher } from './launcher.ts';
 import { DEFAULT_MAX_BUFFER, DEFAULT_TIMEOUT_MS, type Outcome } from './output.ts';
 import { printfFormat, quote, quoteAll } from './quote.ts';
@@ -94,7 +94,7 @@ export class Remote {
   // A script that silences a program's errors also silences the shell's, such as that it cannot fork.
   async #complaint({ stderr }: Outcome): Promise<string> {
     const said = stderr.length > 0 ? stderr : (await this.query('cat; :')).stderr;
-    return tail(decode(said)).trim();
+    return excerpt(decode(said)).trim();
   }
 
   // Needs no fork, so it works when a test has used up the host's processes.

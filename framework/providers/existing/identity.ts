@@ -3,7 +3,7 @@ import { text } from 'node:stream/consumers';
 
 import { clearTimeout, setTimeout } from '../../common/clock.ts';
 import type { Connection } from '../../transport/connection.ts';
-import { InfrastructureError, tail, UsageError } from '../../transport/errors.ts';
+import { InfrastructureError, excerpt, UsageError } from '../../transport/errors.ts';
 import { loadScript } from '../../transport/script.ts';
 
 // The kernel gives its first PID namespace this fixed number.
@@ -45,7 +45,9 @@ export async function admit(connection: Connection): Promise<Identity & { addres
   const answers = new Map([...output.matchAll(/^(\w+)=(.*)$/gm)].map(([, name, value]) => [name, value]));
   const get = (name: string): string => answers.get(name)?.trim() ?? '';
   if (!answers.has('missing'))
-    throw new InfrastructureError(`Its login shell cannot run /bin/sh: ${tail(output + complaints).trim()}`);
+    throw new InfrastructureError(
+      `Its login shell cannot run /bin/sh: ${excerpt(output + complaints).trim()}`,
+    );
 
   const host = { boot: get('boot'), etc: get('etc'), passwd: get('passwd'), pids: get('pids') };
   if (isLocal(host, localIdentity())) {
@@ -58,7 +60,8 @@ export async function admit(connection: Connection): Promise<Identity & { addres
     throw new UsageError(`The login has UID ${get('uid')}. Tests need root: set conn.user.`);
   if (get('missing') !== '')
     throw new InfrastructureError(`Install these programs on it: ${get('missing')}.`);
-  if (host.etc === '') throw new InfrastructureError(`It cannot be identified: ${tail(complaints).trim()}`);
+  if (host.etc === '')
+    throw new InfrastructureError(`It cannot be identified: ${excerpt(complaints).trim()}`);
   return { ...host, address: get('ssh').split(' ')[2] };
 }
 

@@ -1,5 +1,5 @@
 import { buffer, text } from 'node:stream/consumers';
-import { InfrastructureError, tail } from '../../transport/errors.ts';
+import { InfrastructureError, excerpt } from '../../transport/errors.ts';
 import type { Container } from '../container.ts';
 
 /** Runs a program in a container, and returns its stdout. `purpose` begins the message when it fails. */
@@ -14,6 +14,7 @@ export async function runStep(
   const [stdout, stderr] = await Promise.all([buffer(exec.stream), text(exec.stderr)]);
   const status = await exec.exitCode();
   if (status === 0) return stdout;
-  const cause = (await container.diagnose()) ?? (tail(stderr).trim() || `${argv[0]} exited with ${status}`);
+  const cause =
+    (await container.diagnose()) ?? (excerpt(stderr).trim() || `${argv[0]} exited with ${status}`);
   throw new InfrastructureError(`${purpose} failed: ${cause}`);
 }

@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { CommandResult, Terminal } from '../../transport/command.ts';
-import { tail, UsageError } from '../../transport/errors.ts';
+import { excerpt, UsageError } from '../../transport/errors.ts';
 
 /** What to do whenever the screen's last line looks like `prompt`. */
 export interface Rule {
@@ -38,6 +38,6 @@ export function converse(terminal: Terminal, rules: readonly Rule[]): Promise<Co
 function unanswered(prompt: string, option: string, screen: string): UsageError {
   return new UsageError(
     `The program asked ${JSON.stringify(prompt.trim())}, and the test gave no \`${option}\` to answer with.\n` +
-      `On screen: ${tail(screen)}`,
+      `On screen: ${excerpt(screen)}`,
   );
 }
