@@ -16,14 +16,17 @@ const shellScripts = ['containers', 'framework', 'tests'].flatMap((folder) =>
     .map((name) => join(folder, name)),
 );
 
+const workflows = readdirSync(join(root, '.github/workflows')).map((name) => join('.github/workflows', name));
+
 /** @type {Record<string, [string, ...string[]][]>} */
 const STEPS = {
   format: [['oxfmt', '--check']],
   lint: [
     ['oxlint', '--type-aware', '--deny-warnings'],
     ['shellcheck', '--shell=sh', ...shellScripts],
-    ['shellcheck', '.ci/run'],
+    ['shellcheck', '.ci/run', '.ci/with-engine'],
   ],
+  workflows: [['actionlint', ...workflows]],
   types: [['tsc']],
   docs: [['node', 'scripts/api-docs.js', '--check']],
   unit: [['vitest', 'run', '--project=unit']],
@@ -32,8 +35,17 @@ const STEPS = {
   options: [['node', 'scripts/option-coverage.js', 'artifacts']],
 };
 
-/** @param {string} name */
-async function passes(name) {
+/**
+ * Where to get the programs that set-up cannot install. A step that needs a missing one is skipped.
+ * @type {Record<string, string>}
+ */
+const OPTIONAL_PROGRAMS = { actionlint: 'conda-forge or https://github.com/rhysd/actionlint' };
+
+/**
+ * @param {string} name
+ * @returns {Promise<{ status: 'ok' | 'FAIL' | 'skip', reason?: string }>}
+ */
+async function runStep(name) {
   let passed = true;
   for (const [program, ...args] of STEPS[name] ?? []) {
     const result = await execa(program, args, {
@@ -42,10 +54,14 @@ async function passes(name) {
       stdio: 'inherit',
       reject: false,
     });
-    if (result.code === 'ENOENT') console.error(`${program} is not installed. Run "npm run setup".`);
+    if (result.code === 'ENOENT') {
+      const source = OPTIONAL_PROGRAMS[program];
+      if (source && passed) return { status: 'skip', reason: `skipped: install ${program} from ${source}` };
+      console.error(`${program} is not installed. Run "npm run setup".`);
+    }
     passed &&= !result.failed;
   }
-  return passed;
+  return { status: passed ? 'ok' : 'FAIL' };
 }
 
 const known = Object.keys(STEPS);
@@ -60,8 +76,8 @@ const summary = [];
 for (const name of chosen) {
   console.log(`\n== ${name}`);
   const started = Date.now();
-  const passed = await passes(name);
-  if (!passed) process.exitCode = 1;
-  summary.push(`${passed ? 'ok  ' : 'FAIL'} ${name} (${Math.round((Date.now() - started) / 1000)} s)`);
+  const { status, reason } = await runStep(name);
+  if (status === 'FAIL') process.exitCode = 1;
+  summary.push(`${status.padEnd(4)} ${name} (${reason ?? `${Math.round((Date.now() - started) / 1000)} s`})`);
 }
 console.log(`\n${summary.join('\n')}`);

@@ -1,7 +1,11 @@
 // Makes a fresh clone ready to run. It needs no npm package before it has installed them.
-const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
-if (major < 20 || (major === 20 && minor < 19)) {
-  console.error(`This is Node ${process.versions.node}. Install Node 20.19 or later, and run this again.`);
+import { readFileSync } from 'node:fs';
+
+import { isSupportedNode } from './setup/node-version.js';
+
+const range = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8')).engines.node;
+if (!isSupportedNode(process.versions.node, range)) {
+  console.error(`Node ${process.versions.node} is not supported. Install a version in the range ${range}.`);
   process.exit(2);
 }
 

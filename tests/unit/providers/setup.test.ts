@@ -1,4 +1,7 @@
+import { readFileSync } from 'node:fs';
+import { satisfies, subset } from 'semver';
 import { expect, test } from 'vitest';
+import { isSupportedNode } from '../../../scripts/setup/node-version.js';
 import { npmPackagesAreCurrent } from '../../../scripts/setup/npm-packages.js';
 import { installCommands } from '../../../scripts/setup/system-packages.js';
 import { folderWith } from '../../harness/providers/support.ts';
@@ -35,4 +38,31 @@ test('npm packages are current only when each locked version is installed', () =
   expect(isCurrent({ [record]: lock('0'), 'node_modules/a/index.js': '' })).toBe(false);
   expect(isCurrent({ [record]: lock('1') })).toBe(false);
   expect(isCurrent({})).toBe(false);
+});
+
+const readJson = (name: string) =>
+  JSON.parse(readFileSync(new URL(`../../../${name}`, import.meta.url), 'utf8'));
+const nodeRange: string = readJson('package.json').engines.node;
+
+test('set-up accepts the same versions of Node as npm and doctor do', () => {
+  const versions = Array.from(
+    { length: 15 * 30 },
+    (_, index) => `${16 + (index % 15)}.${Math.floor(index / 15)}.0`,
+  );
+
+  expect(versions.filter((version) => isSupportedNode(version, nodeRange))).toEqual(
+    versions.filter((version) => satisfies(version, nodeRange)),
+  );
+});
+
+test('no locked package refuses a version of Node that this one accepts', () => {
+  const packages: Record<string, { optional?: boolean; engines?: { node?: string } }> =
+    readJson('package-lock.json').packages;
+  const refusing = (range: string) =>
+    Object.entries(packages)
+      .filter(([, { optional, engines }]) => !optional && !subset(range, engines?.node ?? '*'))
+      .map(([path]) => path);
+
+  expect(refusing(nodeRange)).toEqual([]);
+  expect(refusing('>=20.19')).toContain('node_modules/vite');
 });
