@@ -1,9 +1,10 @@
 import { clearTimeout, setTimeout } from '../common/clock.ts';
 import { InfrastructureError, messageOf, UsageError } from '../transport/errors.ts';
-import { bootstrapDebian, bootstrapFor } from './bootstrap.ts';
+import { BOOTSTRAP_REPOSITORY, bootstrapDebian, bootstrapFor } from './bootstrap.ts';
 import { withBuildLock } from './build-lock.ts';
 import { clientFor, engineFailure, engineMessage, statusOf, within } from './client.ts';
-import type { EngineInfo } from './engine.ts';
+import type { EngineInfo } from './engine-info.ts';
+import { BOOTSTRAPPED_LABEL } from './labels.ts';
 import { followProgress, OutputLog } from './progress.ts';
 import type { Progress } from './progress.ts';
 import { closingSignal } from './run-folder.ts';
@@ -14,6 +15,8 @@ export interface LocalImage {
   image: string;
   /** The hash of its content. */
   id: string;
+  /** Whether mmdebstrap made it, or the image at the bottom of it. */
+  isBootstrapped: boolean;
 }
 
 const PULL_SILENCE_MS = 90_000;
@@ -29,7 +32,10 @@ export function pullPolicy(): 'missing' | 'never' | 'always' {
 export async function findImage(engine: EngineInfo, image: string): Promise<LocalImage | null> {
   const docker = clientFor(engine.endpoint);
   try {
-    return { image, id: (await within(60_000, docker.getImage(image).inspect())).Id };
+    const { Id, Config } = await within(60_000, docker.getImage(image).inspect());
+    const isBootstrapped =
+      image.startsWith(`${BOOTSTRAP_REPOSITORY}:`) || Boolean(Config?.Labels?.[BOOTSTRAPPED_LABEL]);
+    return { image, id: Id, isBootstrapped };
   } catch (error) {
     if (statusOf(error) === 404) return null;
     const failure = `${engine.description} could not look up the image ${image}: ${engineFailure(error)}`;
@@ -37,10 +43,10 @@ export async function findImage(engine: EngineInfo, image: string): Promise<Loca
   }
 }
 
-/** A base image, or the bootstrapped one that stands in for it, if the engine holds either. */
+/** A base image, or the bootstrapped one that replaces it, if the engine holds either. */
 export async function findBase(engine: EngineInfo, image: string): Promise<LocalImage | null> {
-  const standIn = bootstrapFor(image);
-  return (await findImage(engine, image)) ?? (standIn && findImage(engine, standIn.image));
+  const bootstrap = bootstrapFor(image);
+  return (await findImage(engine, image)) ?? (bootstrap && findImage(engine, bootstrap.image));
 }
 
 /** Gets a base image: from the engine, else from its registry, else, for Debian, from mmdebstrap. */
@@ -58,11 +64,11 @@ export async function obtainBase(engine: EngineInfo, image: string, progress: Pr
   else if (policy === 'never') reasons.push('SHADOW_TEST_PULL=never forbids pulling it.');
   else await attempt(pull(engine, image, progress));
 
-  const standIn = bootstrapFor(image);
-  if (reasons.length > 0 && standIn && !mustPull) {
-    await withBuildLock(engine, standIn.image, progress, async () => {
-      if (!(await findImage(engine, standIn.image)))
-        await attempt(bootstrapDebian(engine, standIn, progress));
+  const bootstrap = bootstrapFor(image);
+  if (reasons.length > 0 && bootstrap && !mustPull) {
+    await withBuildLock(engine, bootstrap.image, progress, async () => {
+      if (!(await findImage(engine, bootstrap.image)))
+        await attempt(bootstrapDebian(engine, bootstrap, progress));
     });
   }
   const obtained = mustPull && reasons.length > 0 ? null : await findBase(engine, image);

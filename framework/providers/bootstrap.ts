@@ -4,12 +4,12 @@ import { join } from 'node:path';
 import { quote } from '../transport/quote.ts';
 import { formatAptSettings, machineAptSettings, settingsForImage } from './apt-settings.ts';
 import { clientFor, engineMessage } from './client.ts';
-import type { EngineInfo } from './engine.ts';
+import type { EngineInfo } from './engine-info.ts';
 import { labelFilter, PROJECT_LABELS } from './labels.ts';
-import { findProgram, identify } from './processes.ts';
+import { findProgram, identifyProcess } from './processes.ts';
 import { followProgress, OutputLog } from './progress.ts';
 import type { Progress } from './progress.ts';
-import { closingSignal, note } from './run-folder.ts';
+import { closingSignal, noteForCleanUp } from './run-folder.ts';
 
 /** How the names of bootstrapped base images begin. */
 export const BOOTSTRAP_REPOSITORY = 'localhost/shadow-test-base/debian';
@@ -59,7 +59,7 @@ export async function bootstrapDebian(
   try {
     // apt, and root in a user namespace, work under other user IDs, which cannot enter the run's folder.
     const scratch = mkdtempSync(join(tmpdir(), 'shadow-test-bootstrap-'));
-    note(engine.runDir, 'scratch', scratch);
+    noteForCleanUp(engine.runDir, 'scratch', scratch);
     chmodSync(scratch, 0o755);
     // Cleaning up the run signals its group, and it then unmounts and removes its own temporary tree.
     const child = execa(program, ['--variant=apt', ...(await aptOptions(engine.runDir)), suite, archive], {
@@ -69,7 +69,7 @@ export async function bootstrapDebian(
       all: true,
       buffer: false,
     });
-    if (child.pid !== undefined) note(engine.runDir, 'helper', identify(child.pid));
+    if (child.pid !== undefined) noteForCleanUp(engine.runDir, 'helper', identifyProcess(child.pid));
     child.all.on('data', (chunk: Buffer) => log.write(chunk.toString()));
     await child;
 

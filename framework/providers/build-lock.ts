@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { sleep } from '../common/clock.ts';
 import { formatEndpoint } from './endpoint.ts';
-import type { EngineInfo } from './engine.ts';
+import type { EngineInfo } from './engine-info.ts';
 import type { Progress } from './progress.ts';
 import { closingSignal } from './run-folder.ts';
 

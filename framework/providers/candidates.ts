@@ -9,9 +9,9 @@ import { decodeText } from './text.ts';
 
 /** A place where an engine may be. */
 export interface Candidate {
-  /** Where the idea comes from, as in `DOCKER_HOST=…`. */
+  /** What points to it, as in `DOCKER_HOST=…`. */
   source: string;
-  /** The user asked for this one, so no other may stand in for it. */
+  /** The user asked for this one, so no other is tried. */
   explicit: boolean;
   /** What to do when nothing listens there. */
   remedy: string;

@@ -2,20 +2,20 @@ import { rmSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import type { EngineInfo } from './engine.ts';
+import type { EngineInfo } from './engine-info.ts';
 import { ownerIsDead, ownerLabels, runOf } from './labels.ts';
 import { removeLeftovers } from './leftovers.ts';
 import { answers } from './ping.ts';
 import { endBuilds, endExecMonitors } from './podman-leftovers.ts';
 import { startPodmanService } from './podman-service.ts';
 import { endGroup, readIfPresent } from './processes.ts';
-import { listRunFolders, note, readNotes } from './run-folder.ts';
+import { listRunFolders, noteForCleanUp, readNotes } from './run-folder.ts';
 
 // mmdebstrap needs a while to unmount and delete its tree.
 const HELPER_GRACE_MS = 30_000;
 const SERVICE_GRACE_MS = 3000;
 
-/** Removes all that a run's folder tells of, and then the folder. Every step is tried. */
+/** Removes everything that is noted in a run's folder, and then the folder. A failed step stops no other. */
 export async function cleanUpRun(dir: string): Promise<void> {
   const runId = runIdOf(dir);
   await Promise.allSettled([
@@ -40,21 +40,21 @@ async function clearEngine(engine: EngineInfo, runId: string): Promise<void> {
   if (engine.isPrivate && !(await answers(endpoint, 5000)))
     ({ endpoint } = await startPodmanService(engine.runDir));
   if (engine.kind === 'podman') await endBuilds(endpoint, engine.runDir).catch(() => {});
-  // Sweeping for dead owners here costs no request of its own, and keeps it off a run's start.
+  // What dead runs left is removed here too: the same request lists it, and no run's start is delayed.
   await removeLeftovers(endpoint, (labels) => runOf(labels) === runId || ownerIsDead(labels));
 }
 
 /** Cleans up after runs that died together with their janitor, as when a CI job is killed. */
 export async function cleanUpDeadRuns(): Promise<void> {
-  await Promise.allSettled(listRunFolders().map(async (dir) => adopt(dir) && cleanUpRun(dir)));
+  await Promise.allSettled(listRunFolders().map(async (dir) => claimDeadRun(dir) && cleanUpRun(dir)));
 }
 
-/** Becomes the owner of a dead run. Of two sweepers, the one whose note comes first wins. */
-function adopt(dir: string): boolean {
+/** Becomes the owner of a dead run. If two processes try at once, the one whose note comes first wins. */
+function claimDeadRun(dir: string): boolean {
   const owners = readNotes(dir, 'owner');
   if (owners.length === 0 || !owners.every(ownerIsDead)) return false;
   const claim = ownerLabels(runIdOf(dir));
-  note(dir, 'owner', claim);
+  noteForCleanUp(dir, 'owner', claim);
   return isDeepStrictEqual(readNotes(dir, 'owner')[owners.length], claim);
 }
 

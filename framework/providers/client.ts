@@ -7,66 +7,27 @@ import type { Endpoint } from './endpoint.ts';
 
 const require = createRequire(import.meta.url);
 
-// gRPC, SSH and the like: they are unused here, and take most of dockerode's load time.
-const UNUSED_PARTS = ['./session.js', 'tar-fs', 'docker-modem/lib/ssh.js', 'docker-modem/lib/http_duplex.js'];
-
-/** Loads dockerode. The parts that the harness does not use load when somebody else does. */
+/** Loads dockerode. It is not imported, so that commands that need no engine do not wait for it to load. */
 export function loadDockerode(): typeof Dockerode {
-  const fromDockerode = createRequire(require.resolve('dockerode'));
-  const deferred: string[] = [];
-  for (const name of UNUSED_PARTS) {
-    try {
-      const path = fromDockerode.resolve(name);
-      if (require.cache[path]) continue;
-      require.cache[path] = {
-        id: path,
-        filename: path,
-        loaded: true,
-        exports: lazily(path),
-      } as NodeJS.Module;
-      deferred.push(path);
-    } catch {
-      // Another version has other files, and merely loads more slowly.
-    }
-  }
-  try {
-    return require('dockerode') as typeof Dockerode;
-  } finally {
-    for (const path of deferred) delete require.cache[path];
-  }
+  return require('dockerode') as typeof Dockerode;
 }
 
-function lazily(path: string): unknown {
-  const real = (): (() => unknown) => require(path) as () => unknown;
-  return new Proxy(function unloaded(): void {}, {
-    get: (_, key): unknown => Reflect.get(real(), key),
-    apply: (_, self, args): unknown => Reflect.apply(real(), self, args),
-    construct: (_, args): object => Reflect.construct(real(), args) as object,
-  });
-}
-
-let loaded: typeof Dockerode | undefined;
-
-/** A dockerode client for an endpoint. The library is loaded on first use. */
+/** A dockerode client for an endpoint. */
 export function clientFor(endpoint: Endpoint): Dockerode {
-  const Docker = (loaded ??= loadDockerode());
-  const options = {
-    // Spelled out, because dockerode fills whatever is left open from the environment.
-    host: undefined,
-    port: undefined,
-    ca: undefined,
-    cert: undefined,
-    key: undefined,
-    timeout: undefined,
-    protocol: usesTls(endpoint) ? 'https' : 'http',
-    ...connectionOptions(endpoint),
-  } as const;
+  const Docker = loadDockerode();
+  const protocol = usesTls(endpoint) ? 'https' : 'http';
+  return withoutDockerHost(() => new Docker({ protocol, ...connectionOptions(endpoint) }));
+}
 
-  // Its constructor also throws on a DOCKER_HOST that it cannot parse, or on a missing certificate.
+/**
+ * dockerode has no option to ignore the environment. Whenever DOCKER_HOST is set, it prefers that host to a
+ * socket that it is given, and throws if the value is blank or DOCKER_CERT_PATH lacks a client certificate.
+ */
+function withoutDockerHost(create: () => Dockerode): Dockerode {
   const { DOCKER_HOST: address } = process.env;
   delete process.env['DOCKER_HOST'];
   try {
-    return new Docker(options);
+    return create();
   } finally {
     if (address !== undefined) process.env['DOCKER_HOST'] = address;
   }

@@ -7,13 +7,13 @@ import { loadScript } from '../transport/script.ts';
 import type { SshConnection } from '../transport/ssh-connection.ts';
 import { within } from './client.ts';
 import { type Container, type ContainerSpec, startContainer, STATE_DIR } from './container.ts';
-import type { EngineInfo } from './engine.ts';
+import type { EngineInfo } from './engine-info.ts';
 import { explainLoss, hangUpOnPause } from './lost-link.ts';
 import type { Machine } from './machine.ts';
 import { gatherCounters, installOverlay, type Overlay } from './source/overlay.ts';
 
 const LOGIN_TIMEOUT_MS = 60_000;
-const LAST_WORDS_MS = 2000;
+const STDERR_WAIT_MS = 2000;
 
 /** A container to log in to. */
 export interface MachineSpec extends ContainerSpec {
@@ -27,7 +27,7 @@ export async function startContainerMachine(
   spec: MachineSpec,
   overlay: Overlay | null = null,
 ): Promise<Machine> {
-  // ssh2 takes as long to load as the engine takes to create the container.
+  // ssh2 is slow to load, so it loads while the engine creates the container.
   const [container] = await Promise.all([startContainer(engine, spec), loadSsh()]);
   let connection: SshConnection;
   try {
@@ -76,7 +76,7 @@ async function logIn(
   const [clientKey, hostKey] = [ssh.generateKeyPair(), ssh.generateKeyPair()];
   const sshd = await starting;
   const { stream, stderr } = sshd;
-  const complaints = text(stderr).catch(() => '');
+  const errorOutput = text(stderr).catch(() => '');
   const config = {
     sock: stream,
     username: 'root',
@@ -91,8 +91,8 @@ async function logIn(
     hangUpOnPause(container, sshd);
     return connection;
   } catch (error) {
-    const said = excerpt(await within(LAST_WORDS_MS, complaints).catch(() => '')).trim();
-    const cause = said || ((await container.diagnose()) ?? messageOf(error));
+    const printed = excerpt(await within(STDERR_WAIT_MS, errorOutput).catch(() => '')).trim();
+    const cause = printed || ((await container.diagnose()) ?? messageOf(error));
     throw new InfrastructureError(
       `Cannot log in to a container of ${image}: ${cause}\nSee docs/images.md for what an image needs.`,
       { cause: error },
@@ -103,7 +103,7 @@ async function logIn(
 // Nothing is sent before this: Podman drops the last output of a program that ends with input unread.
 function preflightPassed(stream: Readable): Promise<void> {
   return new Promise((resolve, reject) => {
-    stream.once('close', () => reject(new Error('the preflight ended without a word')));
+    stream.once('close', () => reject(new Error('the preflight ended without any output')));
     stream.once('data', () => {
       stream.pause();
       resolve();

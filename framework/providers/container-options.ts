@@ -1,8 +1,26 @@
 import type { ContainerCreateOptions } from 'dockerode';
-import type { ContainerSpec } from './container.ts';
 import { ownerLabels, uniqueName } from './labels.ts';
 import { MEMORY_LIMIT, PROCESS_LIMIT } from './limits.ts';
 import type { Ulimit } from './limits.ts';
+import type { Network } from './network.ts';
+
+/** The container to start. */
+export interface ContainerSpec {
+  /** A tag from `ensureImage`. */
+  image: string;
+  /** Its host name. */
+  hostname: string;
+  /** The run that it belongs to. */
+  runId: string;
+  /** Without one it has only a loopback interface. */
+  network?: Network;
+  /** Capabilities beyond those that sshd and shadow need, such as `NET_ADMIN`. */
+  capabilities?: readonly string[];
+  /** Gives it every capability and the machine's devices. */
+  privileged?: boolean;
+  /** More tmpfs mounts: the mount options for each path. */
+  tmpfs?: Record<string, string>;
+}
 
 /** A tmpfs in every container, for the harness's own files. Only root can enter it. */
 export const STATE_DIR = '/run/shadow-test';

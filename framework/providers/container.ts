@@ -5,8 +5,9 @@ import { Date } from '../common/clock.ts';
 import { InfrastructureError } from '../transport/errors.ts';
 import { clientFor, engineFailure, engineMessage, within } from './client.ts';
 import { containerOptions } from './container-options.ts';
+import type { ContainerSpec } from './container-options.ts';
 import { diagnoseContainer } from './diagnose.ts';
-import type { EngineInfo } from './engine.ts';
+import type { EngineInfo } from './engine-info.ts';
 import { splitExecStream } from './exec-stream.ts';
 import { removeContainer } from './leftovers.ts';
 import { refusesCgroupLimits, refusesUlimits, runtimeAdvice, ulimitsFor } from './limits.ts';
@@ -14,24 +15,7 @@ import type { Network } from './network.ts';
 import { waitUntil } from './processes.ts';
 
 export { STATE_DIR } from './container-options.ts';
-
-/** The container to start. */
-export interface ContainerSpec {
-  /** A tag from `ensureImage`. */
-  image: string;
-  /** Its host name. */
-  hostname: string;
-  /** The run that it belongs to. */
-  runId: string;
-  /** Without one it has only a loopback interface. */
-  network?: Network;
-  /** Capabilities beyond those that sshd and shadow need, such as `NET_ADMIN`. */
-  capabilities?: readonly string[];
-  /** Gives it every capability and the machine's devices. */
-  privileged?: boolean;
-  /** More tmpfs mounts: the mount options for each path. */
-  tmpfs?: Record<string, string>;
-}
+export type { ContainerSpec } from './container-options.ts';
 
 /** How to run a program through the engine. */
 export interface ExecOptions {
@@ -69,7 +53,7 @@ export interface Container {
 const START_TIMEOUT_MS = 120_000;
 const EXEC_TIMEOUT_MS = 30_000;
 
-/** What each engine has refused, so that only a process's first container pays for finding out. */
+/** The limits that each engine has refused. Later containers of this process do not ask for them again. */
 const refusals = new Map<string, { ulimits: boolean; cgroupLimits: boolean }>();
 
 /** Starts a container that belongs to the calling process. */
@@ -102,19 +86,20 @@ async function launch(
   const since = Math.floor(Date.now() / 1000);
   const created = await docker.createContainer(options);
   const { id } = created;
-  let lifeline: Socket | undefined;
+  // The container's first process ends when this connection closes, which it does when this process dies.
+  let attachedStdin: Socket | undefined;
   let removal: Promise<void> | undefined;
   const remove = (): Promise<void> =>
-    (removal ??= removeContainer(docker, id).then(() => void lifeline?.destroy()));
+    (removal ??= removeContainer(docker, id).then(() => void attachedStdin?.destroy()));
   const diagnose = (): Promise<string | null> => diagnoseContainer(docker, id, since);
 
   try {
     // dockerode would also send these as a body, which the engine takes for input.
     const attachment = { _query: { stream: true, stdin: true, stdout: true }, _body: {}, hijack: true };
-    lifeline = (await created.attach(attachment)) as Socket;
-    lifeline.on('error', () => {}).resume();
+    attachedStdin = (await created.attach(attachment)) as Socket;
+    attachedStdin.on('error', () => {}).resume();
     await created.start();
-    lifeline.unref();
+    attachedStdin.unref();
     const networks = network && (await created.inspect()).NetworkSettings.Networks;
     const address = (network && networks?.[network.name]?.IPAddress) ?? '127.0.0.1';
 

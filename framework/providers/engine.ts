@@ -3,23 +3,14 @@ import { explainFailure, listCandidates } from './candidates.ts';
 import type { Candidate } from './candidates.ts';
 import { formatEndpoint } from './endpoint.ts';
 import type { Endpoint } from './endpoint.ts';
+import type { EngineInfo } from './engine-info.ts';
 import { ping } from './ping.ts';
 import type { EngineProduct } from './ping.ts';
 import { startPodmanService } from './podman-service.ts';
-import { closingSignal, note } from './run-folder.ts';
+import { closingSignal, noteForCleanUp } from './run-folder.ts';
 import type { RunScope } from './run-scope.ts';
 
-/** An engine that answers. Plain JSON, so that it can be sent to workers. */
-export interface EngineInfo extends EngineProduct {
-  /** As in `Podman 4.3.1 (private service)`. */
-  description: string;
-  /** Where it listens. */
-  endpoint: Endpoint;
-  /** Whether it is a Podman service that was started for this run. */
-  isPrivate: boolean;
-  /** The folder of the run that found it. */
-  runDir: string;
-}
+export type { EngineInfo } from './engine-info.ts';
 
 // Generous, because systemd may have to start the engine behind a socket first.
 const PING_TIMEOUT_MS = 15_000;
@@ -32,7 +23,7 @@ export async function findEngine(
 ): Promise<EngineInfo> {
   const engine = await firstEngine(candidates, scope, startsPodman);
   closingSignal(scope.dir).throwIfAborted();
-  note(scope.dir, 'engine', engine);
+  noteForCleanUp(scope.dir, 'engine', engine);
   return engine;
 }
 
@@ -45,14 +36,14 @@ async function firstEngine(
   const failures: string[] = [];
   for (const candidate of candidates) {
     try {
-      return describe(await contact(candidate), false, scope);
+      return toEngineInfo(await pingCandidate(candidate), false, scope);
     } catch (error) {
       failures.push(`${candidate.source}: ${messageOf(error)}`);
       if (candidate.explicit) throw new InfrastructureError(`No container engine at ${failures.at(-1)}`);
     }
   }
   try {
-    if (startsPodman) return describe(await startPodmanService(scope.dir), true, scope);
+    if (startsPodman) return toEngineInfo(await startPodmanService(scope.dir), true, scope);
   } catch (error) {
     failures.push(`A private Podman service: ${messageOf(error)}`);
   }
@@ -62,7 +53,7 @@ async function firstEngine(
 
 type Found = EngineProduct & { endpoint: Endpoint };
 
-async function contact(candidate: Candidate): Promise<Found> {
+async function pingCandidate(candidate: Candidate): Promise<Found> {
   const endpoint = candidate.endpoint();
   try {
     return { ...(await ping(endpoint, PING_TIMEOUT_MS)), endpoint };
@@ -71,7 +62,7 @@ async function contact(candidate: Candidate): Promise<Found> {
   }
 }
 
-function describe(found: Found, isPrivate: boolean, scope: RunScope): EngineInfo {
+function toEngineInfo(found: Found, isPrivate: boolean, scope: RunScope): EngineInfo {
   const product = `${found.kind === 'podman' ? 'Podman' : 'Docker'} ${found.version}`.trim();
   const place = isPrivate ? 'private service' : formatEndpoint(found.endpoint);
   return { ...found, description: `${product} (${place})`, isPrivate, runDir: scope.dir };

@@ -1,6 +1,6 @@
 import { userInfo } from 'node:os';
 import { clientFor, within } from './client.ts';
-import type { EngineInfo } from './engine.ts';
+import type { EngineInfo } from './engine-info.ts';
 import { findProgram, readIfPresent } from './processes.ts';
 
 /** Whether an engine's containers have the user and group IDs that tests need. */

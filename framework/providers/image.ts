@@ -1,20 +1,22 @@
 import { Readable } from 'node:stream';
 import { Date } from '../common/clock.ts';
 import { InfrastructureError, UsageError } from '../transport/errors.ts';
+import { machineAptSettings } from './apt-settings.ts';
 import { findBase, findImage, obtainBase } from './base-image.ts';
 import type { LocalImage } from './base-image.ts';
 import { hashContext, packContext, readContext } from './build-context.ts';
 import type { BuildContext } from './build-context.ts';
 import { withBuildLock } from './build-lock.ts';
+import { proxyArguments } from './build-proxy.ts';
 import { clientFor, engineMessage } from './client.ts';
 import { baseReferences, replaceBases } from './containerfile.ts';
-import type { EngineInfo } from './engine.ts';
-import { PROJECT_LABELS } from './labels.ts';
+import type { EngineInfo } from './engine-info.ts';
+import { BOOTSTRAPPED_LABEL, PROJECT_LABELS } from './labels.ts';
 import { refusesUlimits, runtimeAdvice, ulimitsFor } from './limits.ts';
 import { buildMarker } from './podman-leftovers.ts';
 import { followProgress, OutputLog } from './progress.ts';
 import type { Progress } from './progress.ts';
-import { closingSignal, note } from './run-folder.ts';
+import { closingSignal, noteForCleanUp } from './run-folder.ts';
 
 export type { Progress } from './progress.ts';
 
@@ -39,7 +41,7 @@ interface Recipe {
   tag: string;
   context: BuildContext;
   buildArgs: Record<string, string>;
-  bases: string[];
+  bases: LocalImage[];
 }
 
 /** The tag of an image, built first unless the engine holds one made from the same files, arguments and base. */
@@ -47,7 +49,8 @@ export async function ensureImage(engine: EngineInfo, spec: ImageSpec, progress:
   const recipe = await recipeFor(spec, (image) => obtainBase(engine, image, progress));
   const { tag } = recipe;
   closingSignal(engine.runDir).throwIfAborted();
-  for (const image of [tag, ...recipe.bases]) note(engine.runDir, 'image', image);
+  for (const image of [tag, ...recipe.bases.map((base) => base.image)])
+    noteForCleanUp(engine.runDir, 'image', image);
   if (await findImage(engine, tag)) return tag;
 
   await withBuildLock(engine, tag, progress, async () => {
@@ -63,7 +66,7 @@ export async function builtImage(engine: EngineInfo, spec: ImageSpec): Promise<s
   // An absent base gives a tag that no image has.
   const { tag } = await recipeFor(
     spec,
-    async (image) => (await findBase(engine, image)) ?? { image, id: '' },
+    async (image) => (await findBase(engine, image)) ?? { image, id: '', isBootstrapped: false },
   );
   return (await findImage(engine, tag)) && tag;
 }
@@ -99,7 +102,7 @@ async function recipeFor(spec: ImageSpec, resolve: (image: string) => Promise<Lo
     `${spec.name} ${spec.release ?? ''}`.toLowerCase().match(/[a-z\d]{1,30}/g) ?? ['image']
   ).slice(0, 5);
   const tag = `${IMAGE_PREFIX}${name.join('-')}:${hash}`;
-  return { tag, context: pinned, buildArgs, bases: bases.map(({ image }) => image) };
+  return { tag, context: pinned, buildArgs, bases };
 }
 
 async function build(
@@ -112,11 +115,14 @@ async function build(
   const signal = closingSignal(engine.runDir);
   const log = new OutputLog(progress);
   const ulimits = ulimitsFor(engine, ulimitsRefused).map(({ Name, Soft, Hard }) => `${Name}=${Soft}:${Hard}`);
+  // Apt's own proxy may serve nothing but Debian's mirrors, so only a system that came through it gets it.
+  const isBootstrapped = recipe.bases.some((base) => base.isBootstrapped);
+  const proxy = proxyArguments(process.env, isBootstrapped ? await machineAptSettings() : []);
   const options = {
     t: recipe.tag,
     dockerfile: 'Containerfile',
-    buildargs: recipe.buildArgs,
-    labels: PROJECT_LABELS,
+    buildargs: { ...proxy, ...recipe.buildArgs },
+    labels: { ...PROJECT_LABELS, ...(isBootstrapped && { [BOOTSTRAPPED_LABEL]: 'true' }) },
     // The machine's own network reaches package mirrors where a bridge has no route or name server.
     networkmode: 'host',
     forcerm: true,
@@ -127,18 +133,18 @@ async function build(
       ulimits: JSON.stringify(ulimits),
     }),
   };
-  const mark = (running: boolean): void => {
+  const noteBuild = (running: boolean): void => {
     signal.throwIfAborted();
-    note(engine.runDir, 'build', { running, time: Math.floor(Date.now() / 1000) });
+    noteForCleanUp(engine.runDir, 'build', { running, time: Math.floor(Date.now() / 1000) });
   };
 
   try {
     const archive = Readable.from([await packContext(recipe.context)]);
-    mark(true);
+    noteBuild(true);
     await docker
       .buildImage(archive, options)
       .then((response) => followProgress(response, log, signal))
-      .finally(() => mark(false));
+      .finally(() => noteBuild(false));
     if (!(await findImage(engine, recipe.tag)))
       throw new Error('the engine ended the build without an image');
   } catch (error) {

@@ -1,13 +1,16 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { identify, isRunning } from './processes.ts';
+import { identifyProcess, isRunning } from './processes.ts';
 
 /** Labels, as an engine lists them. */
 export type Labels = Record<string, string>;
 
 /** Marks every image, container and network that this project makes. */
 export const PROJECT_LABELS: Labels = { 'shadow-test.project': 'shadow-test-framework' };
+
+/** Marks an image that is built on a bootstrapped one, directly or not. */
+export const BOOTSTRAPPED_LABEL = 'shadow-test.bootstrapped';
 
 const RUN = 'shadow-test.run';
 const MACHINE = 'shadow-test.owner.machine';
@@ -22,7 +25,7 @@ function thisMachine(): string {
 
 /** The labels of something that a process, by default the calling one, owns on behalf of a run. */
 export function ownerLabels(runId: string, pid: number = process.pid): Labels {
-  const { started } = identify(pid);
+  const { started } = identifyProcess(pid);
   return {
     ...PROJECT_LABELS,
     [RUN]: runId,

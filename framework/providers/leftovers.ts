@@ -15,8 +15,8 @@ export interface Removed {
   networks: string[];
 }
 
-/** Asks until the engine has removed a thing or knows it no more. False when it would not or cannot be reached. */
-async function insist(remove: () => Promise<unknown>): Promise<boolean> {
+/** Repeats a removal until the thing is gone. False if the engine keeps refusing or cannot be reached. */
+async function removeWithRetries(remove: () => Promise<unknown>): Promise<boolean> {
   const attempt = (): Promise<boolean> =>
     within(REMOVAL_TIMEOUT_MS, remove()).then(
       () => true,
@@ -32,7 +32,7 @@ async function insist(remove: () => Promise<unknown>): Promise<boolean> {
 /** Removes a container in any state. */
 export function removeContainer(docker: Dockerode, id: string): Promise<boolean> {
   const container = docker.getContainer(id);
-  return insist(() =>
+  return removeWithRetries(() =>
     container.remove({ force: true, v: true }).catch(async (error: unknown) => {
       // Under cgroups v1 a frozen process cannot even be killed.
       if (statusOf(error) === 500) await container.unpause().catch(() => {});
@@ -43,7 +43,7 @@ export function removeContainer(docker: Dockerode, id: string): Promise<boolean>
 
 /** Removes a network, once its containers have left it. */
 export function removeNetwork(docker: Dockerode, name: string): Promise<boolean> {
-  return insist(() => docker.getNetwork(name).remove());
+  return removeWithRetries(() => docker.getNetwork(name).remove());
 }
 
 /** Removes those of this project's containers and networks whose labels are `chosen`. */

@@ -1,4 +1,4 @@
-import type { EngineInfo } from './engine.ts';
+import type { EngineInfo } from './engine-info.ts';
 import { readIfPresent } from './processes.ts';
 
 /** A resource limit of the processes in a container. */
@@ -21,7 +21,8 @@ const OPEN_FILES: Ulimit = { Name: 'nofile', Soft: 1024, Hard: 4096 };
 
 /**
  * The ulimits to ask for. Podman's defaults are above the hard limits of many machines, and the runtime
- * then refuses to start. A private service has this process's limits; for another, `refused` tells.
+ * then refuses to start. A private service inherits this process's limits, so they are known. Another
+ * engine's are not, and it is asked for a low limit on processes once it has `refused` its own default.
  */
 export function ulimitsFor(engine: EngineInfo, refused: boolean): Ulimit[] {
   const processes = refused ? 4096 : engine.isPrivate ? serviceProcessLimit() : Number.NaN;

@@ -5,11 +5,11 @@ import type { Container, Exec } from './container.ts';
 import { CONTAINER_PAUSED } from './diagnose.ts';
 import { waitUntil } from './processes.ts';
 
-// A sound sshd answers a keep-alive every two seconds.
+// A working sshd answers a keep-alive every two seconds.
 const SILENCE_MS = 4000;
 const ENDING_MS = 10_000;
 
-/** Ends the link to a paused container, without waiting for as long as a slow one would be given. */
+/** Closes the connection as soon as a silent container turns out to be paused. A slow one gets more time. */
 export function hangUpOnPause(container: Container, { stream }: Exec): void {
   async function ask(): Promise<void> {
     if ((await container.diagnose()) === CONTAINER_PAUSED) stream.destroy();
@@ -25,7 +25,7 @@ export async function explainLoss(container: Container, sshd: Exec): Promise<str
   let cause = await container.diagnose();
   if (cause !== null || !hasEnded) return cause;
 
-  // A dying container's processes end before the engine knows of its death, but it can start no more.
+  // A container's processes end before the engine reports its death. A failed exec shows that it is dying.
   if (!(await startsPrograms(container))) {
     await waitUntil(async () => (cause = await container.diagnose()) !== null, ENDING_MS, 50);
     if (cause !== null) return cause;
@@ -40,7 +40,7 @@ export async function explainLoss(container: Container, sshd: Exec): Promise<str
 function startsPrograms(container: Container): Promise<boolean> {
   const answer = container.exec(['/bin/sh', '-c', 'printf alive']).then(({ stream }) => text(stream));
   return within(ENDING_MS, answer).then(
-    (said) => said === 'alive',
+    (output) => output === 'alive',
     () => false,
   );
 }

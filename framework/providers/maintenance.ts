@@ -3,7 +3,7 @@ import { BOOTSTRAP_REPOSITORY } from './bootstrap.ts';
 import { imageStoreOf } from './build-lock.ts';
 import { cleanUpDeadRuns } from './clean-up.ts';
 import { clientFor, statusOf } from './client.ts';
-import type { EngineInfo } from './engine.ts';
+import type { EngineInfo } from './engine-info.ts';
 import { builtImage, IMAGE_PREFIX } from './image.ts';
 import type { ImageSpec } from './image.ts';
 import { labelFilter, ownerIsDead, PROJECT_LABELS } from './labels.ts';

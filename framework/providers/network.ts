@@ -1,7 +1,7 @@
 import type Dockerode from 'dockerode';
 import { InfrastructureError } from '../transport/errors.ts';
 import { clientFor, engineFailure, within } from './client.ts';
-import type { EngineInfo } from './engine.ts';
+import type { EngineInfo } from './engine-info.ts';
 import { ownerLabels, uniqueName } from './labels.ts';
 import { removeNetwork } from './leftovers.ts';
 import { runtimeAdvice } from './limits.ts';

@@ -11,8 +11,8 @@ export interface EngineProduct {
 }
 
 /**
- * Asks who listens at an endpoint. The headers of `/_ping` tell at once, while `/version` makes
- * Podman query the package manager. dockerode does not hand out headers.
+ * Asks who listens at an endpoint. The headers of `/_ping` have the answer, but dockerode hides headers.
+ * `/version` would be slow, because it makes Podman query the package manager.
  */
 export async function ping(endpoint: Endpoint, timeoutMs: number): Promise<EngineProduct> {
   const { get } = usesTls(endpoint) ? await import('node:https') : await import('node:http');

@@ -5,7 +5,7 @@ import type { Endpoint } from './endpoint.ts';
 import { namePrefix } from './labels.ts';
 import {
   descendantsOf,
-  identify,
+  identifyProcess,
   isRunning,
   listProcesses,
   readIfPresent,
@@ -16,7 +16,7 @@ import { readNotes } from './run-folder.ts';
 
 const BUILD_END_TIMEOUT_MS = 10_000;
 
-/** A host name that a run adds to /etc/hosts of its build steps. It tells them from other runs' steps. */
+/** A host name that a run adds to /etc/hosts of its build steps. Clean-up finds the run's steps by it. */
 export function buildMarker(runDir: string): string {
   return `${basename(runDir)}.invalid`;
 }
@@ -62,7 +62,7 @@ export async function endExecMonitors(runId: string): Promise<void> {
   const monitors = listProcesses()
     .filter(({ argv }) => basename(argv[0] ?? '') === 'conmon' && argv.includes('--exit-delay'))
     .filter(({ argv }) => argv.some((argument) => argument.startsWith(namePrefix(runId))))
-    .map(({ pid }) => identify(pid));
+    .map(({ pid }) => identifyProcess(pid));
   for (const { pid } of monitors) signal(pid, 'SIGKILL');
   await waitUntil(() => !monitors.some(isRunning), 200);
 }

@@ -6,8 +6,8 @@ import { loadDockerode } from './client.ts';
 import type { Endpoint } from './endpoint.ts';
 import { ping } from './ping.ts';
 import type { EngineProduct } from './ping.ts';
-import { findProgram, identify, readIfPresent, waitUntil } from './processes.ts';
-import { closingSignal, note } from './run-folder.ts';
+import { findProgram, identifyProcess, readIfPresent, waitUntil } from './processes.ts';
+import { closingSignal, noteForCleanUp } from './run-folder.ts';
 
 const START_TIMEOUT_MS = 60_000;
 
@@ -34,7 +34,7 @@ export async function startPodmanService(runDir: string): Promise<EngineProduct 
     [...runtime, 'system', 'service', '--time=0', `unix://${endpoint.socketPath}`],
     {
       detached: true,
-      // A file, since a pipe would break when this process is killed. execa's types know only the first descriptors.
+      // A pipe would break when this process is killed. The cast is for execa, whose types allow few numbers.
       stdio: ['ignore', 'ignore', log as 2],
       // Even an empty variable would turn podman into a client of another service.
       env: { CONTAINER_HOST: undefined, CONTAINER_CONNECTION: undefined },
@@ -44,9 +44,9 @@ export async function startPodmanService(runDir: string): Promise<EngineProduct 
   );
   closeSync(log);
   service.unref();
-  if (service.pid !== undefined) note(runDir, 'service', identify(service.pid));
+  if (service.pid !== undefined) noteForCleanUp(runDir, 'service', identifyProcess(service.pid));
 
-  // Whoever wants the service needs this library next, and it loads in the time that Podman takes to start.
+  // dockerode is slow to load and is needed next, so it loads while Podman starts.
   loadDockerode();
 
   let ending: string | undefined;
@@ -60,8 +60,8 @@ export async function startPodmanService(runDir: string): Promise<EngineProduct 
   await waitUntil(settled, START_TIMEOUT_MS, 3);
   if (product !== undefined) return { ...product, endpoint };
 
-  const said = excerpt(readIfPresent(`${stem}.log`).trim(), 600) || (ending ?? 'It printed nothing.');
+  const printed = excerpt(readIfPresent(`${stem}.log`).trim(), 600) || (ending ?? 'It printed nothing.');
   const cause =
     ending === undefined ? `it did not answer within ${START_TIMEOUT_MS / 1000} s` : 'it did not start';
-  throw new Error(`${cause}. "podman info" must work; "npm run setup" installs what it needs.\n${said}`);
+  throw new Error(`${cause}. "podman info" must work; "npm run setup" installs what it needs.\n${printed}`);
 }

@@ -3,7 +3,7 @@ import { delimiter, join } from 'node:path';
 
 import { performance, sleep } from '../common/clock.ts';
 
-/** Names one process for good: an ID alone may be given to another process later. */
+/** Identifies one process. Its ID alone would not, because the kernel reuses IDs. */
 export interface ProcessIdentity {
   /** The process ID. */
   pid: number;
@@ -37,20 +37,20 @@ function statusFields(pid: number): string[] {
 }
 
 /** The identity of a running process. */
-export function identify(pid: number): ProcessIdentity {
+export function identifyProcess(pid: number): ProcessIdentity {
   const ticks = statusFields(pid)[19];
   const boot = readIfPresent('/proc/sys/kernel/random/boot_id').trim();
   return { pid, started: ticks === undefined ? '' : `${boot}/${ticks}` };
 }
 
-/** Whether that very process still runs. A zombie does not. */
+/** Whether the same process still runs. A zombie does not. */
 export function isRunning({ pid, started }: ProcessIdentity): boolean {
   try {
     process.kill(pid, 0);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ESRCH') return false;
   }
-  const now = identify(pid).started;
+  const now = identifyProcess(pid).started;
   return now === '' || (now === started && statusFields(pid)[0] !== 'Z');
 }
 

@@ -3,7 +3,7 @@ import { addAbortSignal } from 'node:stream';
 import type { Readable } from 'node:stream';
 import { stripVTControlCharacters } from 'node:util';
 
-/** Hears of slow work. `detail` marks a line of a build's output, as against a headline. */
+/** Reports on slow work. `detail` is true for a line of a build's output, and false for a headline. */
 export type Progress = (text: string, detail: boolean) => void;
 
 const KEPT_LINES = 30;
@@ -49,6 +49,7 @@ interface ProgressEvent {
   status?: string;
   id?: string;
   progress?: string;
+  progressDetail?: { current?: number; total?: number };
   error?: string;
   errorDetail?: { message?: string };
 }
@@ -68,10 +69,15 @@ export async function followProgress(
     const event = parseEvent(line);
     failure ??= event.errorDetail?.message || event.error || undefined;
     if (event.stream) log.write(event.stream);
-    else if (event.status && !event.progress)
+    else if (event.status && !isProgressBar(event))
       log.write(`${event.id ? `${event.id}: ` : ''}${event.status}\n`);
   }
   if (failure !== undefined) throw new Error(shorten(failure.trim()));
+}
+
+/** Such events come many times a second. Docker 29 sends only their numbers, and no `progress` text. */
+function isProgressBar({ progress, progressDetail }: ProgressEvent): boolean {
+  return Boolean(progress || progressDetail?.current || progressDetail?.total);
 }
 
 function parseEvent(line: string): ProgressEvent {

@@ -1,14 +1,14 @@
 import { appendFileSync, lstatSync, mkdtempSync, readdirSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import type { EngineInfo } from './engine.ts';
+import type { EngineInfo } from './engine-info.ts';
 import type { Labels } from './labels.ts';
 import { readIfPresent } from './processes.ts';
 import type { ProcessIdentity } from './processes.ts';
 
 /** What a run writes down as it goes, so that another process can clean up after it. */
-export interface Notes {
-  /** The labels of a process that answers for the run: its main process, its janitor, or a later sweeper. */
+export interface CleanUpNotes {
+  /** The labels of a process that must clean up the run: its main process, its janitor, or a later run. */
   owner: Labels;
   /** An engine that may hold containers and networks of the run. */
   engine: EngineInfo;
@@ -51,15 +51,19 @@ export function listRunFolders(): string[] {
     });
 }
 
-/** Adds a note. Throws once the run has been closed, since nobody would act on it. */
-export function note<Kind extends keyof Notes>(dir: string, kind: Kind, value: Notes[Kind]): void {
+/** Adds a note to the run's folder. Throws once the run has closed, because the folder is then gone. */
+export function noteForCleanUp<Kind extends keyof CleanUpNotes>(
+  dir: string,
+  kind: Kind,
+  value: CleanUpNotes[Kind],
+): void {
   appendFileSync(join(dir, `${kind}.jsonl`), `${JSON.stringify(value)}\n`);
 }
 
 /** The notes of one kind, oldest first. A line that was cut short is left out. */
-export function readNotes<Kind extends keyof Notes>(dir: string, kind: Kind): Notes[Kind][] {
+export function readNotes<Kind extends keyof CleanUpNotes>(dir: string, kind: Kind): CleanUpNotes[Kind][] {
   const lines = readIfPresent(join(dir, `${kind}.jsonl`)).split('\n');
-  return lines.slice(0, -1).map((line) => JSON.parse(line) as Notes[Kind]);
+  return lines.slice(0, -1).map((line) => JSON.parse(line) as CleanUpNotes[Kind]);
 }
 
 const closed = new Map<string, AbortController>();

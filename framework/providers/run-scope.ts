@@ -4,7 +4,7 @@ import type { Socket } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import { InfrastructureError, messageOf } from '../transport/errors.ts';
 import { ownerLabels } from './labels.ts';
-import { beginClosing, createRunFolder, note } from './run-folder.ts';
+import { beginClosing, createRunFolder, noteForCleanUp } from './run-folder.ts';
 
 /** What one run owns. */
 export interface RunScope {
@@ -16,14 +16,15 @@ export interface RunScope {
   close(): Promise<void>;
 }
 
-// Costs one sleeping shell. A line dismisses it; the end of its input means that the run died.
+// The janitor is a shell that waits on a pipe from this process. A run that has cleaned up sends it a line, and
+// it exits. If the pipe closes without one, the run has died, and the shell starts janitor.ts to clean up.
 const JANITOR = 'read -r _ || exec "$@"';
 
 const openFolders = new Set<string>();
 
-/** Has a temporary folder that a library makes removed with this process's run, however that ends. */
+/** Removes a library's temporary folder when this process's run ends, even if the process is killed. */
 export function removeWithRun(folder: string): void {
-  for (const dir of openFolders) note(dir, 'scratch', folder);
+  for (const dir of openFolders) noteForCleanUp(dir, 'scratch', folder);
 }
 
 /** Begins a run. If the process dies before `close` has finished, a janitor process cleans up instead. */
@@ -38,8 +39,8 @@ export function openRunScope(): RunScope {
   const ended = new Promise((resolve) => janitor.on('exit', resolve).on('error', resolve));
   janitor.unref();
   (janitor.stdin as Socket).on('error', () => {}).unref();
-  note(dir, 'owner', ownerLabels(id));
-  note(dir, 'owner', ownerLabels(id, janitor.pid));
+  noteForCleanUp(dir, 'owner', ownerLabels(id));
+  noteForCleanUp(dir, 'owner', ownerLabels(id, janitor.pid));
   openFolders.add(dir);
 
   async function close(): Promise<void> {

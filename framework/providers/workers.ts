@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { isMainThread } from 'node:worker_threads';
-import { identify, isRunning, signal } from './processes.ts';
-import { note, readNotes } from './run-folder.ts';
+import { identifyProcess, isRunning, signal } from './processes.ts';
+import { noteForCleanUp, readNotes } from './run-folder.ts';
 
-/** Notes the calling process as a worker of a run, unless it is only a thread of the command. */
+/** Notes the calling process as a worker of a run. A worker thread is not noted: it dies with the command. */
 export function enlistWorker(runDir: string): void {
-  if (isMainThread && existsSync(runDir)) note(runDir, 'worker', identify(process.pid));
+  if (isMainThread && existsSync(runDir)) noteForCleanUp(runDir, 'worker', identifyProcess(process.pid));
 }
 
 /** Kills a run's workers. One whose test never yields would not notice that the run is over. */

@@ -1,20 +1,24 @@
-import { createRequire } from 'node:module';
-import { gunzipSync } from 'node:zlib';
-import { expect, test } from 'vitest';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
+import { clientFor } from '../../../framework/providers/client.ts';
+import { folderWith } from '../../harness/providers/support.ts';
 
-import { loadDockerode } from '../../../framework/providers/client.ts';
+afterEach(() => vi.unstubAllEnvs());
 
-test('the parts of dockerode that load late still work', async () => {
-  loadDockerode();
-  const fromDockerode = createRequire(createRequire(import.meta.url).resolve('dockerode'));
-  const context = { context: import.meta.dirname, src: ['client.test.ts'] };
+test.for([' ', 'tcp://engine.invalid:2376', 'ssh://me@engine.invalid'])(
+  'a client goes to its own endpoint, although DOCKER_HOST is %j and no certificate exists',
+  async (address) => {
+    const folder = folderWith({});
+    const socketPath = join(folder, 'engine.sock');
+    const engine = createServer((_, response) => response.end('OK'));
+    onTestFinished(() => void engine.close());
+    await once(engine.listen(socketPath), 'listening');
+    vi.stubEnv('DOCKER_HOST', address);
+    vi.stubEnv('DOCKER_CERT_PATH', folder);
 
-  const archive = await new Promise<NodeJS.ReadableStream>((resolve) =>
-    fromDockerode('./util.js').prepareBuildContext(context, resolve),
-  );
-
-  const chunks = [];
-  for await (const chunk of archive) chunks.push(chunk as Buffer);
-  expect(gunzipSync(Buffer.concat(chunks)).toString()).toContain('load late still work');
-  expect(Object.keys(fromDockerode('tar-fs'))).toContain('pack');
-});
+    expect(String(await clientFor({ socketPath }).ping())).toBe('OK');
+    expect(process.env['DOCKER_HOST']).toBe(address);
+  },
+);

@@ -40,6 +40,23 @@ test('an error among the events fails the work, even on a last line without a ne
   expect(lines).toEqual(['one', 'two', 'not JSON']);
 });
 
+test("a pull's progress bars are left out, with or without their text", async () => {
+  const lines: string[] = [];
+  const events = [
+    { status: 'Pulling fs layer', id: 'a1', progressDetail: {} },
+    { status: 'Downloading', id: 'a1', progressDetail: { current: 1, total: 9 }, progress: '[=>  ]' },
+    { status: 'Downloading', id: 'a1', progressDetail: { total: 9 } },
+    { status: 'Downloading', id: 'a1', progressDetail: { current: 5, total: 9 } },
+    { status: 'Extracting', id: 'a1', progressDetail: { current: 1, units: 's' } },
+    { status: 'Pull complete', id: 'a1', progressDetail: { hidecounts: true } },
+  ];
+  const response = Readable.from(events.map((event) => `${JSON.stringify(event)}\r\n`));
+
+  await followProgress(response, new OutputLog((line) => lines.push(line)), new AbortController().signal);
+
+  expect(lines).toEqual(['a1: Pulling fs layer', 'a1: Pull complete']);
+});
+
 test('a long line keeps its end, where the cause is', () => {
   const log = new OutputLog(() => {});
 
