@@ -1,6 +1,6 @@
 // The public API.
 // This import gives vitest's `test` and `describe` the types of our markers.
-import './runner/plan.ts';
+import './vitest/declarations.ts';
 
 export * from './accounts/index.ts';
 export type { SettingSyntax } from './accounts/settings.ts';
@@ -10,8 +10,9 @@ export { type ProgramWrapper, wrapProgram } from './roles/program-wrapper.ts';
 export { type Requirement, type RestoreHints, Role, type RoleClass, type Software } from './roles/role.ts';
 export * from './roles/ldap/index.ts';
 export * from './roles/shadow/index.ts';
-export type { KnownBug, Markers } from './runner/markers.ts';
-export { defineTopology, type SharedFixtures, testOn, type Topology } from './runner/topology-test.ts';
+export type { KnownBug, Symptom } from './runner/known-bug.ts';
+export type { Markers } from './runner/markers.ts';
+export { defineTopology, type SharedFixtures, testOn, type Topology } from './vitest/topology-test.ts';
 export type {
   Fixtures,
   ImageChoice,

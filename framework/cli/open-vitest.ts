@@ -1,6 +1,6 @@
 import { createVitest, type CliOptions, type TestSpecification, type Vitest } from 'vitest/node';
 import { removeWithRun } from '../providers/run-scope.ts';
-import { distroProjects } from '../runner/config.ts';
+import { distroProjects } from '../vitest/projects.ts';
 import { messageOf, UsageError } from '../transport/errors.ts';
 import { didYouMean } from '../transport/nearest.ts';
 import { COMMANDS } from './commands.ts';

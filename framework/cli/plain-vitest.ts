@@ -2,7 +2,7 @@
 import { inspect } from 'node:util';
 import type { Plugin, TestProjectInlineConfiguration } from 'vitest/config';
 import { version } from 'vitest/node';
-import { distroProjects } from '../runner/config.ts';
+import { distroProjects } from '../vitest/projects.ts';
 import type { RunSettings } from '../runner/settings.ts';
 import { UsageError } from '../transport/errors.ts';
 import { didYouMean } from '../transport/nearest.ts';

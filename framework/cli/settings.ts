@@ -2,7 +2,8 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { parseDistros } from '../providers/distro.ts';
 import { checkSourceTree } from '../providers/source/check-tree.ts';
-import { checkTicket, IMPORTANCES, ISOLATIONS, oneOf, TIERS } from '../runner/markers.ts';
+import { choice, validate } from '../common/validate.ts';
+import { IMPORTANCES, ISOLATIONS, ticketSchema, TIERS } from '../runner/markers.ts';
 import { defaultSettings, type RunSettings, type Selection } from '../runner/settings.ts';
 import { UsageError } from '../transport/errors.ts';
 import { lastValue, listValues, type Arguments, type FlagName } from './flags.ts';
@@ -54,7 +55,7 @@ export function checkDistros(settings: RunSettings): void {
 function toSelection(args: Arguments, trackers: RunSettings['trackers']): Selection {
   const toTier = (text: string): unknown => (/^\d+$/.test(text) ? Number(text) : text);
   return {
-    tickets: listValues(args, 'ticket').map((ticket) => checkTicket(ticket, trackers)),
+    tickets: listValues(args, 'ticket').map((ticket) => validate(ticketSchema(trackers), ticket)),
     tiers: listValues(args, 'tier').map((tier) => oneOf('--tier', toTier(tier), TIERS)),
     importances: listValues(args, 'importance').map((level) => oneOf('--importance', level, IMPORTANCES)),
     topologies: listValues(args, 'topology'),
@@ -93,4 +94,8 @@ function splitWords(text: string): string[] {
   if (text.replace(word, '').trim() !== '')
     throw new UsageError(`--configure-flags has an unclosed quote: ${text}`);
   return (text.match(word) ?? []).map((each) => each.replace(/'([^']*)'|"([^"]*)"/g, '$1$2'));
+}
+
+function oneOf<T extends string | number>(flag: string, value: unknown, valid: readonly T[]): T {
+  return validate(choice(flag, valid), value);
 }

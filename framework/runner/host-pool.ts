@@ -1,3 +1,4 @@
+import { History } from '../providers/source/history.ts';
 import type { DistroFacts, RunEvent } from '../reports/record.ts';
 import { type Slot, slotsOf, type TopologyDefinition } from '../topology/definition.ts';
 import { HostSet } from '../topology/host-set.ts';
@@ -29,6 +30,8 @@ export class HostPool {
   readonly distro: string;
   /** The line to the main process. */
   readonly broker: BrokerClient;
+  /** The history of the tree of `--source`, or `null`. */
+  readonly history: History | null;
   readonly #sets = new Map<TopologyDefinition, HostSet>();
   readonly #unavailable = new Map<TopologyDefinition, Error>();
   readonly #usedSinceAudit = new Set<HostSet>();
@@ -37,6 +40,7 @@ export class HostPool {
     this.settings = settings;
     this.distro = distro;
     this.broker = broker;
+    this.history = settings.source === null ? null : new History(settings.source);
   }
 
   /**
@@ -154,10 +158,10 @@ export class HostPool {
     return this.broker.call('image', this.distro, toImageRequest(spec.image, this.settings.root));
   }
 
-  async #announce({ cast }: HostSet, origins: readonly Origin[]): Promise<void> {
-    const onDistro = cast?.members.find(({ host }) => 'layer' in (host.slot.spec.image ?? { layer: '' }));
-    if (!cast || !onDistro) return;
-    const { engine, source } = origins[cast.members.indexOf(onDistro)] as Origin;
+  async #announce({ roles }: HostSet, origins: readonly Origin[]): Promise<void> {
+    const onDistro = roles?.members.find(({ host }) => host.runsOnDistro);
+    if (!roles || !onDistro) return;
+    const { engine, source } = origins[roles.members.indexOf(onDistro)] as Origin;
     const found = await softwareOf(onDistro.role);
     const software = found && `${found.name} ${found.version}`;
     const { os } = onDistro.host.facts;

@@ -1,23 +1,52 @@
+import type { History } from '../providers/source/history.ts';
 import type { Software } from '../roles/role.ts';
-import { versionMatches } from '../topology/requirements.ts';
-import { CommandError } from '../transport/errors.ts';
-import { WaitError } from '../transport/interactive-process.ts';
-import type { KnownBug } from './markers.ts';
+import { plainVersion } from '../topology/requirements.ts';
+import { isInRange, isOutsideRange } from '../utilities/versions.ts';
 
-/** The first of a test's known bugs that this software has. */
-export function applicableBug(bugs: readonly KnownBug[], software: Software | null): KnownBug | null {
-  if (software === null) return null;
-  const has = ({ versions, unless }: KnownBug): boolean =>
-    versionMatches(software.version, versions) && !(unless && software.packageVersion.search(unless) >= 0);
-  return bugs.find(has) ?? null;
+/** How a known bug makes its test fail. Every part that is given must hold. */
+export interface Symptom {
+  /** The wrong status of the command that the failure names, or else of the test's last command. */
+  readonly exitCode?: number;
+  /** The signal that this command dies of, such as `SIGSEGV`. Only this excuses a crash. */
+  readonly signal?: string;
+  /** Text in the failure as it is printed: its message, the command's output or a line of the diff. */
+  readonly message?: string | RegExp;
 }
 
-/** Whether the software under test can be the cause of what a body threw, unlike a broken test or host. */
-export function isSymptom(error: unknown): boolean {
-  if (Array.isArray(error)) return error.every(isSymptom);
-  if (error instanceof CommandError || error instanceof WaitError) return true;
-  if (!(error instanceof Error)) return false;
-  // `expect(promise).resolves` wraps whatever the promise was rejected with.
-  if (error.cause !== undefined) return isSymptom(error.cause);
-  return error.name === 'AssertionError' || error.constructor.name === 'JestExtendError';
+/** A bug that some versions of the software under test have, so that the test fails there. */
+export interface KnownBug {
+  /** The bug's ticket, such as `gh#835`. */
+  readonly ticket: string;
+  /** The upstream versions that have the bug, as a semver range such as `<4.18.0`. */
+  readonly versions: string;
+  /** The commit that brought the bug. In a tree with history, it replaces the lower end of `versions`. */
+  readonly introducedBy?: string;
+  /** The commit that fixed the bug. In a tree with history, it replaces the upper end of `versions`. */
+  readonly fixedBy?: string;
+  /** Matches the only package versions that have the bug, such as those with a distro's patch. */
+  readonly only?: RegExp;
+  /** Matches the package versions that carry a backported fix. */
+  readonly unless?: RegExp;
+  /** What a host must have for the bug to show, named as in a test's `requires`. */
+  readonly requires?: string | readonly string[];
+  /** How the test fails, or a list of the ways. Any other failure fails the test. */
+  readonly symptom?: Symptom | readonly Symptom[];
+}
+
+/** Whether this software has the bug. `history` is that of the tree that it was built from, if any. */
+export async function hasBug(
+  bug: KnownBug,
+  { version, packageVersion }: Software,
+  history: Pick<History, 'has'> | null,
+): Promise<boolean> {
+  if (bug.only && packageVersion.search(bug.only) < 0) return false;
+  if (bug.unless && packageVersion.search(bug.unless) >= 0) return false;
+  const has = async (commit: string | undefined): Promise<boolean | null> =>
+    commit === undefined || history === null ? null : history.has(commit);
+  const [introduced, fixed] = [await has(bug.introducedBy), await has(bug.fixedBy)];
+  const release = plainVersion(version);
+  if (introduced === null && fixed === null) return isInRange(release, bug.versions);
+  const hasBegun = introduced ?? !isOutsideRange(release, bug.versions, '<');
+  const hasEnded = fixed ?? isOutsideRange(release, bug.versions, '>');
+  return hasBegun && !hasEnded;
 }

@@ -1,19 +1,11 @@
-import { inspect } from 'node:util';
+import * as z from 'zod';
+
+import { choice, oneOrMany, record, rule, validate } from '../common/validate.ts';
 import type { Importance, Tier } from '../reports/record.ts';
-import { UsageError } from '../transport/errors.ts';
 import { didYouMean } from '../transport/nearest.ts';
 import { isRange } from '../utilities/versions.ts';
+import type { KnownBug } from './known-bug.ts';
 import type { RunSettings } from './settings.ts';
-
-/** A bug that some versions of the software under test have, so that the test fails there. */
-export interface KnownBug {
-  /** The bug's ticket, such as `gh#835`. */
-  readonly ticket: string;
-  /** The upstream versions that have the bug, as a semver range such as `<4.18.0`. */
-  readonly versions: string;
-  /** Matches the package versions that carry a backported fix. */
-  readonly unless?: RegExp;
-}
 
 /** The options that `test` and `describe` take besides vitest's own. */
 export interface Markers {
@@ -60,99 +52,118 @@ export const IMPORTANCES: readonly Importance[] = ['low', 'medium', 'high', 'cri
 /** The valid kinds of isolation. */
 export const ISOLATIONS: readonly RunSettings['isolation'][] = ['restore', 'container'];
 
-const OPTION_NAMES = [
-  ...'tier importance tickets requires knownBug isolation preferredTopology'.split(' '),
-  ...'timeout retry repeats concurrent sequential shuffle skip only todo fails tags meta'.split(' '),
-];
-const KNOWN_BUG_FIELDS = ['ticket', 'versions', 'unless'];
+const VITEST_OPTIONS = 'timeout retry repeats concurrent sequential shuffle skip only todo fails tags meta';
+const TICKET = /^([^#\s]+)#[^#,\s]+$/;
+
+// Building a schema costs far more than using it, and a worker has one set of trackers.
+const schemas = new WeakMap<Trackers, z.ZodType<CheckedMarkers>>();
+
+interface CheckedMarkers extends Omit<Markers, 'tickets' | 'requires' | 'knownBug'> {
+  readonly tickets: string[];
+  readonly requires: string[];
+  readonly knownBug: KnownBug[];
+}
 
 /**
  * Validates and merges the options of a test's `describe` blocks, outermost first, and its own.
  * Tickets, requirements and known bugs add up; of the others the nearest counts.
  */
 export function resolveMarkers(layers: readonly object[], trackers: Trackers): ResolvedMarkers {
-  for (const layer of layers) checkNames(layer, OPTION_NAMES, 'test option');
-  const values = (name: keyof Markers): unknown[] =>
-    layers.map((layer) => (layer as Markers)[name]).filter((value) => value !== undefined);
-  const choice = <T>(name: keyof Markers, valid: readonly T[]): T | undefined =>
-    values(name)
-      .map((value) => oneOf(name, value, valid))
-      .at(-1);
+  const schema = schemas.get(trackers) ?? markersSchema(trackers);
+  schemas.set(trackers, schema);
+  const checked = layers.map((layer) => validate(schema, layer));
+  const nearest = <Name extends keyof Markers>(name: Name): CheckedMarkers[Name] | undefined =>
+    checked.findLast((layer) => layer[name] !== undefined)?.[name];
 
   // A test's options may already hold a copy of its describe's.
-  const knownBugs = [...new Set(values('knownBug').flat())].map((bug) => checkKnownBug(bug, trackers));
-  const tickets = values('tickets')
-    .flatMap((list) => checkList(list))
-    .map((ticket) => checkTicket(ticket, trackers));
-  const requires = values('requires')
-    .flat()
-    .map((name) => checkText('requires', name));
-  const preferred = values('preferredTopology').map((name) => checkText('preferredTopology', name));
+  const knownBugs = [...new Set(layers.flatMap((layer: Markers) => layer.knownBug ?? []))];
+  const tickets = [...checked.flatMap((layer) => layer.tickets), ...knownBugs.map((bug) => bug.ticket)];
   return {
-    tier: choice('tier', TIERS) ?? null,
-    importance: choice('importance', IMPORTANCES) ?? 'medium',
-    tickets: [...new Set([...tickets, ...knownBugs.map((bug) => bug.ticket)])],
-    requires: [...new Set(requires)],
+    tier: nearest('tier') ?? null,
+    importance: nearest('importance') ?? 'medium',
+    tickets: [...new Set(tickets)],
+    requires: [...new Set(checked.flatMap((layer) => layer.requires))],
     knownBugs,
-    isolation: choice('isolation', ISOLATIONS) ?? null,
-    preferredTopology: preferred.at(-1) ?? null,
+    isolation: nearest('isolation') ?? null,
+    preferredTopology: nearest('preferredTopology') ?? null,
   };
 }
 
-/** Returns `value` when it is valid, and otherwise throws an error that names the nearest valid one. */
-export function oneOf<T>(name: string, value: unknown, valid: readonly T[]): T {
-  const found = valid.find((candidate) => candidate === value);
-  if (found !== undefined) return found;
-  const hint = didYouMean(String(value), valid.map(String));
-  throw new UsageError(`${name} must be one of ${valid.join(', ')}, not ${inspect(value)}.${hint}`);
+/** A ticket of the form `TRACKER#ID`, whose tracker is known. */
+export function ticketSchema(trackers: Trackers): z.ZodType<string> {
+  const names = Object.keys(trackers);
+  const badForm = ({ input }: { readonly input?: unknown }): string =>
+    rule(`A ticket is written TRACKER#ID, such as gh#${/\d+/.exec(String(input))?.[0] ?? 835}`).error({
+      input,
+    });
+  const badTracker = ({ input }: { readonly input?: unknown }): string => {
+    const ticket = String(input);
+    const candidates = names.map((name) => ticket.replace(/^[^#]*/, name));
+    return (
+      `The ticket ${ticket} names an unknown tracker.${didYouMean(ticket, candidates)} ` +
+      `The trackers are ${names.join(', ')}; add others to shadowTest.trackers in package.json.`
+    );
+  };
+  return z
+    .string({ error: badForm })
+    .regex(TICKET, { error: badForm })
+    .refine((ticket) => names.includes(ticket.replace(/#.*/, '')), { error: badTracker });
 }
 
-/** Returns `ticket` when it has the form `TRACKER#ID` and its tracker is known. */
-export function checkTicket(ticket: unknown, trackers: Trackers): string {
-  const text = typeof ticket === 'string' ? ticket : '';
-  const tracker = /^([^#\s]+)#[^#,\s]+$/.exec(text)?.[1];
-  if (tracker === undefined) {
-    const id = /\d+/.exec(String(ticket))?.[0] ?? '835';
-    throw new UsageError(`A ticket is written TRACKER#ID, such as gh#${id}, not ${inspect(ticket)}.`);
-  }
-  if (Object.hasOwn(trackers, tracker)) return text;
-  const names = Object.keys(trackers);
-  const candidates = names.map((name) => name + text.slice(tracker.length));
-  throw new UsageError(
-    `The ticket ${text} names an unknown tracker.${didYouMean(text, candidates)} ` +
-      `The trackers are ${names.join(', ')}; add others to shadowTest.trackers in package.json.`,
+function markersSchema(trackers: Trackers): z.ZodType<CheckedMarkers> {
+  const ticket = ticketSchema(trackers);
+  const markers = {
+    tier: choice('tier', TIERS).optional(),
+    importance: choice('importance', IMPORTANCES).optional(),
+    tickets: z.array(ticket, rule("tickets must be a list such as ['gh#835']")).default([]),
+    requires: oneOrMany(text('requires takes a name')),
+    knownBug: oneOrMany(knownBugSchema(ticket)),
+    isolation: choice('isolation', ISOLATIONS).optional(),
+    preferredTopology: text('preferredTopology takes a name').optional(),
+  };
+  const others = Object.fromEntries(VITEST_OPTIONS.split(' ').map((name) => [name, z.unknown().optional()]));
+  return record(
+    { ...markers, ...(others as object) },
+    { keyIs: 'a test option', form: "A test's options must be an object" },
   );
 }
 
-function checkKnownBug(bug: unknown, trackers: Trackers): KnownBug {
-  if (typeof bug !== 'object' || bug === null) {
-    throw new UsageError(
-      `knownBug must be like { ticket: 'gh#835', versions: '<4.18.0' }, not ${inspect(bug)}.`,
-    );
-  }
-  checkNames(bug, KNOWN_BUG_FIELDS, 'field of knownBug');
-  const { ticket, versions, unless } = bug as Record<string, unknown>;
-  if (typeof versions !== 'string' || versions.trim() === '' || !isRange(versions)) {
-    throw new UsageError(`knownBug.versions must be a range such as '<4.18.0', not ${inspect(versions)}.`);
-  }
-  if (unless !== undefined && !(unless instanceof RegExp)) {
-    throw new UsageError(`knownBug.unless must be a RegExp for package versions, not ${inspect(unless)}.`);
-  }
-  return { ticket: checkTicket(ticket, trackers), versions, ...(unless && { unless }) };
+function knownBugSchema(ticket: z.ZodType<string>): z.ZodType<KnownBug> {
+  const pattern = (name: string): z.ZodType<RegExp> =>
+    z.instanceof(RegExp, rule(`knownBug.${name} must be a RegExp for package versions`));
+  const commit = (name: string): z.ZodType<string> =>
+    text(`knownBug.${name} must be a commit's ID of 7 digits or more`, /^[\da-f]{7,64}$/);
+  const range = "knownBug.versions must be a range such as '<4.18.0'";
+  const message = 'symptom.message must be some text or a RegExp';
+  const symptom = record(
+    {
+      exitCode: z.int(rule('symptom.exitCode must be a whole number')).optional(),
+      signal: text("symptom.signal must be a name such as 'SIGSEGV'", /^SIG[A-Z\d]+$/).optional(),
+      message: z.union([text(message), z.instanceof(RegExp)], rule(message)).optional(),
+    },
+    {
+      keyIs: 'a field of a symptom',
+      form: "knownBug.symptom must be like { exitCode: 10, message: 'text' }",
+    },
+  ).refine(
+    (given) => Object.values(given).some((value) => value !== undefined),
+    'A symptom needs an exitCode, a signal or a message.',
+  );
+  return record(
+    {
+      ticket,
+      versions: text(range).refine(isRange, rule(range)),
+      introducedBy: commit('introducedBy').optional(),
+      fixedBy: commit('fixedBy').optional(),
+      only: pattern('only').optional(),
+      unless: pattern('unless').optional(),
+      requires: oneOrMany(text('knownBug.requires takes a name')),
+      symptom: oneOrMany(symptom),
+    },
+    { keyIs: 'a field of knownBug', form: "knownBug must be like { ticket: 'gh#835', versions: '<4.18.0' }" },
+  );
 }
 
-function checkNames(options: object, valid: readonly string[], what: string): void {
-  const unknown = Object.keys(options).find((name) => !valid.includes(name));
-  if (unknown !== undefined)
-    throw new UsageError(`${unknown} is not a ${what}.${didYouMean(unknown, valid)}`);
-}
-
-function checkList(tickets: unknown): unknown[] {
-  if (Array.isArray(tickets)) return tickets;
-  throw new UsageError(`tickets must be a list such as ['gh#835'], not ${inspect(tickets)}.`);
-}
-
-function checkText(name: string, value: unknown): string {
-  if (typeof value === 'string' && value.trim() !== '') return value;
-  throw new UsageError(`${name} takes a name, not ${inspect(value)}.`);
+function text(complaint: string, form: RegExp = /\S/): z.ZodType<string> {
+  return z.string(rule(complaint)).regex(form, rule(complaint));
 }

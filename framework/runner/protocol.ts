@@ -5,7 +5,6 @@ import type { EngineInfo } from '../providers/engine.ts';
 import type { ContainerAccess } from '../providers/existing/inventory.ts';
 import type { Overlay } from '../providers/source/overlay.ts';
 import type { RunEvent } from '../reports/record.ts';
-import type { RunSettings } from './settings.ts';
 
 /** An `ImageChoice` as it travels: folders are absolute paths, and `null` is the run's distro. */
 export type ImageRequest = { distro: string } | { folder: string } | { layer: string } | null;
@@ -58,13 +57,6 @@ export interface Response {
   readonly value?: unknown;
   /** Or what it threw. */
   readonly error?: { readonly message: string; readonly usage: boolean };
-}
-
-declare module 'vitest' {
-  interface ProvidedContext {
-    shadowTest: { readonly settings: RunSettings; readonly distro: string };
-    shadowTestBroker: string | null;
-  }
 }
 
 /** Sends a message as a line of JSON. */

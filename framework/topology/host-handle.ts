@@ -108,6 +108,10 @@ export class HostHandle implements Host {
     this.#lease.artifacts.push({ name: `${this.name}/${name}`, produce });
   }
 
+  awaitingAll<T>(what: string, action: () => T): Promise<Awaited<T>> {
+    return this.#lease.awaitingAll(what, action);
+  }
+
   note(text: string): void {
     if (!this.#lease.notes.includes(text)) this.#lease.notes.push(text);
   }
@@ -119,7 +123,8 @@ export class HostHandle implements Host {
   async #start(argv: readonly Argument[], options: CommandOptions, kind: Attachment): Promise<Started> {
     this.#lease.assertOpen();
     checkCommand(argv, options);
-    const { log } = this.#lease;
+    const { log, calls, crashWatch } = this.#lease;
+    const pointAtCaller = calls.callSite();
     const entry = log.begin(this.name, kind, quoteAll(argv), options.input);
     const starting = this.#host.machine.remote.start(argv, options, kind);
     this.#lease.watch(starting);
@@ -130,7 +135,10 @@ export class HostHandle implements Host {
     const result = process.outcome.then(
       (outcome) => {
         log.finish(entry, outcome);
-        return toResult(entry.command, entry.number, outcome);
+        const ended = toResult(entry.command, entry.number, outcome);
+        const crash = crashWatch.examine(entry, ended, options);
+        if (crash) pointAtCaller(crash);
+        return ended;
       },
       (error: unknown) => {
         log.fail(entry, error, { stdout: process.printed('stdout'), stderr: process.printed('stderr') });
@@ -151,6 +159,7 @@ export class HostHandle implements Host {
       title: `Command #${entry.number} (${entry.command})`,
       onTerminal: kind === 'terminal',
       assertOpen: () => this.#lease.assertOpen(),
+      onSend: (text) => this.#lease.crashWatch.noteSent(entry, text),
       result: async (reject = options.reject) => accept(await result, reject),
     });
     if (kind === 'terminal') this.addArtifact(`terminal-${entry.number}.log`, async () => interactive.output);

@@ -1,5 +1,5 @@
 import { isSubstantial } from '../state/snapshot.ts';
-import { type Cast, castRoles } from './cast.ts';
+import { type RoleInstances, instantiateRoles } from './role-instances.ts';
 import { CommandLog } from './command-log.ts';
 import type { Slot, TopologyDefinition } from './definition.ts';
 import { Lease } from './lease.ts';
@@ -19,7 +19,7 @@ export class HostSet {
   /** The hosts, in the topology's order. */
   hosts: readonly ManagedHost[] = [];
   /** The roles that the set-up hooks got. */
-  cast: Cast | null = null;
+  roles: RoleInstances | null = null;
   /** Whether a test has run on these hosts. */
   used: boolean = false;
   /** Whether the hosts have had the topology's set-up already, so that neither it nor its teardown runs. */
@@ -43,7 +43,7 @@ export class HostSet {
    * something that the topology requires it does neither, and gives the reason.
    */
   async prepare(): Promise<string | null> {
-    const { members, fixtures } = (this.cast = castRoles(this.hosts, this.lease));
+    const { members, fixtures } = (this.roles = instantiateRoles(this.hosts, this.lease));
     const unmet = await findUnmet([this.topology.requires ?? []].flat(), members);
     if (unmet !== null) return unmet;
 
@@ -55,6 +55,8 @@ export class HostSet {
       undo.push(() => this.topology.teardown?.(fixtures));
       await this.topology.setup?.(fixtures);
     }
+    const [crash] = this.lease.crashWatch.crashes;
+    if (crash) throw crash;
     await allFinished(this.hosts.map((host) => host.takeBaseline()));
     return null;
   }

@@ -2,7 +2,9 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 
 import { TestEndedError } from '../transport/errors.ts';
 import type { RunningProcess } from '../transport/running-process.ts';
+import { CallTracker } from './call-tracker.ts';
 import type { CommandLog } from './command-log.ts';
+import { CrashWatch } from './crash-watch.ts';
 import { UndoStack } from './undo-stack.ts';
 
 // vitest lets a body run on after its timeout. It shares its roles with the teardown, which must still
@@ -27,11 +29,36 @@ export class Lease {
   readonly artifacts: ArtifactSource[] = [];
   /** Lines for the reports. */
   readonly notes: string[] = [];
+  /** The crashes of its commands. */
+  readonly crashWatch: CrashWatch;
+  /** Its calls on the hosts. */
+  readonly calls: CallTracker = new CallTracker();
+  readonly #endOfCalls = this.calls.beginStretch('the test');
+  readonly #forgotten: Error[] = [];
   readonly #commands = new Set<Promise<RunningProcess>>();
   #open = true;
 
   constructor(log: CommandLog) {
     this.log = log;
+    this.crashWatch = new CrashWatch(log);
+  }
+
+  /** Runs an action, and notes a call in it that was not awaited. `what` names the action in the message. */
+  async awaitingAll<T>(what: string, action: () => T): Promise<Awaited<T>> {
+    const endStretch = this.calls.beginStretch(what);
+    let hasFailed = true;
+    try {
+      const result = await action();
+      hasFailed = false;
+      return result;
+    } finally {
+      this.#forgotten.push(...(await endStretch(hasFailed)));
+    }
+  }
+
+  /** An error for each stretch of the test, its hooks included, in which a call was not awaited. */
+  async forgottenAwaits(hasFailed: boolean): Promise<Error[]> {
+    return [...this.#forgotten, ...(await this.#endOfCalls(hasFailed))];
   }
 
   /** Throws once the test has ended, except within `asTeardown`. */

@@ -55,6 +55,12 @@ export class ManagedHost {
     return new ManagedHost(slot, machine, facts, groups);
   }
 
+  /** Whether it runs the distro that the user chose, and with it the build of `--source`. */
+  get runsOnDistro(): boolean {
+    const { image } = this.slot.spec;
+    return image === undefined || 'layer' in image;
+  }
+
   /** Records the state that every test starts from. */
   async takeBaseline(): Promise<void> {
     const { remote, stateDir, custody } = this.machine;

@@ -2,7 +2,7 @@ import type { Requirement, Role, Software } from '../roles/role.ts';
 import { UsageError } from '../transport/errors.ts';
 import { didYouMean } from '../transport/nearest.ts';
 import { isInRange, isRange } from '../utilities/versions.ts';
-import type { Member } from './cast.ts';
+import type { Member } from './role-instances.ts';
 import type { Slot } from './definition.ts';
 
 const PROGRAM = /^program:(\S+)$/;
@@ -67,10 +67,10 @@ export function softwareOf(role: Role): Promise<Software | null> {
   return role.host.once('software under test', () => role.software());
 }
 
-/** Whether a version lies in a range. `4.13` counts as `4.13.0`, and a suffix such as `-rc1` is ignored. */
-export function versionMatches(version: string, range: string): boolean {
+/** A version with three parts. `4.13` counts as `4.13.0`, and a suffix such as `-rc1` is ignored. */
+export function plainVersion(version: string): string {
   const [, major = '', minor = '0', patch = '0'] = /(\d+)(?:\.(\d+))?(?:\.(\d+))?/.exec(version) ?? [];
-  return isInRange([major, minor, patch].map(Number).join('.'), range);
+  return [major, minor, patch].map(Number).join('.');
 }
 
 async function checkByForm(name: string, role: Role): Promise<string | null> {
@@ -82,5 +82,7 @@ async function checkByForm(name: string, role: Role): Promise<string | null> {
   const software = await softwareOf(role);
   if (software === null)
     throw new UsageError(`requires names the versions ${name}, but the role names no software.`);
-  return versionMatches(software.version, name) ? null : `the host has ${software.name} ${software.version}`;
+  return isInRange(plainVersion(software.version), name)
+    ? null
+    : `the host has ${software.name} ${software.version}`;
 }

@@ -1,14 +1,14 @@
 import type { Leftovers } from '../state/baseline.ts';
 import { isSubstantial } from '../state/snapshot.ts';
 import { InfrastructureError, messageOf } from '../transport/errors.ts';
-import { type Cast, castRoles, type Member } from './cast.ts';
+import { type RoleInstances, instantiateRoles, type Member } from './role-instances.ts';
 import type { CommandLog } from './command-log.ts';
 import { Evidence } from './evidence.ts';
 import type { HostSet } from './host-set.ts';
 import { Lease } from './lease.ts';
 
 /** What the runner knows when a test's body is over. */
-export interface Verdict {
+export interface TeardownRequest {
   /** Whether the test has passed so far. */
   readonly passed: boolean;
   /** Whether to gather artifacts now, or only if the teardown fails, or never. */
@@ -18,11 +18,11 @@ export interface Verdict {
 }
 
 /** How a test's teardown went. */
-export interface Aftermath {
+export interface TeardownReport {
   /** The loss of a host during the test, and what hooks and undo steps threw. */
   readonly errors: unknown[];
-  /** What roles had to say against the test's changes. */
-  readonly objections: unknown[];
+  /** What roles threw on seeing the paths that the test had changed. */
+  readonly strayChanges: unknown[];
   /** The artifacts, when any were to be gathered. */
   readonly evidence: Evidence | null;
   /** Why the hosts are unfit for another test, or `null` when they are as they were. */
@@ -34,20 +34,24 @@ export class TestSession {
   /** The test's right to the hosts. */
   readonly lease: Lease;
   /** The test's roles. */
-  readonly cast: Cast;
+  readonly roles: RoleInstances;
   /** The hosts. */
   readonly set: HostSet;
 
   constructor(set: HostSet, log: CommandLog) {
     this.set = set;
     this.lease = new Lease(log);
-    this.cast = castRoles(set.hosts, this.lease);
+    this.roles = instantiateRoles(set.hosts, this.lease);
+    for (const { host, handle, role } of this.roles.members) {
+      this.lease.calls.watchHost(handle, `${host.slot.fixture}.host`);
+      this.lease.calls.watch(role, host.slot.fixture);
+    }
   }
 
   /** Runs the hooks that come before the body. Each registers its counterpart first. */
   async begin(): Promise<void> {
     const { topology } = this.set;
-    const { members, fixtures } = this.cast;
+    const { members, fixtures } = this.roles;
     this.set.used = true;
     for (const { role } of members) {
       this.lease.undo.push(() => role.teardown());
@@ -58,37 +62,42 @@ export class TestSession {
   }
 
   /** Gathers evidence, undoes what the test did and restores the hosts. It never throws. */
-  async end(verdict: Verdict): Promise<Aftermath> {
+  async end(request: TeardownRequest): Promise<TeardownReport> {
     const { lease, set } = this;
-    const { members } = this.cast;
+    const { members } = this.roles;
     let evidence: Evidence | null = null;
     const gather = async (): Promise<Evidence> => {
       const gathered = new Evidence();
       await lease.asTeardown(() => gathered.addOffered(lease, set.hosts, set.topology.artifacts));
       return gathered;
     };
-    const guarded = members.filter(({ handle }) => verdict.passed && handle.guarded);
+    const guarded = members.filter(({ handle }) => request.passed && handle.guarded);
 
+    const earlierCrashes = lease.crashWatch.crashes.length;
     lease.close();
     // A body that expects a command to fail may have taken the loss of its host for that failure.
     const loss = await set.findLoss();
     await lease.killCommands();
-    if (verdict.evidence === 'now') evidence = await gather();
+    if (request.evidence === 'now') evidence = await gather();
     const errors = await lease.asTeardown(() => lease.undo.unwind());
     if (loss) errors.unshift(loss.error);
     await lease.killCommands();
 
     const scans = await Promise.all(members.map(scan));
-    const objections = scans.flatMap((found) => (guarded.includes(found.member) ? objectionsTo(found) : []));
-    if (verdict.evidence === 'on-failure' && errors.length + objections.length > 0) evidence = await gather();
+    const strayChanges = scans.flatMap((found) =>
+      guarded.includes(found.member) ? strayChangesIn(found) : [],
+    );
+    const lateCrashes = lease.crashWatch.crashes.length - earlierCrashes;
+    if (request.evidence === 'on-failure' && errors.length + strayChanges.length + lateCrashes > 0)
+      evidence = await gather();
     for (const { member, leftovers } of scans) {
       if (!(leftovers instanceof Error)) await evidence?.addChanges(member.host, leftovers);
     }
 
     const restoreAll = (): Promise<(string | null)[]> => Promise.all(scans.map(restore));
     const restarting = members.some(({ handle }) => handle.restarts.length > 0);
-    const damages = verdict.restore ? await (restarting ? lease.asTeardown(restoreAll) : restoreAll()) : [];
-    return { errors, objections, evidence, damage: damages.find((damage) => damage !== null) ?? null };
+    const damages = request.restore ? await (restarting ? lease.asTeardown(restoreAll) : restoreAll()) : [];
+    return { errors, strayChanges, evidence, damage: damages.find((damage) => damage !== null) ?? null };
   }
 }
 
@@ -107,7 +116,7 @@ async function scan(member: Member): Promise<Scan> {
 }
 
 // A test that did nothing unusual cannot pass unless its changes could be checked.
-function objectionsTo({ member, leftovers }: Scan): unknown[] {
+function strayChangesIn({ member, leftovers }: Scan): unknown[] {
   if (leftovers instanceof Error) return [leftovers];
   const changed = leftovers.changes.filter(isSubstantial).map(({ path }) => path);
   try {

@@ -2,7 +2,7 @@ import type { Argument, CommandOptions } from './command.ts';
 import { UsageError } from './errors.ts';
 import { argumentText, quoteAll } from './quote.ts';
 
-const OPTION_NAMES = ['input', 'env', 'cwd', 'timeout', 'reject', 'user', 'maxBuffer'];
+const OPTION_NAMES = ['input', 'env', 'cwd', 'timeout', 'reject', 'user', 'maxBuffer', 'expectCrash'];
 // The longest delay that a timer can hold.
 const MAX_LIMIT = 2 ** 31 - 1;
 

@@ -17,6 +17,8 @@ export interface CommandOptions {
   readonly user?: string | number;
   /** The most bytes that the command may print. The default is 100 MB. */
   readonly maxBuffer?: number;
+  /** Whether the test expects a crash. Otherwise a fault signal, such as `SIGSEGV`, fails the test. */
+  readonly expectCrash?: boolean;
 }
 
 /** How a command ended and what it printed. */
@@ -92,6 +94,8 @@ export interface LoggedCommand {
   stderr: string;
   /** {@inheritDoc CommandResult.durationMs} */
   durationMs: number;
+  /** The fault signal that the command, or a program that it started, died of. */
+  crash?: string;
   /** Why there is no result, such as a lost connection. */
   error?: string;
 }

@@ -22,6 +22,8 @@ export interface InteractiveContext {
   readonly onTerminal: boolean;
   /** Throws once the test has ended. */
   assertOpen(): void;
+  /** Hears the text that the test types, and the name of each signal that it sends. */
+  onSend(text: string): void;
   /** Its result once it has ended; a failure throws unless `reject` is false. */
   result(reject: boolean | undefined): Promise<CommandResult>;
 }
@@ -85,6 +87,7 @@ export class InteractiveProcess implements RemoteProcess {
 
   send(data: string | Uint8Array): void {
     this.#context.assertOpen();
+    if (typeof data === 'string') this.#context.onSend(data);
     this.#process.shell.channel.stdin.write(encode(data));
   }
 
@@ -104,6 +107,7 @@ export class InteractiveProcess implements RemoteProcess {
     if (!Object.hasOwn(constants.signals, name)) {
       throw new UsageError(`${JSON.stringify(signal)} is no signal. Give a name such as "SIGTERM".`);
     }
+    this.#context.onSend(`\n${name}\n`);
     await this.#process.signal(name);
   }
 

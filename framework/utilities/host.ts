@@ -69,6 +69,8 @@ export interface Host {
   afterRestore(restart: () => unknown): void;
   /** Registers an artifact. `produce` is called before any undo step, and only when artifacts are kept. */
   addArtifact(name: string, produce: () => Promise<string | Uint8Array | null>): void;
+  /** Runs a test's callback, and fails the test if it leaves a call unawaited. `what` names it in the message. */
+  awaitingAll<T>(what: string, action: () => T): Promise<Awaited<T>>;
   /** Adds a line to the test's reports, such as a check that this host cannot serve. */
   note(text: string): void;
   /** Computes something once for the life of the host, however many tests ask for it. */

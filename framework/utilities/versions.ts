@@ -14,3 +14,8 @@ export function isRange(text: string): boolean {
 export function isInRange(version: string, range: string): boolean {
   return (require('semver/functions/satisfies.js') as typeof semver.satisfies)(version, range);
 }
+
+/** Whether a version with three parts is below all of a range, or above all of it. */
+export function isOutsideRange(version: string, range: string, side: '<' | '>'): boolean {
+  return (require('semver/ranges/outside.js') as typeof semver.outside)(version, range, side);
+}

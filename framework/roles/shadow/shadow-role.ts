@@ -83,7 +83,7 @@ export class ShadowRole extends Role {
     const results: CommandResult[] = [];
     this.#watchers.add(results);
     try {
-      const outcome = await action();
+      const outcome = await this.host.awaitingAll('the action of changes()', action);
       if (isResult(outcome) && !results.includes(outcome)) results.push(outcome);
     } finally {
       this.#watchers.delete(results);

@@ -7,9 +7,10 @@ import { loadDockerode } from '../providers/client.ts';
 import { enlistWorker } from '../providers/workers.ts';
 import { messageOf } from '../transport/errors.ts';
 import { beginFile } from './describe-options.ts';
-import { plans } from './plan.ts';
-import { isSelected } from './selection.ts';
-import { attemptOf, closeWorker, loadPool, startedPool } from './worker.ts';
+import { declarations } from './declarations.ts';
+import { refusePromisesInMatchers } from './promise-guard.ts';
+import { isSelected } from '../runner/selection.ts';
+import { closeWorker, endTry, hasRunningTest, loadPool, startedPool, tryOf } from './worker.ts';
 
 // Ctrl-C reaches the whole process group, and the main process decides what follows from it.
 process.on('SIGINT', () => {});
@@ -24,6 +25,7 @@ export default class HostRunner extends TestRunner {
   constructor(config: SerializedConfig) {
     super(config);
     this.onCleanupWorkerContext(closeWorker);
+    refusePromisesInMatchers(hasRunningTest);
     const brokerSocket = inject('shadowTestBroker');
     if (brokerSocket) enlistWorker(dirname(brokerSocket));
   }
@@ -37,7 +39,7 @@ export default class HostRunner extends TestRunner {
 
   override async onBeforeRunTask(test: RunnerTestCase): Promise<void> {
     const unmarked = { topology: '', tier: null, importance: 'medium', tickets: [] } as const;
-    if (!plans.has(test) && !isSelected(unmarked, inject('shadowTest').settings.selection))
+    if (!declarations.has(test) && !isSelected(unmarked, inject('shadowTest').settings.selection))
       test.mode = 'skip';
     await loadPool();
     await super.onBeforeRunTask(test);
@@ -46,7 +48,7 @@ export default class HostRunner extends TestRunner {
   // oxlint-disable-next-line typescript/no-misused-promises -- vitest awaits this hook.
   override async onBeforeTryTask(test: RunnerTestCase): Promise<void> {
     try {
-      if (plans.has(test)) await attemptOf(test).begin();
+      if (declarations.has(test)) await tryOf(test).lifeCycle.begin();
     } finally {
       super.onBeforeTryTask(test);
     }
@@ -55,19 +57,17 @@ export default class HostRunner extends TestRunner {
   /** Runs a test's body. */
   async runTask(test: RunnerTestCase): Promise<void> {
     const body = TestRunner.getTestFn(test);
-    await (plans.has(test) ? attemptOf(test).run(body) : body());
+    await (declarations.has(test) ? tryOf(test).runBody(body) : body());
+  }
+
+  /** Follows the body at once. */
+  onTaskFinished(test: RunnerTestCase): void {
+    if (declarations.has(test)) tryOf(test).endBody();
   }
 
   /** Follows each try of a test, after its `afterEach` hooks and fixtures. */
   async onAfterRetryTask(test: RunnerTestCase): Promise<void> {
-    const plan = plans.get(test);
-    if (!plan) return;
-    const errors = await attemptOf(test).end();
-    test.meta.shadow = plan.record;
-    if (errors.length === 0) return;
-    // vitest drops the errors of a test that has skipped itself.
-    Object.assign(test.result ?? {}, { pending: false });
-    throw errors;
+    if (declarations.has(test)) await endTry(test);
   }
 
   override async onAfterRunSuite(suite: RunnerTestSuite): Promise<void> {

@@ -1,37 +1,50 @@
 import { inject, type RunnerTestCase } from 'vitest';
 
+import { BrokerClient } from '../runner/broker-client.ts';
+import { HostPool } from '../runner/host-pool.ts';
+import type { TestDeclaration } from '../runner/life-cycle.ts';
 import { UsageError } from '../transport/errors.ts';
-import { Attempt } from './attempt.ts';
-import { BrokerClient } from './broker-client.ts';
-import { HostPool } from './host-pool.ts';
-import { type Plan, plans } from './plan.ts';
+import { declarations } from './declarations.ts';
+import { TestTry } from './test-try.ts';
 
 // Without isolation this module outlives each test file, and the hosts with it.
 let pool: HostPool | null = null;
 let Pool: typeof HostPool = HostPool;
-const attempts = new WeakMap<RunnerTestCase, Attempt>();
+const tries = new Map<RunnerTestCase, { current: TestTry; passTurn: () => void }>();
 let lastTurn: Promise<void> = Promise.resolve();
 
 /** Loads what a run on existing hosts needs, which other runs would only wait for. Call it before any test. */
 export async function loadPool(): Promise<void> {
   if (inject('shadowTest').settings.hostsFile === null) return;
-  Pool = (await import('./existing-pool.ts')).ExistingHostPool;
+  Pool = (await import('../runner/existing-pool.ts')).ExistingHostPool;
 }
 
-/** The attempt of a test that is under way. */
-export function attemptOf(test: RunnerTestCase): Attempt {
-  const running = attempts.get(test);
-  if (running) return running;
+/** The try of a test that is under way. The first call begins one. */
+export function tryOf(test: RunnerTestCase): TestTry {
+  const running = tries.get(test);
+  if (running) return running.current;
   // Concurrent tests would share their hosts, so they take turns.
   const turn = lastTurn;
   let release = (): void => {};
   lastTurn = new Promise((resolve) => (release = resolve));
-  const attempt = new Attempt(test, plans.get(test) as Plan, workerPool(), turn, () => {
-    attempts.delete(test);
-    void turn.then(release);
-  });
-  attempts.set(test, attempt);
-  return attempt;
+  const current = new TestTry(test, declarations.get(test) as TestDeclaration, workerPool(), turn);
+  tries.set(test, { current, passTurn: () => void turn.then(release) });
+  return current;
+}
+
+/** Ends a test's try, and lets the next test have the hosts. */
+export async function endTry(test: RunnerTestCase): Promise<void> {
+  try {
+    await tryOf(test).end();
+  } finally {
+    tries.get(test)?.passTurn();
+    tries.delete(test);
+  }
+}
+
+/** Whether a test with hosts is running in this worker. */
+export function hasRunningTest(): boolean {
+  return tries.size > 0;
 }
 
 /** The worker's hosts, when it has asked for any. */

@@ -4,11 +4,12 @@ import { type Fixtures, type RoleSpecs, slotsOf, type TopologyDefinition } from 
 import { checkRequirementNames } from '../topology/requirements.ts';
 import { UsageError } from '../transport/errors.ts';
 import { describeOptions } from './describe-options.ts';
-import { oneOf, type ResolvedMarkers, resolveMarkers } from './markers.ts';
-import { plans } from './plan.ts';
-import { isSelected } from './selection.ts';
-import type { RunSettings } from './settings.ts';
-import { attemptOf } from './worker.ts';
+import { choice, validate } from '../common/validate.ts';
+import { type ResolvedMarkers, resolveMarkers } from '../runner/markers.ts';
+import { declarations } from './declarations.ts';
+import { isSelected } from '../runner/selection.ts';
+import type { RunSettings } from '../runner/settings.ts';
+import { tryOf } from './worker.ts';
 
 /** A set of hosts in roles, and the `test` that runs on it. */
 export interface Topology<Specs extends RoleSpecs = RoleSpecs> {
@@ -55,7 +56,8 @@ function createTest<Context>(topologies: readonly TopologyDefinition[]): TestAPI
     const markers = resolveMarkers([...describeOptions(), options], settings.trackers);
     const { tier, importance, tickets } = markers;
     for (const topology of chooseTopologies(topologies, markers, settings)) {
-      checkRequirementNames(markers.requires, slotsOf(topology));
+      const traits = markers.knownBugs.flatMap((bug) => bug.requires ?? []);
+      checkRequirementNames([...markers.requires, ...traits], slotsOf(topology));
       const record = { topology: topology.name, tier, importance, tickets };
       if (!isSelected(record, settings.selection)) continue;
 
@@ -64,14 +66,14 @@ function createTest<Context>(topologies: readonly TopologyDefinition[]): TestAPI
       Reflect.apply(Reflect.get(collector.test, 'fn') as () => void, this, [title, ...rest]);
       const task = collector.tasks.at(-1) as RunnerTestCase;
       task.meta.shadow = record;
-      plans.set(task, { topology, markers, record });
+      declarations.set(task, { topology, markers, record });
     }
   });
   const names = new Set(topologies.flatMap(({ roles }) => Object.keys(roles)));
   const fixtures = [...names].map((name) => [
     name,
     async ({ task }: TestContext, use: (role: unknown) => Promise<void>) =>
-      use((await attemptOf(task as RunnerTestCase).begin()).cast.fixtures[name]),
+      use((await tryOf(task as RunnerTestCase).lifeCycle.begin()).roles.fixtures[name]),
   ]);
   return base.extend(Object.fromEntries(fixtures) as object) as unknown as TestAPI<Context>;
 }
@@ -83,7 +85,7 @@ function chooseTopologies(
 ): readonly TopologyDefinition[] {
   if (preferredTopology === null) return topologies;
   const names = topologies.map(({ name }) => name);
-  const preferred = oneOf('preferredTopology', preferredTopology, names);
+  const preferred = validate(choice('preferredTopology', names), preferredTopology);
   const overruled = selection.topologies.length > 0 || selection.notTopologies.includes(preferred);
   return overruled ? topologies : topologies.filter(({ name }) => name === preferred);
 }

@@ -15,7 +15,7 @@ export interface Member {
 }
 
 /** The hosts of a topology in their roles, under one lease. */
-export interface Cast {
+export interface RoleInstances {
   /** Every host, in the topology's order. */
   readonly members: readonly Member[];
   /** The roles by fixture name, as tests and hooks get them. */
@@ -23,7 +23,7 @@ export interface Cast {
 }
 
 /** Makes a new instance of each host's role. */
-export function castRoles(hosts: readonly ManagedHost[], lease: Lease): Cast {
+export function instantiateRoles(hosts: readonly ManagedHost[], lease: Lease): RoleInstances {
   const members = hosts.map((host) => {
     const handle = new HostHandle(host, lease);
     return { host, handle, role: new host.slot.spec.role(handle) };

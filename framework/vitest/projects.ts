@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import type { TestProjectInlineConfiguration } from 'vitest/config';
 
 import { parseDistros } from '../providers/distro.ts';
-import type { RunSettings } from './settings.ts';
+import type { RunSettings } from '../runner/settings.ts';
 
 const TEST_TIMEOUT_MS = 60_000;
 const compiled = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
@@ -40,7 +40,7 @@ export function distroProjects(
       name: label,
       root,
       include: [...include],
-      runner: compiled('vitest-runner.js'),
+      runner: compiled('runner.js'),
       pool: 'forks',
       isolate: false,
       // A worker's first second is mostly collections of a young generation that starts too small.

@@ -1,0 +1,254 @@
+import { dirname, join } from 'node:path';
+
+import { writeArtifacts } from '../reports/artifacts.ts';
+import type { Artifact, TestRecord } from '../reports/record.ts';
+import { CommandLog } from '../topology/command-log.ts';
+import type { CrashError } from '../topology/crashes.ts';
+import type { TopologyDefinition } from '../topology/definition.ts';
+import { Evidence } from '../topology/evidence.ts';
+import type { HostSet } from '../topology/host-set.ts';
+import { findUnmet, softwareOf } from '../topology/requirements.ts';
+import { TestSession } from '../topology/test-session.ts';
+import { ConnectionLostError, InfrastructureError, messageOf } from '../transport/errors.ts';
+import { secrets } from '../transport/secrets.ts';
+import { serveShell } from './debug-shell.ts';
+import { type HostPool, HostsUnavailableError, UnmetRequirementError } from './host-pool.ts';
+import { hasBug, type KnownBug } from './known-bug.ts';
+import type { ResolvedMarkers } from './markers.ts';
+import { bugBehindCrash, bugBehindError, failureText, type RecordedError } from './symptoms.ts';
+
+const INFRASTRUCTURE_ERRORS = ['InfrastructureError', 'ConnectionLostError', 'UnrestorableError'];
+
+/** What is known about a test once it has been collected. */
+export interface TestDeclaration {
+  /** The hosts that it needs. */
+  readonly topology: TopologyDefinition;
+  /** Its markers, with those it inherits. */
+  readonly markers: ResolvedMarkers;
+  /** What the reporters get. */
+  readonly record: TestRecord;
+}
+
+/** A test that is about to run. */
+export interface RunningTest extends TestDeclaration {
+  /** The runner's ID for it. */
+  readonly id: string;
+  /** Its file, relative to the project. */
+  readonly file: string;
+  /** Its name, with those of its `describe` blocks. */
+  readonly name: string;
+  /** Aborts when the run is cancelled. */
+  readonly signal: AbortSignal;
+  /** Skips the test, by throwing. */
+  skip(reason: string): void;
+}
+
+/** How a test stands after its body and its own hooks. */
+export interface Standing {
+  /** Whether it has passed, failed or skipped itself so far. */
+  readonly state: 'pass' | 'fail' | 'skip';
+  /** Its errors. */
+  readonly errors: readonly RecordedError[];
+}
+
+/** What the harness has to say at the end of a test. */
+export interface Settlement {
+  /** Errors that fail the test, besides those that it has. */
+  readonly errors: unknown[];
+  /** The ticket of the known bug that accounts for every failure, or `null`. */
+  readonly knownBug: string | null;
+}
+
+/** One try of one test: gets its hosts before the body, and restores them and settles the result after it. */
+export class TestLifeCycle {
+  readonly #test: RunningTest;
+  readonly #pool: HostPool;
+  readonly #turn: Promise<void>;
+  #log: CommandLog;
+  #beginning: Promise<TestSession> | undefined;
+  #session: TestSession | null = null;
+  #setupEvidence: Evidence | null = null;
+  #bugs: readonly KnownBug[] = [];
+  #hasEnded = false;
+
+  /** `turn` resolves when the worker's previous test has let the hosts go. */
+  constructor(test: RunningTest, pool: HostPool, turn: Promise<void>) {
+    this.#test = test;
+    this.#pool = pool;
+    this.#turn = turn;
+    const { distro, settings } = pool;
+    this.#log = new CommandLog((command) => {
+      if (settings.verbose) pool.tell({ type: 'command', distro, test: test.name, command });
+    });
+    for (const field of ['artifacts', 'notes', 'knownBug', 'infrastructure'] as const)
+      delete test.record[field];
+  }
+
+  /** Gets the hosts and runs the hooks before the body, or skips the test. A cancelled run does not wait. */
+  begin(): Promise<TestSession> {
+    const { signal } = this.#test;
+    return (this.#beginning ??= new Promise((resolve, reject) => {
+      signal.addEventListener('abort', () => reject(signal.reason), { once: true });
+      this.#begin().then(resolve, reject);
+    }));
+  }
+
+  /** Runs the body, and notes a call that it did not await. */
+  async run(body: () => unknown): Promise<void> {
+    const { lease } = await this.begin();
+    await lease.awaitingAll('the test', body);
+  }
+
+  /** Restores the hosts and completes the test's record. */
+  async end(standing: Standing): Promise<Settlement> {
+    this.#hasEnded = true;
+    const { record } = this.#test;
+    const { errors, knownBug } = await this.#end(standing);
+    const names = [...standing.errors, ...errors].map((error) => (error as Error | undefined)?.name ?? '');
+    if (names.some((name) => INFRASTRUCTURE_ERRORS.includes(name))) record.infrastructure = true;
+    for (const field of ['commands', 'notes', 'knownBug'] as const)
+      if (field in record) Reflect.set(record, field, secrets.hide(record[field]));
+    return { errors: secrets.hide(errors), knownBug };
+  }
+
+  get #needsNewHosts(): boolean {
+    return this.#test.markers.isolation === 'container' || this.#pool.settings.isolation === 'container';
+  }
+
+  async #begin(): Promise<TestSession> {
+    const { topology, markers, record } = this.#test;
+    await this.#turn;
+    let set: HostSet;
+    try {
+      set = await this.#pool.acquire(topology, this.#needsNewHosts, (failed) => this.#examine(failed));
+    } catch (error) {
+      if (error instanceof UnmetRequirementError) this.#test.skip(error.message);
+      record.infrastructure = true;
+      if (error instanceof HostsUnavailableError) this.#test.skip(error.message);
+      throw error;
+    }
+    if (this.#hasEnded) throw new InfrastructureError('The run was cancelled.');
+    const session = (this.#session = new TestSession(set, this.#log));
+    const unmet = await findUnmet(markers.requires, session.roles.members);
+    if (unmet !== null) this.#test.skip(unmet);
+    this.#bugs = await this.#bugsOnHosts(session);
+    await session.begin();
+    return session;
+  }
+
+  async #bugsOnHosts({ roles: { members } }: TestSession): Promise<KnownBug[]> {
+    const [first] = members;
+    const present: KnownBug[] = [];
+    for (const bug of this.#test.markers.knownBugs) {
+      const software = first && (await softwareOf(first.role));
+      if (!software || !(await hasBug(bug, software, first.host.runsOnDistro ? this.#pool.history : null)))
+        continue;
+      if ((await findUnmet([bug.requires ?? []].flat(), members)) === null) present.push(bug);
+    }
+    return present;
+  }
+
+  async #examine({ lease, hosts, topology }: HostSet): Promise<void> {
+    this.#log = lease.log;
+    this.#setupEvidence = new Evidence();
+    await this.#setupEvidence.addOffered(lease, hosts, topology.artifacts);
+  }
+
+  async #end(standing: Standing): Promise<Settlement> {
+    const session = this.#session;
+    const { errors, evidence } = session
+      ? await this.#endSession(session, standing)
+      : { errors: [], evidence: this.#setupEvidence };
+    const crashes = session?.lease.crashWatch.crashes ?? [];
+    const bug = errors.length === 0 ? this.#bugBehindAll(standing, crashes) : null;
+    if (bug) {
+      const failure = [...standing.errors, ...crashes].map(failureText).join('\n\n');
+      this.#test.record.knownBug = { ticket: bug.ticket, outcome: 'seen', failure };
+    } else {
+      errors.unshift(...crashes);
+      if (errors.length === 0) errors.push(...this.#remarkOnBugs(standing));
+    }
+
+    this.#test.record.commands = this.#log.commands;
+    if (evidence && this.#pool.settings.artifacts !== 'never') {
+      await this.#write(evidence.artifacts).catch((error: unknown) => errors.push(error));
+    }
+    return { errors, knownBug: bug && errors.length === 0 ? bug.ticket : null };
+  }
+
+  async #endSession(
+    session: TestSession,
+    standing: Standing,
+  ): Promise<{ errors: unknown[]; evidence: Evidence | null }> {
+    const { settings } = this.#pool;
+    const { lease } = session;
+    const errors: unknown[] = await lease.forgottenAwaits(standing.state !== 'pass');
+    const { crashes } = lease.crashWatch;
+    const hasFaults = standing.state === 'fail' || crashes.length > 0;
+    const failed = errors.length > 0 || (hasFaults && !this.#bugBehindAll(standing, crashes));
+    if (failed && settings.debugOnFailure) {
+      const why = [...standing.errors, ...crashes, ...(errors as Error[])].map(({ message }) => message);
+      await this.#debug(session, why.join('\n')).catch((error: unknown) => errors.push(error));
+    }
+    const keep = failed || (settings.artifacts === 'always' && standing.state !== 'skip');
+    const teardown = await session.end({
+      passed: standing.state === 'pass' && !failed,
+      evidence: settings.artifacts === 'never' ? 'never' : keep ? 'now' : 'on-failure',
+      restore: !this.#needsNewHosts,
+    });
+    // A lost host fails every later step with the same words.
+    const known = new Set(standing.errors.map(({ message }) => message));
+    for (const error of [...teardown.errors, ...teardown.strayChanges]) {
+      if (!(error instanceof ConnectionLostError && known.has(error.message))) errors.push(error);
+      known.add(messageOf(error));
+    }
+    // A failed undo step may have left what no scan sees, such as a firewall rule.
+    if (this.#needsNewHosts || teardown.damage || teardown.errors.length > 0)
+      errors.push(...(await this.#pool.retire(session.set, teardown.damage)));
+    if (lease.notes.length > 0) this.#test.record.notes = lease.notes;
+    return { errors, evidence: teardown.evidence };
+  }
+
+  /** The bug behind the first failure, provided that a known bug accounts for each one. */
+  #bugBehindAll({ errors }: Standing, crashes: readonly CrashError[]): KnownBug | null {
+    const causes = [
+      ...crashes.map((crash) => bugBehindCrash(this.#bugs, crash)),
+      ...errors.map((error) => bugBehindError(this.#bugs, error, this.#log.commands)),
+    ];
+    return causes.includes(undefined) ? null : (causes[0] ?? null);
+  }
+
+  #remarkOnBugs({ state }: Standing): Error[] {
+    const ticket = this.#bugs[0]?.ticket;
+    if (ticket === undefined || state === 'skip') return [];
+    const { record } = this.#test;
+    if (state === 'fail') {
+      record.notes = [...(record.notes ?? []), `The known bug ${ticket} does not account for this failure.`];
+      return [];
+    }
+    record.knownBug = { ticket, outcome: 'fixed' };
+    const advice = 'Narrow its "versions", give the commit as "fixedBy", or name the package in "unless".';
+    const isStrict = this.#pool.settings.strictKnownBugs;
+    return isStrict ? [new Error(`The known bug ${ticket} did not show. ${advice}`)] : [];
+  }
+
+  async #debug({ lease, set }: TestSession, failure: string): Promise<void> {
+    const { broker } = this.#pool;
+    const socket = join(dirname(broker.path), `debug-${process.pid}.sock`);
+    lease.close();
+    for (const { slot, machine } of set.hosts) {
+      const debug = (): Promise<void> => broker.call('debug', this.#test.name, failure, slot.name, socket);
+      await serveShell(socket, machine.remote.connection, debug);
+    }
+  }
+
+  async #write(artifacts: readonly Artifact[]): Promise<void> {
+    const { file, name, id, record } = this.#test;
+    record.artifacts = await writeArtifacts(
+      this.#pool.settings.artifactsDir,
+      { distro: this.#pool.distro, file, name, id },
+      secrets.hide(this.#log.commands),
+      artifacts.map(({ name, content }) => ({ name, content: secrets.hide(content) })),
+    );
+  }
+}

@@ -1,0 +1,62 @@
+import { stripVTControlCharacters } from 'node:util';
+
+import { type CrashError, isSameSignal } from '../topology/crashes.ts';
+import type { LoggedCommand } from '../transport/command.ts';
+import type { KnownBug, Symptom } from './known-bug.ts';
+
+/** An error of a test, as the test runner has recorded it. */
+export interface RecordedError {
+  /** The error's class. */
+  readonly name?: string | undefined;
+  /** The error's message. */
+  readonly message: string;
+  /** Expected against received. */
+  readonly diff?: string | undefined;
+  /** Whether an assertion, a failed command or a prompt that never came is behind it, and not a broken test. */
+  readonly blamesSoftware: boolean;
+}
+
+/** The statuses with which a shell says that it could not run a program. */
+const NOT_RUN = [126, 127];
+
+/** A failure's message and diff, as `Symptom.message` sees them. */
+export function failureText({ message, diff }: Pick<RecordedError, 'message' | 'diff'>): string {
+  return stripVTControlCharacters([message, diff].filter(Boolean).join('\n\n'));
+}
+
+/** The bug that accounts for a failure of a test that ran these commands, if any does. */
+export function bugBehindError(
+  bugs: readonly KnownBug[],
+  error: RecordedError,
+  log: readonly LoggedCommand[],
+): KnownBug | undefined {
+  if (!error.blamesSoftware) return undefined;
+  const commands = log.filter(({ kind }) => kind !== 'query');
+  const named = [...error.message.matchAll(/^(?:.*: )?Command #(\d+) /gm)].at(-1)?.[1];
+  const command = log.find(({ number }) => String(number) === named) ?? commands.at(-1);
+  const couldNotRun = ({ exitCode }: LoggedCommand): boolean => NOT_RUN.includes(exitCode ?? 0);
+
+  const shows = ({ exitCode, signal, message }: Symptom): boolean =>
+    (exitCode === undefined ? !(command && couldNotRun(command)) : exitCode === command?.exitCode) &&
+    (signal === undefined || isSameSignal(signal, command?.crash ?? command?.signal)) &&
+    holds(failureText(error), message);
+  return bugs.find((bug) => {
+    const symptoms = symptomsOf(bug);
+    return symptoms.length > 0 ? symptoms.some(shows) : !commands.some(couldNotRun);
+  });
+}
+
+/** The bug that accounts for a crash. It must name the signal. */
+export function bugBehindCrash(bugs: readonly KnownBug[], crash: CrashError): KnownBug | undefined {
+  const shows = ({ signal, message }: Symptom): boolean =>
+    signal !== undefined && isSameSignal(signal, crash.signal) && holds(crash.message, message);
+  return bugs.find((bug) => symptomsOf(bug).some(shows));
+}
+
+function symptomsOf({ symptom }: KnownBug): readonly Symptom[] {
+  return [symptom ?? []].flat();
+}
+
+function holds(text: string, wanted: string | RegExp = ''): boolean {
+  return typeof wanted === 'string' ? text.includes(wanted) : text.search(wanted) >= 0;
+}
