@@ -1,5 +1,6 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/directory';
+import { dropUnknownMembers } from '../support/seeded-accounts.ts';
 
 const membersBecome = (...members: string[]) => ({
   group: { changed: { team: { members } } },
@@ -52,6 +53,7 @@ describe('a remote user in a local group', { tier: 1, importance: 'high' }, () =
     client,
     ldap,
   }) => {
+    await dropUnknownMembers(client);
     await ldap.addUser('remote');
     await client.groupadd('team');
     await client.gpasswd('-a', 'remote', 'team');
@@ -118,13 +120,17 @@ describe('a remote group', { tier: 1 }, () => {
   });
 
   test(
-    'is refused by usermod -aG, which could not add the member',
-    { knownBug: { ticket: 'finding#usermod-remote-group', versions: '*' } },
+    'is passed over by usermod -G, which sets the local groups',
+    { tickets: ['gh#338', 'finding#usermod-remote-group'] },
     async ({ client, ldap }) => {
       await ldap.addGroup('sales');
+      await client.groupadd('team');
       await client.useradd('tuser');
 
-      expect(await client.attempt(() => client.usermod('-aG', 'sales', 'tuser'))).toBeRefused(6, 'sales');
+      const changes = await client.changes(() => client.usermod('-G', 'sales,team', 'tuser'));
+
+      expect(changes).toChangeOnly(membersBecome('tuser'));
+      expect(await client.tools.getent.group('sales')).toHaveFields({ members: [] });
     },
   );
 

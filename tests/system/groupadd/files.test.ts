@@ -1,13 +1,94 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { blockCommit } from '../support/file-faults.ts';
-import { addLines, OLD_HASH, seedTree } from '../support/seeded-accounts.ts';
-import { testFileHandling } from '../support/group-tool-cases.ts';
+import { blockCommit, blockOpen, execWithLittleSpace, locksLeft } from '../support/file-faults.ts';
+import {
+  addLines,
+  changesInBoth,
+  dropFile,
+  FILLER_GROUPS,
+  OLD_HASH,
+  seed,
+  seedTree,
+} from '../support/seeded-accounts.ts';
 
-testFileHandling({
-  program: 'groupadd',
-  args: ['-g', 7000, 'band'],
-  expected: { group: { added: [{ name: 'band', gid: 7000 }] }, gshadow: { added: ['band'] } },
+const BAND_ADDED = { group: { added: [{ name: 'band', gid: 7000 }] }, gshadow: { added: ['band'] } };
+
+describe('groupadd: another tree', { tier: 1, importance: 'high' }, () => {
+  test.for(['-P', '--prefix', '-R', '--root'])(
+    '%s changes the tree and not the host',
+    async (option, { client }) => {
+      const { host, tree } = await changesInBoth(client, (root) =>
+        client.groupadd(option, root, '-g', 7000, 'band'),
+      );
+
+      expect(tree).toChangeOnly(BAND_ADDED);
+      expect(host).toChangeOnly({});
+    },
+  );
+});
+
+describe('groupadd: damaged files', { tier: 2 }, () => {
+  test('group cannot be opened', async ({ client }) => {
+    await seed(client);
+    await blockOpen(client, 'group');
+
+    const attempt = await client.attempt(() => client.groupadd('-g', 7000, 'band'));
+
+    expect(attempt).toBeRefused(10, 'cannot open /etc/group');
+    expect(await locksLeft(client)).toEqual([]);
+  });
+
+  test('gshadow cannot be opened', { requires: 'gshadow' }, async ({ client }) => {
+    await seed(client);
+    await blockOpen(client, 'gshadow');
+
+    const attempt = await client.attempt(() => client.groupadd('-g', 7000, 'band'));
+
+    expect(attempt).toBeRefused(10, 'cannot open /etc/gshadow');
+    expect(await locksLeft(client)).toEqual([]);
+  });
+
+  test(
+    'gshadow stays whole when it cannot be written',
+    { requires: 'gshadow', tickets: ['finding#failed-commit-half-applies'] },
+    async ({ client }) => {
+      await seed(client);
+      await blockCommit(client, 'gshadow');
+
+      const { result, changes } = await client.attempt(() => client.groupadd('-g', 7000, 'band'));
+
+      expect(result).toExitWith(10, 'failure while writing changes to /etc/gshadow');
+      expect(changes.gshadow).toBeUndefined();
+      expect(await locksLeft(client)).toEqual([]);
+    },
+  );
+
+  test('a write that is cut short leaves group whole', { importance: 'high' }, async ({ client }) => {
+    await seed(client);
+    await addLines(client, { group: FILLER_GROUPS });
+
+    const attempt = await client.attempt(() => execWithLittleSpace(client, ['groupadd', '-g', 7000, 'band']));
+
+    expect(attempt).toBeRefused(10, 'failure while writing changes to /etc/group');
+  });
+
+  test('a missing gshadow is not made', async ({ client }) => {
+    await seed(client);
+    await dropFile(client, 'gshadow');
+
+    const changes = await client.changes(() => client.groupadd('-g', 7000, 'band'));
+
+    expect(changes).toChangeOnly({ group: BAND_ADDED.group });
+  });
+
+  test('malformed and NIS lines are kept', async ({ client }) => {
+    await seed(client);
+    await addLines(client, { group: ['not an entry', '+:::'], gshadow: 'not an entry' });
+
+    const changes = await client.changes(() => client.groupadd('-g', 7000, 'band'));
+
+    expect(changes).toChangeOnly(BAND_ADDED);
+  });
 });
 
 describe('groupadd: files', { tier: 2 }, () => {
@@ -45,7 +126,7 @@ describe('groupadd: files', { tier: 2 }, () => {
 
   test(
     'a last line without a newline stays a line of its own',
-    { requires: '<4.18.0' },
+    { requires: '<4.19.0' },
     async ({ client }) => {
       await client.fs.append('/etc/group', 'last:x:7000:');
 
@@ -55,10 +136,16 @@ describe('groupadd: files', { tier: 2 }, () => {
     },
   );
 
-  test('a last line without a newline is refused', { requires: '>=4.19.3' }, async ({ client }) => {
+  test('a last line without a newline is refused', { requires: '>=4.19.0' }, async ({ client }) => {
     await client.fs.append('/etc/group', 'last:x:7000:');
 
     expect(await client.attempt(() => client.groupadd('band'))).toBeRefused(10, 'cannot open /etc/group');
+  });
+
+  test('that refusal names its cause', { requires: '>=4.20.0', tickets: ['gh#1581'] }, async ({ client }) => {
+    await client.fs.append('/etc/group', 'last:x:7000:');
+
+    expect(await client.attempt(() => client.groupadd('band'))).toBeRefused(10, '/etc/group: Non-text file');
   });
 
   test('the group goes before the NIS lines', async ({ client }) => {

@@ -1,7 +1,8 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { EMPTY_USERS_REFUSED, finding, USERS_SKIP_GSHADOW } from '../support/change-bugs.ts';
+import { EMPTY_USERS_REFUSED, usersSkipGshadow } from '../support/change-bugs.ts';
 import { locksLeft } from '../support/file-faults.ts';
+import { finding } from '../support/known-bugs.ts';
 import { dropFile, NEW_HASH, seed } from '../support/seeded-accounts.ts';
 
 /** The change that adds one locked group without members. */
@@ -135,7 +136,13 @@ describe('groupadd: members', { tier: 1 }, () => {
 
   test(
     '-U lists them in gshadow too',
-    { requires: 'gshadow', knownBug: USERS_SKIP_GSHADOW },
+    {
+      requires: 'gshadow',
+      knownBug: usersSkipGshadow({
+        exitCode: 0,
+        message: /"gshadow"[^]*^\+ +"members": \[\],[^]*"name": "band"/m,
+      }),
+    },
     async ({ client }) => {
       await seed(client);
 
@@ -180,7 +187,9 @@ describe('groupadd: password', { tier: 1, importance: 'high' }, () => {
     expect(changes).toChangeOnly({ group: { added: [{ name: 'band', password: NEW_HASH }] } });
   });
 
-  const lockMark = finding('groupadd-no-lock-mark');
+  const lockMark = finding('groupadd-no-lock-mark', '*', {
+    symptom: { exitCode: 0, message: /^\+ +"password": "x",/m },
+  });
   test(
     'without -p and gshadow, group has "!"',
     { tier: 2, importance: 'low', knownBug: lockMark },
@@ -193,7 +202,9 @@ describe('groupadd: password', { tier: 1, importance: 'high' }, () => {
     },
   );
 
-  const knownBug = finding('colon-in-password-half-applies');
+  const knownBug = finding('colon-in-password-half-applies', '*', {
+    symptom: { exitCode: 10, message: 'failure while writing changes to /etc/gshadow' },
+  });
   test('a colon in -p adds no group', { tier: 2, requires: 'gshadow', knownBug }, async ({ client }) => {
     const { result, changes } = await client.attempt(() => client.groupadd('-p', 'a:b', 'band'));
 

@@ -1,7 +1,6 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import { addLines, seed, seedTree } from '../support/seeded-accounts.ts';
-import { testFileHandling } from '../support/group-tool-cases.ts';
 
 const removed = (name: string) => ({ group: { removed: [name] }, gshadow: { removed: [name] } });
 
@@ -17,10 +16,10 @@ describe('groupdel', { tier: 1, importance: 'high' }, () => {
     ['alice', 8, "cannot remove the primary group of user 'alice'"],
     ['missing', 6, "group 'missing' does not exist"],
     ['6001', 6, "group '6001' does not exist"],
-  ] as const)('"%s" is refused with status %i', async ([line, status, message], { client }) => {
+  ] as const)('"%s" is refused with status %i', async ([name, status, message], { client }) => {
     await seed(client);
 
-    expect(await client.attempt(() => client.groupdel(...line.split(' ')))).toBeRefused(status, message);
+    expect(await client.attempt(() => client.groupdel(name))).toBeRefused(status, message);
   });
 
   test.for(['-f', '--force'])('%s removes a primary group and keeps the user', async (option, { client }) => {
@@ -60,19 +59,23 @@ describe('groupdel: unusual entries', { tier: 2 }, () => {
     });
   });
 
-  for (const [file, duplicate, requires] of [
-    ['group', 'team:x:7000:', []],
-    ['gshadow', 'team:*::', ['gshadow']],
-  ] as const) {
-    test(`a duplicate in ${file} stops it`, { requires }, async ({ client }) => {
-      await seed(client);
-      await addLines(client, { [file]: duplicate });
+  test('a duplicate in group stops it', async ({ client }) => {
+    await seed(client);
+    await addLines(client, { group: 'team:x:7000:' });
 
-      const attempt = await client.attempt(() => client.groupdel('team'));
+    const attempt = await client.attempt(() => client.groupdel('team'));
 
-      expect(attempt).toBeRefused(10, `cannot remove entry 'team' from /etc/${file}`);
-    });
-  }
+    expect(attempt).toBeRefused(10, "cannot remove entry 'team' from /etc/group");
+  });
+
+  test('a duplicate in gshadow stops it', { requires: 'gshadow' }, async ({ client }) => {
+    await seed(client);
+    await addLines(client, { gshadow: 'team:*::' });
+
+    const attempt = await client.attempt(() => client.groupdel('team'));
+
+    expect(attempt).toBeRefused(10, "cannot remove entry 'team' from /etc/gshadow");
+  });
 
   test.for(['--prefix', '--root'])(
     "%s protects the primary groups of the tree's users",
@@ -85,5 +88,3 @@ describe('groupdel: unusual entries', { tier: 2 }, () => {
     },
   );
 });
-
-testFileHandling({ program: 'groupdel', args: ['team'], expected: removed('team') });

@@ -1,8 +1,9 @@
 import { describe, expect } from 'vitest';
 import type { ShadowRole } from 'shadow-test-framework';
 import { test } from 'shadow-test-framework/topologies/client';
-import { finding } from '../support/change-bugs.ts';
 import { blockOpen, locksLeft } from '../support/file-faults.ts';
+import { finding } from '../support/known-bugs.ts';
+import { writePamStack } from '../support/passwords.ts';
 import {
   addLines,
   dropEntry,
@@ -14,18 +15,10 @@ import {
   seedTree,
 } from '../support/seeded-accounts.ts';
 
-/** Gives groupmems a PAM service, which some packages lack, that lets in root and nobody else. */
-async function admitRoot(client: ShadowRole) {
-  await client.fs.rm('/etc/pam.d/groupmems');
-  await client.fs.write(
-    '/etc/pam.d/groupmems',
-    'auth required pam_rootok.so\naccount required pam_permit.so\n',
-  );
-}
-
+/** Seeds the accounts, and gives groupmems a PAM service, which some packages lack, that lets in root alone. */
 async function prepare(client: ShadowRole) {
   await seed(client);
-  await admitRoot(client);
+  await writePamStack(client, 'groupmems', 'auth required pam_rootok.so', 'account required pam_permit.so');
 }
 
 describe('groupmems', { tier: 1, requires: 'groupmems' }, () => {
@@ -76,7 +69,12 @@ describe('groupmems', { tier: 1, requires: 'groupmems' }, () => {
 
   test.for(['-R', '--root'])(
     '%s lists a group of the tree',
-    { knownBug: finding('groupmems-lacks-root', '<4.17.0') },
+    {
+      knownBug: finding('groupmems-lacks-root', '<4.17.0', {
+        only: /deb12/,
+        symptom: { message: /(invalid|unrecognized) option/ },
+      }),
+    },
     async (option, { client }) => {
       const root = await seedTree(client);
 
@@ -86,37 +84,54 @@ describe('groupmems', { tier: 1, requires: 'groupmems' }, () => {
 
   test('a refusal by PAM stops root too', { tier: 2, requires: 'pam:groupmems' }, async ({ client }) => {
     await prepare(client);
-    await client.fs.write('/etc/pam.d/groupmems', 'auth required pam_deny.so\n');
+    await writePamStack(client, 'groupmems', 'auth required pam_deny.so');
 
     expect(await client.attempt(() => client.groupmems('-g', 'team', '-p'))).toBeRefused(1, 'PAM:');
   });
 
-  for (const [file, duplicate, requires] of [
-    ['group', 'team:x:7000:', []],
-    ['gshadow', 'team:*::', ['gshadow']],
-  ] as const) {
-    test(`${file} cannot be opened`, { tier: 2, requires }, async ({ client }) => {
+  describe('damaged files', { tier: 2 }, () => {
+    test('group cannot be opened', async ({ client }) => {
       await prepare(client);
-      await blockOpen(client, file);
+      await blockOpen(client, 'group');
 
-      expect(await client.attempt(() => client.groupmems('-g', 'team', '-p'))).toBeRefused(
-        2,
-        `cannot open /etc/${file}`,
-      );
+      const attempt = await client.attempt(() => client.groupmems('-g', 'team', '-p'));
+
+      expect(attempt).toBeRefused(2, 'cannot open /etc/group');
       expect(await locksLeft(client)).toEqual([]);
     });
 
-    test(`a duplicate in ${file} stops every change`, { tier: 2, requires }, async ({ client }) => {
+    test.for(['-a bob', '-d alice', '-p'])('a duplicate in group stops %s', async (action, { client }) => {
       await prepare(client);
-      await addLines(client, { [file]: duplicate });
+      await addLines(client, { group: 'team:x:7000:' });
 
-      for (const action of [['-a', 'bob'], ['-d', 'alice'], ['-p']]) {
-        const attempt = await client.attempt(() => client.groupmems('-g', 'team', ...action));
+      const attempt = await client.attempt(() => client.groupmems('-g', 'team', ...action.split(' ')));
 
-        expect(attempt).toBeRefused(13, `failed to prepare the new /etc/${file} entry 'team'`);
-      }
+      expect(attempt).toBeRefused(13, "failed to prepare the new /etc/group entry 'team'");
     });
-  }
+
+    test('gshadow cannot be opened', { requires: 'gshadow' }, async ({ client }) => {
+      await prepare(client);
+      await blockOpen(client, 'gshadow');
+
+      const attempt = await client.attempt(() => client.groupmems('-g', 'team', '-p'));
+
+      expect(attempt).toBeRefused(2, 'cannot open /etc/gshadow');
+      expect(await locksLeft(client)).toEqual([]);
+    });
+
+    test.for(['-a bob', '-d alice', '-p'])(
+      'a duplicate in gshadow stops %s',
+      { requires: 'gshadow' },
+      async (action, { client }) => {
+        await prepare(client);
+        await addLines(client, { gshadow: 'team:*::' });
+
+        const attempt = await client.attempt(() => client.groupmems('-g', 'team', ...action.split(' ')));
+
+        expect(attempt).toBeRefused(13, "failed to prepare the new /etc/gshadow entry 'team'");
+      },
+    );
+  });
 
   describe('for a user whose primary group has another name', { tier: 2 }, () => {
     const carol = { passwd: 'carol:x:5003:6001::/:/bin/sh' };
@@ -130,15 +145,24 @@ describe('groupmems', { tier: 1, requires: 'groupmems' }, () => {
       expect(attempt).toBeRefused(5, 'your groupname does not match your username');
     });
 
-    test('-l is refused too', { knownBug: finding('groupmems-list-crashes') }, async ({ client }) => {
-      await prepare(client);
-      await addLines(client, carol);
-      await dropFile(client, 'gshadow');
+    test(
+      '-l is refused too',
+      {
+        knownBug: finding('groupmems-list-crashes', '<4.20.0', {
+          fixedBy: '388ce70d',
+          symptom: { signal: 'SIGSEGV', message: 'groupmems -l' },
+        }),
+      },
+      async ({ client }) => {
+        await prepare(client);
+        await addLines(client, carol);
+        await dropFile(client, 'gshadow');
 
-      const result = await client.groupmems('-l', { user: 'carol', reject: false });
+        const result = await client.groupmems('-l', { user: 'carol', reject: false });
 
-      expect(result).toExitWith(5, 'your groupname does not match your username');
-    });
+        expect(result).toExitWith(5, 'your groupname does not match your username');
+      },
+    );
   });
 
   describe('with gshadow', { tier: 2, requires: 'gshadow' }, () => {

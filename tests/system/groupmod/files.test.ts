@@ -1,16 +1,98 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { finding } from '../support/change-bugs.ts';
-import { blockOpen } from '../support/file-faults.ts';
-import { addLines, NEW_HASH, seed, seedTree } from '../support/seeded-accounts.ts';
-import { testFileHandling } from '../support/group-tool-cases.ts';
+import { blockCommit, blockOpen, execWithLittleSpace, locksLeft } from '../support/file-faults.ts';
+import { finding } from '../support/known-bugs.ts';
+import {
+  addLines,
+  changesInBoth,
+  dropFile,
+  FILLER_GROUPS,
+  NEW_HASH,
+  seed,
+  seedTree,
+} from '../support/seeded-accounts.ts';
 
 const renamed = { removed: ['team'], added: [{ name: 'band', members: ['alice'] }] };
+const TEAM_RENAMED = { group: renamed, gshadow: renamed };
 
-testFileHandling({
-  program: 'groupmod',
-  args: ['-n', 'band', 'team'],
-  expected: { group: renamed, gshadow: renamed },
+describe('groupmod: another tree', { tier: 1, importance: 'high' }, () => {
+  test.for(['-P', '--prefix', '-R', '--root'])(
+    '%s changes the tree and not the host',
+    async (option, { client }) => {
+      const { host, tree } = await changesInBoth(client, (root) =>
+        client.groupmod(option, root, '-n', 'band', 'team'),
+      );
+
+      expect(tree).toChangeOnly(TEAM_RENAMED);
+      expect(host).toChangeOnly({});
+    },
+  );
+});
+
+describe('groupmod: damaged files', { tier: 2 }, () => {
+  test('group cannot be opened', async ({ client }) => {
+    await seed(client);
+    await blockOpen(client, 'group');
+
+    const attempt = await client.attempt(() => client.groupmod('-n', 'band', 'team'));
+
+    expect(attempt).toBeRefused(10, 'cannot open /etc/group');
+    expect(await locksLeft(client)).toEqual([]);
+  });
+
+  test('gshadow cannot be opened', { requires: 'gshadow' }, async ({ client }) => {
+    await seed(client);
+    await blockOpen(client, 'gshadow');
+
+    const attempt = await client.attempt(() => client.groupmod('-n', 'band', 'team'));
+
+    expect(attempt).toBeRefused(10, 'cannot open /etc/gshadow');
+    expect(await locksLeft(client)).toEqual([]);
+  });
+
+  test(
+    'gshadow stays whole when it cannot be written',
+    { requires: 'gshadow', tickets: ['finding#failed-commit-half-applies'] },
+    async ({ client }) => {
+      await seed(client);
+      await blockCommit(client, 'gshadow');
+
+      const { result, changes } = await client.attempt(() => client.groupmod('-n', 'band', 'team'));
+
+      expect(result).toExitWith(10, 'failure while writing changes to /etc/gshadow');
+      expect(changes.gshadow).toBeUndefined();
+      expect(await locksLeft(client)).toEqual([]);
+    },
+  );
+
+  test('a write that is cut short leaves group whole', { importance: 'high' }, async ({ client }) => {
+    await seed(client);
+    await addLines(client, { group: FILLER_GROUPS });
+
+    const attempt = await client.attempt(() =>
+      execWithLittleSpace(client, ['groupmod', '-n', 'band', 'team']),
+    );
+
+    expect(attempt).toBeRefused(10, 'failure while writing changes to /etc/group');
+  });
+
+  test('a missing gshadow is not made', async ({ client }) => {
+    await seed(client);
+    await dropFile(client, 'gshadow');
+
+    const changes = await client.changes(() => client.groupmod('-n', 'band', 'team'));
+
+    expect(changes).toChangeOnly({ group: TEAM_RENAMED.group });
+  });
+
+  test('malformed and NIS lines are kept', async ({ client }) => {
+    await seed(client);
+    await addLines(client, { group: ['not an entry', '+:::'], gshadow: 'not an entry' });
+
+    const changes = await client.changes(() => client.groupmod('-n', 'band', 'team'));
+
+    expect(changes).toChangeOnly(TEAM_RENAMED);
+  });
 });
 
 describe('groupmod: files', { tier: 2 }, () => {
@@ -25,7 +107,12 @@ describe('groupmod: files', { tier: 2 }, () => {
     expect(changes).toChangeOnly({ passwd: { changed }, group: { changed } });
   });
 
-  const knownBug = finding('groupmod-prefix-checks-host-gids');
+  const knownBug = finding('groupmod-prefix-checks-host-gids', '*', {
+    symptom: [
+      { exitCode: 0, message: /^\+ +"to": 6002,/m },
+      { exitCode: 4, message: "GID '7000' already exists" },
+    ],
+  });
   test(
     '-g with --prefix refuses a GID that the tree uses',
     { importance: 'high', knownBug },
@@ -60,22 +147,62 @@ describe('groupmod: files', { tier: 2 }, () => {
     expect(attempt).toBeRefused(10, 'cannot open /etc/passwd');
   });
 
-  for (const [file, duplicate, options, requires] of [
-    ['passwd', 'alice:x:5003:5001::/:', '-g 7000', []],
-    ['group', 'alice:x:5003:', '-g 7000', []],
-    ['group', 'alice:x:5003:', '-n band', []],
-    ['gshadow', 'alice:*::', '-p *', ['gshadow']],
-    ['gshadow', 'alice:*::', '-n band', ['gshadow']],
-  ] as const) {
-    test(`${options} stops at a duplicate in ${file}`, { requires }, async ({ client }) => {
-      await seed(client);
-      await addLines(client, { [file]: duplicate });
+  test('-g 7000 stops at a duplicate in passwd', async ({ client }) => {
+    await seed(client);
+    await addLines(client, { passwd: 'alice:x:5003:5001::/:' });
 
-      const attempt = await client.attempt(() => client.groupmod(...options.split(' '), 'alice'));
+    const attempt = await client.attempt(() => client.groupmod('-g', 7000, 'alice'));
 
-      expect(attempt).toBeRefused(10, `Multiple entries named 'alice' in /etc/${file}`);
-    });
-  }
+    expect(attempt).toBeRefused(10, "Multiple entries named 'alice' in /etc/passwd");
+  });
+
+  test('-g 7000 stops at a duplicate in group', async ({ client }) => {
+    await seed(client);
+    await addLines(client, { group: 'alice:x:5003:' });
+
+    const attempt = await client.attempt(() => client.groupmod('-g', 7000, 'alice'));
+
+    expect(attempt).toBeRefused(10, "Multiple entries named 'alice' in /etc/group");
+  });
+
+  test('-n band stops at a duplicate in group', async ({ client }) => {
+    await seed(client);
+    await addLines(client, { group: 'alice:x:5003:' });
+
+    const attempt = await client.attempt(() => client.groupmod('-n', 'band', 'alice'));
+
+    expect(attempt).toBeRefused(10, "Multiple entries named 'alice' in /etc/group");
+  });
+
+  test('-p * stops at a duplicate in gshadow', { requires: 'gshadow' }, async ({ client }) => {
+    await seed(client);
+    await addLines(client, { gshadow: 'alice:*::' });
+
+    const attempt = await client.attempt(() => client.groupmod('-p', '*', 'alice'));
+
+    expect(attempt).toBeRefused(10, "Multiple entries named 'alice' in /etc/gshadow");
+  });
+
+  test('-n band stops at a duplicate in gshadow', { requires: 'gshadow' }, async ({ client }) => {
+    await seed(client);
+    await addLines(client, { gshadow: 'alice:*::' });
+
+    const attempt = await client.attempt(() => client.groupmod('-n', 'band', 'alice'));
+
+    expect(attempt).toBeRefused(10, "Multiple entries named 'alice' in /etc/gshadow");
+  });
+
+  test(
+    'a backslash does not join two lines',
+    { requires: '>=4.19.0', tickets: ['gh#1055'] },
+    async ({ client }) => {
+      await addLines(client, { group: ['first:x:7000:root\\', 'band:x:7001:'] });
+
+      const changes = await client.changes(() => client.groupmod('-g', 7002, 'band'));
+
+      expect(changes).toChangeOnly({ group: { changed: { band: { gid: 7002 } } } });
+    },
+  );
 
   // libc takes the surplus field for part of the last one, so the entry exists for NSS alone.
   test.for([

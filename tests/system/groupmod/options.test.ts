@@ -1,6 +1,7 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { EMPTY_USERS_REFUSED, finding, USERS_SKIP_GSHADOW } from '../support/change-bugs.ts';
+import { EMPTY_USERS_REFUSED, usersSkipGshadow } from '../support/change-bugs.ts';
+import { finding } from '../support/known-bugs.ts';
 import {
   addLines,
   dropEntry,
@@ -116,7 +117,7 @@ describe('groupmod: members', { tier: 1, importance: 'high' }, () => {
     ['-aU', ['alice', 'bob']],
   ] as const)(
     '%s changes gshadow too',
-    { requires: 'gshadow', knownBug: USERS_SKIP_GSHADOW },
+    { requires: 'gshadow', knownBug: usersSkipGshadow({ exitCode: 0, message: /^- +"gshadow": \{$/m }) },
     async ([option, expected], { client }) => {
       await seed(client);
 
@@ -184,7 +185,12 @@ describe('groupmod: password', { tier: 1, importance: 'high' }, () => {
 
     test(
       '-p with -n makes a missing entry under the new name',
-      { tier: 2, knownBug: finding('groupmod-rename-without-gshadow-entry') },
+      {
+        tier: 2,
+        knownBug: finding('groupmod-rename-without-gshadow-entry', '*', {
+          symptom: { exitCode: 10, message: "cannot remove entry 'team' from /etc/gshadow" },
+        }),
+      },
       async ({ client }) => {
         await seed(client);
         await dropEntry(client, 'gshadow', 'team');
@@ -200,7 +206,12 @@ describe('groupmod: password', { tier: 1, importance: 'high' }, () => {
 
     test(
       'a colon in -p stops -n too',
-      { tier: 2, knownBug: finding('colon-in-password-half-applies') },
+      {
+        tier: 2,
+        knownBug: finding('colon-in-password-half-applies', '*', {
+          symptom: { exitCode: 10, message: 'failure while writing changes to /etc/gshadow' },
+        }),
+      },
       async ({ client }) => {
         await seed(client);
 

@@ -1,7 +1,7 @@
 import { describe, expect } from 'vitest';
 import type { ShadowRole } from 'shadow-test-framework';
 import { test } from 'shadow-test-framework/topologies/client';
-import { finding } from '../support/change-bugs.ts';
+import { finding } from '../support/known-bugs.ts';
 import { addLines, seed } from '../support/seeded-accounts.ts';
 
 const SECOND_LINE = 'team:x:6001:bob';
@@ -21,38 +21,82 @@ async function groupLines(client: ShadowRole) {
 }
 
 describe('a group that is split over two lines', { tier: 2, importance: 'low' }, () => {
-  test.for([
-    ['groupmod', '-n band team', ['band:6001:alice', 'band:6001:bob']],
-    ['groupmod', '-g 7000 team', ['team:7000:alice', 'team:7000:bob']],
-    ['groupmod', '-U root team', ['team:6001:root']],
-    ['groupdel', 'team', []],
-    ['usermod', '-aG team root', ['team:6001:alice', 'team:6001:bob', 'team:6001:root']],
-    ['usermod', '-rG team alice', ['team:6001:bob']],
-    ['usermod', '-l carol bob', ['team:6001:alice', 'team:6001:carol']],
-  ] as const)('is one group to %s %s', async ([program, line, expected], { client }) => {
+  test('is one group to groupmod -n band team', async ({ client }) => {
     await seedSplit(client, SECOND_LINE, LATER_GROUP);
 
-    await client[program](...line.split(' '));
+    await client.groupmod('-n', 'band', 'team');
 
-    expect(await groupLines(client)).toEqual(expected);
+    expect(await groupLines(client)).toEqual(['band:6001:alice', 'band:6001:bob']);
   });
 
-  describe(
-    'at the end of the file',
-    { importance: 'high', knownBug: finding('split-group-loses-entries') },
-    () => {
-      test.for([
-        ['groupmod', '-n band team', ['band:6001:alice', 'band:6001:bob']],
-        ['groupadd', '-g 7000 band', ['team:6001:alice', 'team:6001:bob', 'band:7000:']],
-      ] as const)('costs %s %s no entry', async ([program, line, expected], { client }) => {
-        await seedSplit(client, SECOND_LINE);
+  test('is one group to groupmod -g 7000 team', async ({ client }) => {
+    await seedSplit(client, SECOND_LINE, LATER_GROUP);
 
-        await client[program](...line.split(' '));
+    await client.groupmod('-g', 7000, 'team');
 
-        expect(await groupLines(client)).toEqual(expected);
-      });
-    },
-  );
+    expect(await groupLines(client)).toEqual(['team:7000:alice', 'team:7000:bob']);
+  });
+
+  test('is one group to groupmod -U root team', async ({ client }) => {
+    await seedSplit(client, SECOND_LINE, LATER_GROUP);
+
+    await client.groupmod('-U', 'root', 'team');
+
+    expect(await groupLines(client)).toEqual(['team:6001:root']);
+  });
+
+  test('is one group to groupdel team', async ({ client }) => {
+    await seedSplit(client, SECOND_LINE, LATER_GROUP);
+
+    await client.groupdel('team');
+
+    expect(await groupLines(client)).toEqual([]);
+  });
+
+  test('is one group to usermod -aG team root', async ({ client }) => {
+    await seedSplit(client, SECOND_LINE, LATER_GROUP);
+
+    await client.usermod('-aG', 'team', 'root');
+
+    expect(await groupLines(client)).toEqual(['team:6001:alice', 'team:6001:bob', 'team:6001:root']);
+  });
+
+  test('is one group to usermod -rG team alice', async ({ client }) => {
+    await seedSplit(client, SECOND_LINE, LATER_GROUP);
+
+    await client.usermod('-rG', 'team', 'alice');
+
+    expect(await groupLines(client)).toEqual(['team:6001:bob']);
+  });
+
+  test('is one group to usermod -l carol bob', async ({ client }) => {
+    await seedSplit(client, SECOND_LINE, LATER_GROUP);
+
+    await client.usermod('-l', 'carol', 'bob');
+
+    expect(await groupLines(client)).toEqual(['team:6001:alice', 'team:6001:carol']);
+  });
+
+  const knownBug = finding('split-group-loses-entries', '*', {
+    symptom: { exitCode: 0, message: /^- +"band:(6001:alice|7000:)",/m },
+  });
+  describe('at the end of the file', { importance: 'high', knownBug }, () => {
+    test('costs groupmod -n band team no entry', async ({ client }) => {
+      await seedSplit(client, SECOND_LINE);
+
+      await client.groupmod('-n', 'band', 'team');
+
+      expect(await groupLines(client)).toEqual(['band:6001:alice', 'band:6001:bob']);
+    });
+
+    test('costs groupadd -g 7000 band no entry', async ({ client }) => {
+      await seedSplit(client, SECOND_LINE);
+
+      await client.groupadd('-g', 7000, 'band');
+
+      expect(await groupLines(client)).toEqual(['team:6001:alice', 'team:6001:bob', 'band:7000:']);
+    });
+  });
 });
 
 test(

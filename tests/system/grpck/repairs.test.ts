@@ -1,58 +1,91 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import { locksLeft } from '../support/file-faults.ts';
-import { addLines, members, OLD_HASH, seed, seedTree } from '../support/seeded-accounts.ts';
+import { addLines, dropUnknownMembers, OLD_HASH, seed, seedTree } from '../support/seeded-accounts.ts';
 
 const YES = { input: 'y\n'.repeat(4) };
 
 describe('grpck: repairs', { tier: 1, importance: 'high' }, () => {
-  for (const [what, lines, expected, requires] of [
-    ['a malformed group line', { group: 'junk' }, { group: { removedLines: ['junk'] } }, []],
-    [
-      'the first of two groups',
-      { group: 'guests:x:7000:' },
-      { group: { removed: [{ name: 'guests', gid: 6003 }] } },
-      [],
-    ],
-    ['a malformed gshadow line', { gshadow: 'junk' }, { gshadow: { removedLines: ['junk'] } }, ['gshadow']],
-    [
-      'the first of two gshadow entries',
-      { gshadow: 'guests:*::' },
-      { gshadow: { removed: [{ name: 'guests', password: '!' }] } },
-      ['gshadow'],
-    ],
-    [
-      'a gshadow entry without a group',
-      { gshadow: 'ghosts:!::' },
-      { gshadow: { removed: ['ghosts'] } },
-      ['gshadow'],
-    ],
-    [
-      'unknown members and administrators',
-      { group: 'band:x:7000:ghost,bob', gshadow: 'band:!:ghost,alice:ghost,bob' },
-      {
-        ...members({ band: ['bob'] }),
-        gshadow: { changed: { band: { admins: ['alice'], members: ['bob'] } } },
-      },
-      [],
-    ],
-  ] as const) {
-    test(`yes deletes ${what}`, { requires }, async ({ client }) => {
-      await seed(client);
-      await addLines(client, lines);
+  test('yes deletes a malformed group line', async ({ client }) => {
+    await dropUnknownMembers(client);
+    await seed(client);
+    await addLines(client, { group: 'junk' });
 
-      const { result, changes } = await client.attempt(() => client.grpck(YES));
+    const { result, changes } = await client.attempt(() => client.grpck(YES));
 
-      expect(result).toExitWith(2, 'the files have been updated');
-      expect(changes).toChangeOnly(expected);
-      expect(await client.grpck()).toHaveFields({ stdout: '' });
+    expect(result).toExitWith(2, 'the files have been updated');
+    expect(changes).toChangeOnly({ group: { removedLines: ['junk'] } });
+    expect(await client.grpck()).toHaveFields({ stdout: '' });
+  });
+
+  test('yes deletes the first of two groups', async ({ client }) => {
+    await dropUnknownMembers(client);
+    await seed(client);
+    await addLines(client, { group: 'guests:x:7000:' });
+
+    const { result, changes } = await client.attempt(() => client.grpck(YES));
+
+    expect(result).toExitWith(2, 'the files have been updated');
+    expect(changes).toChangeOnly({ group: { removed: [{ name: 'guests', gid: 6003 }] } });
+    expect(await client.grpck()).toHaveFields({ stdout: '' });
+  });
+
+  test('yes deletes a malformed gshadow line', { requires: 'gshadow' }, async ({ client }) => {
+    await dropUnknownMembers(client);
+    await seed(client);
+    await addLines(client, { gshadow: 'junk' });
+
+    const { result, changes } = await client.attempt(() => client.grpck(YES));
+
+    expect(result).toExitWith(2, 'the files have been updated');
+    expect(changes).toChangeOnly({ gshadow: { removedLines: ['junk'] } });
+    expect(await client.grpck()).toHaveFields({ stdout: '' });
+  });
+
+  test('yes deletes the first of two gshadow entries', { requires: 'gshadow' }, async ({ client }) => {
+    await dropUnknownMembers(client);
+    await seed(client);
+    await addLines(client, { gshadow: 'guests:*::' });
+
+    const { result, changes } = await client.attempt(() => client.grpck(YES));
+
+    expect(result).toExitWith(2, 'the files have been updated');
+    expect(changes).toChangeOnly({ gshadow: { removed: [{ name: 'guests', password: '!' }] } });
+    expect(await client.grpck()).toHaveFields({ stdout: '' });
+  });
+
+  test('yes deletes a gshadow entry without a group', { requires: 'gshadow' }, async ({ client }) => {
+    await dropUnknownMembers(client);
+    await seed(client);
+    await addLines(client, { gshadow: 'ghosts:!::' });
+
+    const { result, changes } = await client.attempt(() => client.grpck(YES));
+
+    expect(result).toExitWith(2, 'the files have been updated');
+    expect(changes).toChangeOnly({ gshadow: { removed: ['ghosts'] } });
+    expect(await client.grpck()).toHaveFields({ stdout: '' });
+  });
+
+  test('yes deletes unknown members and administrators', async ({ client }) => {
+    await dropUnknownMembers(client);
+    await seed(client);
+    await addLines(client, { group: 'band:x:7000:ghost,bob', gshadow: 'band:!:ghost,alice:ghost,bob' });
+
+    const { result, changes } = await client.attempt(() => client.grpck(YES));
+
+    expect(result).toExitWith(2, 'the files have been updated');
+    expect(changes).toChangeOnly({
+      group: { changed: { band: { members: ['bob'] } } },
+      gshadow: { changed: { band: { admins: ['alice'], members: ['bob'] } } },
     });
-  }
+    expect(await client.grpck()).toHaveFields({ stdout: '' });
+  });
 
   test(
     'yes adds a missing gshadow entry, and moves the hash there',
     { requires: 'gshadow' },
     async ({ client }) => {
+      await dropUnknownMembers(client);
       await addLines(client, { group: `band:${OLD_HASH}:7000:root` });
 
       const { result, changes } = await client.attempt(() => client.grpck(YES));
@@ -69,12 +102,14 @@ describe('grpck: repairs', { tier: 1, importance: 'high' }, () => {
     ['n', [], 'n\n'.repeat(4)],
     ['--read-only', ['--read-only'], YES.input],
   ] as const)('%s means no', async ([, options, input], { client }) => {
+    await dropUnknownMembers(client);
     await addLines(client, { group: ['junk', 'band:x:7000:ghost'], gshadow: 'junk' });
 
     expect(await client.attempt(() => client.grpck(...options, { input }))).toBeRefused(2, 'no changes');
   });
 
   test.for(['-R', '--root'])("%s repairs the tree, by the tree's users", async (option, { client }) => {
+    await dropUnknownMembers(client);
     const root = await seedTree(client);
     await addLines(client, { group: 'junk' }, root);
 
@@ -84,6 +119,7 @@ describe('grpck: repairs', { tier: 1, importance: 'high' }, () => {
   });
 
   test('a deleted line and member are logged', { tier: 2, requires: 'syslog' }, async ({ client }) => {
+    await dropUnknownMembers(client);
     await addLines(client, { group: ['junk', 'band:x:7000:ghost'], gshadow: 'band:!::' });
 
     await client.grpck({ ...YES, reject: false });
@@ -98,6 +134,7 @@ describe('grpck: repairs', { tier: 1, importance: 'high' }, () => {
     'no gshadow entry is added for a group that is there twice',
     { tier: 2, requires: 'gshadow' },
     async ({ client }) => {
+      await dropUnknownMembers(client);
       await addLines(client, { group: ['band:*:7000:', 'band:*:7001:'] });
 
       const attempt = await client.attempt(() => client.grpck({ input: 'n\ny\n' }));

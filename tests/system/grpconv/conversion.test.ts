@@ -1,8 +1,8 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { finding } from '../support/change-bugs.ts';
-import { addLines, dropFile, NEW_HASH, OLD_HASH, seed } from '../support/seeded-accounts.ts';
-import { testFailedConversion } from '../support/conversion-cases.ts';
+import { blockOpen, locksLeft } from '../support/file-faults.ts';
+import { finding } from '../support/known-bugs.ts';
+import { addLines, dropFile, NEW_HASH, OLD_HASH, seed, seedTree } from '../support/seeded-accounts.ts';
 
 const BAND = { group: `band:${NEW_HASH}:7000:root` };
 
@@ -25,21 +25,30 @@ describe('grpconv', { tier: 1, importance: 'high', requires: 'grpconv' }, () => 
     },
   );
 
-  for (const [path, markers] of [
-    ['/etc/gshadow', {}],
-    ['/etc/group-', { knownBug: finding('grpconv-backup-shows-hashes') }],
-  ] as const) {
-    test(`leaves no hash in ${path} for others to read`, markers, async ({ client }) => {
-      await seed(client);
-      await addLines(client, BAND);
-      await dropFile(client, 'gshadow');
+  test('leaves no hash in /etc/gshadow for others to read', async ({ client }) => {
+    await seed(client);
+    await addLines(client, BAND);
+    await dropFile(client, 'gshadow');
 
-      await client.grpconv();
+    await client.grpconv();
 
-      const result = await client.exec(['grep', '^band:', path], { user: 'alice', reject: false });
-      expect(result).toExitWith(2, 'Permission denied');
-    });
-  }
+    const result = await client.exec(['grep', '^band:', '/etc/gshadow'], { user: 'alice', reject: false });
+    expect(result).toExitWith(2, 'Permission denied');
+  });
+
+  const knownBug = finding('grpconv-backup-shows-hashes', '*', {
+    symptom: { exitCode: 0, message: `stdout: band:${NEW_HASH}:` },
+  });
+  test('leaves no hash in /etc/group- for others to read', { knownBug }, async ({ client }) => {
+    await seed(client);
+    await addLines(client, BAND);
+    await dropFile(client, 'gshadow');
+
+    await client.grpconv();
+
+    const result = await client.exec(['grep', '^band:', '/etc/group-'], { user: 'alice', reject: false });
+    expect(result).toExitWith(2, 'Permission denied');
+  });
 
   test.for(['-R', '--root'])('%s converts the tree', async (option, { client }) => {
     const root = await client.createTree();
@@ -84,12 +93,44 @@ describe('grpconv', { tier: 1, importance: 'high', requires: 'grpconv' }, () => 
   });
 });
 
-testFailedConversion({
-  program: 'grpconv',
-  requires: 'gshadow',
-  cannotOpen: [
-    ['group', 1],
-    ['gshadow', 1],
-  ],
-  duplicate: { gshadow: 'alice:*::' },
+describe('grpconv: damaged files', { tier: 2, requires: ['grpconv', 'gshadow'] }, () => {
+  test('group cannot be opened', async ({ client }) => {
+    await blockOpen(client, 'group');
+
+    const attempt = await client.attempt(() => client.grpconv());
+
+    expect(attempt).toBeRefused(1, 'cannot open /etc/group');
+    expect(await locksLeft(client)).toEqual([]);
+  });
+
+  test('gshadow cannot be opened', async ({ client }) => {
+    await blockOpen(client, 'gshadow');
+
+    const attempt = await client.attempt(() => client.grpconv());
+
+    expect(attempt).toBeRefused(1, 'cannot open /etc/gshadow');
+    expect(await locksLeft(client)).toEqual([]);
+  });
+
+  test('an entry is there twice', async ({ client }) => {
+    await seed(client);
+    await addLines(client, { gshadow: 'alice:*::' });
+
+    const attempt = await client.attempt(() => client.grpconv());
+
+    expect(attempt).toBeRefused(3, "Multiple entries named 'alice'");
+  });
+
+  test(
+    'a missing group counts as an empty one',
+    { tickets: ['finding#conversion-without-public-file'] },
+    async ({ client }) => {
+      const root = await seedTree(client);
+      await client.fs.rm(`${root}/etc/group`);
+
+      await client.grpconv('--root', root);
+
+      expect((await client.accounts({ root })).text.gshadow).toBe('');
+    },
+  );
 });

@@ -1,5 +1,6 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
+import { blockOpen, locksLeft } from '../support/file-faults.ts';
 import {
   addLines,
   changesInBoth,
@@ -9,8 +10,8 @@ import {
   OLD_HASH,
   replaceEntry,
   seed,
+  seedTree,
 } from '../support/seeded-accounts.ts';
-import { testFailedConversion } from '../support/conversion-cases.ts';
 
 describe('grpunconv', { tier: 1, importance: 'high', requires: 'grpunconv' }, () => {
   test('does nothing without gshadow', async ({ client }) => {
@@ -66,12 +67,44 @@ describe('grpunconv', { tier: 1, importance: 'high', requires: 'grpunconv' }, ()
   });
 });
 
-testFailedConversion({
-  program: 'grpunconv',
-  requires: 'gshadow',
-  cannotOpen: [
-    ['group', 1],
-    ['gshadow', 1],
-  ],
-  duplicate: { group: 'alice:x:7000:' },
+describe('grpunconv: damaged files', { tier: 2, requires: ['grpunconv', 'gshadow'] }, () => {
+  test('group cannot be opened', async ({ client }) => {
+    await blockOpen(client, 'group');
+
+    const attempt = await client.attempt(() => client.grpunconv());
+
+    expect(attempt).toBeRefused(1, 'cannot open /etc/group');
+    expect(await locksLeft(client)).toEqual([]);
+  });
+
+  test('gshadow cannot be opened', async ({ client }) => {
+    await blockOpen(client, 'gshadow');
+
+    const attempt = await client.attempt(() => client.grpunconv());
+
+    expect(attempt).toBeRefused(1, 'cannot open /etc/gshadow');
+    expect(await locksLeft(client)).toEqual([]);
+  });
+
+  test('an entry is there twice', async ({ client }) => {
+    await seed(client);
+    await addLines(client, { group: 'alice:x:7000:' });
+
+    const attempt = await client.attempt(() => client.grpunconv());
+
+    expect(attempt).toBeRefused(3, "Multiple entries named 'alice'");
+  });
+
+  test(
+    'a missing group counts as an empty one',
+    { tickets: ['finding#conversion-without-public-file'] },
+    async ({ client }) => {
+      const root = await seedTree(client);
+      await client.fs.rm(`${root}/etc/group`);
+
+      await client.grpunconv('--root', root);
+
+      expect((await client.accounts({ root })).text.gshadow).toBeNull();
+    },
+  );
 });

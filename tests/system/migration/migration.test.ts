@@ -2,6 +2,7 @@ import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/migration';
 import type { ShadowRole } from 'shadow-test-framework';
 import { HASH, LAST_CHANGE, NEW_HASH, PASSWORD, addUser, groupHash } from '../support/passwords.ts';
+import { dropUnknownMembers } from '../support/seeded-accounts.ts';
 import { CRONTABS, migrate } from './migrate.ts';
 
 const addAnn = (source: ShadowRole, ...args: (string | number)[]) =>
@@ -70,6 +71,7 @@ describe('moving accounts to a new server', { tier: 1, importance: 'high' }, () 
     source,
     target,
   }) => {
+    await dropUnknownMembers(target);
     await source.groupadd('-g', 4000, '-p', NEW_HASH, 'team');
     await addAnn(source, '-G', 'team,mail');
     await addUser(source, 'bob', '-u', 3002, '-G', 'team');

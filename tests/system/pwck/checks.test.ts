@@ -8,7 +8,7 @@ const CAROL = 'carol:x:5003:0::/:/bin/sh';
 const CAROL_SHADOW = 'carol:*:19000::::::';
 
 /** Runs pwck read-only on files of its own, since most images have system users whose homes are missing. */
-async function check(client: ShadowRole, passwd: string, shadow: string, ...options: string[]) {
+async function pwckOnFiles(client: ShadowRole, passwd: string, shadow: string, ...options: string[]) {
   await client.fs.write('/tmp/passwd', `${passwd}\n`);
   await client.fs.write('/tmp/shadow', `${shadow}\n`);
   return client.pwck('-r', ...options, '/tmp/passwd', '/tmp/shadow', { reject: false });
@@ -35,7 +35,7 @@ describe('pwck: checks', { tier: 1 }, () => {
     ['a system user without a home', 'carol:x:500:0::/missing:/bin/sh'],
     ['NIS lines', `${CAROL}\n-mallory::::::\n+`],
   ] as const)('accepts %s', async ([, passwd], { client }) => {
-    expect(await check(client, passwd, CAROL_SHADOW)).toHaveFields({ exitCode: 0, stdout: '' });
+    expect(await pwckOnFiles(client, passwd, CAROL_SHADOW)).toHaveFields({ exitCode: 0, stdout: '' });
   });
 
   test.for([
@@ -47,7 +47,7 @@ describe('pwck: checks', { tier: 1 }, () => {
     ['a bad name', `~${CAROL}`, `~${CAROL_SHADOW}`, "invalid user name '~carol'"],
     ['a word for a day', CAROL, 'carol:*:monday::::::', 'invalid shadow password file entry'],
   ] as const)('reports %s, even with -q', async ([, passwd, shadow, message], { client }) => {
-    expect(await check(client, passwd, shadow, '-q')).toExitWith(2, message);
+    expect(await pwckOnFiles(client, passwd, shadow, '-q')).toExitWith(2, message);
   });
 
   test.for([
@@ -62,29 +62,44 @@ describe('pwck: checks', { tier: 1 }, () => {
     ['a password in both files', 'carol:*:5003:0::/:/bin/sh', CAROL_SHADOW, "is not set to 'x'"],
     ['a change in the future', CAROL, 'carol:*:99999::::::', 'last password change in the future'],
   ] as const)('warns of %s, except with --quiet', async ([, passwd, shadow, message], { client }) => {
-    expect(await check(client, passwd, shadow)).toExitWith(2, message);
-    expect(await check(client, passwd, shadow, '--quiet')).toHaveFields({ exitCode: 0, stdout: '' });
+    expect(await pwckOnFiles(client, passwd, shadow)).toExitWith(2, message);
+    expect(await pwckOnFiles(client, passwd, shadow, '--quiet')).toHaveFields({ exitCode: 0, stdout: '' });
   });
 
   test('a change today is not in the future, and one tomorrow is', { tier: 2 }, async ({ client }) => {
     const today = await client.today();
 
-    expect(await check(client, CAROL, `carol:*:${today}::::::`)).toExitWith(0);
-    expect(await check(client, CAROL, `carol:*:${today + 1}::::::`)).toExitWith(2, 'in the future');
+    expect(await pwckOnFiles(client, CAROL, `carol:*:${today}::::::`)).toExitWith(0);
+    expect(await pwckOnFiles(client, CAROL, `carol:*:${today + 1}::::::`)).toExitWith(2, 'in the future');
   });
 
   test('NONEXISTENT names a home that may be missing', { tier: 2 }, async ({ client }) => {
     await client.loginDefs.set({ NONEXISTENT: '/missing' });
 
-    expect(await check(client, 'carol:x:5003:0::/missing:/bin/sh', CAROL_SHADOW)).toExitWith(0);
+    expect(await pwckOnFiles(client, 'carol:x:5003:0::/missing:/bin/sh', CAROL_SHADOW)).toExitWith(0);
   });
 
   test.for(['-b', '--badname'])('%s accepts a bad name', async (option, { client }) => {
-    expect(await check(client, `~${CAROL}`, `~${CAROL_SHADOW}`, option)).toHaveFields({
+    expect(await pwckOnFiles(client, `~${CAROL}`, `~${CAROL_SHADOW}`, option)).toHaveFields({
       exitCode: 0,
       stdout: '',
     });
   });
+
+  test.for(['a b', 'a,b', '1234'])(
+    '--badname does not accept %j',
+    { tier: 2, requires: '>=4.19.0' },
+    async (name, { client }) => {
+      const result = await pwckOnFiles(
+        client,
+        `${name}:x:5003:0::/:/bin/sh`,
+        `${name}:*:19000::::::`,
+        '--badname',
+      );
+
+      expect(result).toExitWith(2, `invalid user name '${name}'\n`);
+    },
+  );
 
   test('a passwd file alone is not compared with /etc/shadow', async ({ client }) => {
     await client.fs.write('/tmp/passwd', `${CAROL}\n`);

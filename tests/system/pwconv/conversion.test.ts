@@ -1,8 +1,7 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { blockCommit } from '../support/file-faults.ts';
-import { addLines, dropFile, NEW_HASH, replaceEntry, seed } from '../support/seeded-accounts.ts';
-import { testFailedConversion } from '../support/conversion-cases.ts';
+import { blockCommit, blockOpen, locksLeft } from '../support/file-faults.ts';
+import { addLines, dropFile, NEW_HASH, replaceEntry, seed, seedTree } from '../support/seeded-accounts.ts';
 
 const CAROL = { passwd: `carol:${NEW_HASH}:5003:0::/:/bin/sh` };
 
@@ -61,6 +60,15 @@ describe('pwconv', { tier: 1, importance: 'high', requires: 'pwconv' }, () => {
     await client.pwconv();
 
     expect((await client.accounts()).shadow('carol')).toHaveFields({ minDays: 3 });
+  });
+
+  test('stores no minimum age', { tier: 2, requires: '>=4.20.0' }, async ({ client }) => {
+    await addLines(client, CAROL);
+    await client.loginDefs.set({ PASS_MIN_DAYS: 3 });
+
+    await client.pwconv();
+
+    expect((await client.accounts()).shadow('carol')).toHaveFields({ minDays: null });
   });
 
   test('prefers a hash in passwd, and keeps the ageing', async ({ client }) => {
@@ -122,11 +130,44 @@ describe('pwconv', { tier: 1, importance: 'high', requires: 'pwconv' }, () => {
   });
 });
 
-testFailedConversion({
-  program: 'pwconv',
-  cannotOpen: [
-    ['passwd', 4],
-    ['shadow', 3],
-  ],
-  duplicate: { passwd: 'alice:*:5003:0::/:' },
+describe('pwconv: damaged files', { tier: 2, requires: 'pwconv' }, () => {
+  test('passwd cannot be opened', async ({ client }) => {
+    await blockOpen(client, 'passwd');
+
+    const attempt = await client.attempt(() => client.pwconv());
+
+    expect(attempt).toBeRefused(4, 'cannot open /etc/passwd');
+    expect(await locksLeft(client)).toEqual([]);
+  });
+
+  test('shadow cannot be opened', async ({ client }) => {
+    await blockOpen(client, 'shadow');
+
+    const attempt = await client.attempt(() => client.pwconv());
+
+    expect(attempt).toBeRefused(3, 'cannot open /etc/shadow');
+    expect(await locksLeft(client)).toEqual([]);
+  });
+
+  test('an entry is there twice', async ({ client }) => {
+    await seed(client);
+    await addLines(client, { passwd: 'alice:*:5003:0::/:' });
+
+    const attempt = await client.attempt(() => client.pwconv());
+
+    expect(attempt).toBeRefused(3, "Multiple entries named 'alice'");
+  });
+
+  test(
+    'a missing passwd counts as an empty one',
+    { tickets: ['finding#conversion-without-public-file'] },
+    async ({ client }) => {
+      const root = await seedTree(client);
+      await client.fs.rm(`${root}/etc/passwd`);
+
+      await client.pwconv('--root', root);
+
+      expect((await client.accounts({ root })).text.shadow).toBe('');
+    },
+  );
 });

@@ -1,6 +1,8 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
+import { blockOpen, locksLeft } from '../support/file-faults.ts';
 import {
+  addLines,
   changesInBoth,
   dropEntry,
   dropFile,
@@ -8,8 +10,8 @@ import {
   OLD_HASH,
   replaceEntry,
   seed,
+  seedTree,
 } from '../support/seeded-accounts.ts';
-import { testFailedConversion } from '../support/conversion-cases.ts';
 
 describe('pwunconv', { tier: 1, importance: 'high', requires: 'pwunconv' }, () => {
   test('moves every password to passwd, and removes shadow', async ({ client }) => {
@@ -63,11 +65,44 @@ describe('pwunconv', { tier: 1, importance: 'high', requires: 'pwunconv' }, () =
   });
 });
 
-testFailedConversion({
-  program: 'pwunconv',
-  cannotOpen: [
-    ['passwd', 1],
-    ['shadow', 1],
-  ],
-  duplicate: { passwd: 'alice:x:5003:0::/:' },
+describe('pwunconv: damaged files', { tier: 2, requires: 'pwunconv' }, () => {
+  test('passwd cannot be opened', async ({ client }) => {
+    await blockOpen(client, 'passwd');
+
+    const attempt = await client.attempt(() => client.pwunconv());
+
+    expect(attempt).toBeRefused(1, 'cannot open /etc/passwd');
+    expect(await locksLeft(client)).toEqual([]);
+  });
+
+  test('shadow cannot be opened', async ({ client }) => {
+    await blockOpen(client, 'shadow');
+
+    const attempt = await client.attempt(() => client.pwunconv());
+
+    expect(attempt).toBeRefused(1, 'cannot open /etc/shadow');
+    expect(await locksLeft(client)).toEqual([]);
+  });
+
+  test('an entry is there twice', async ({ client }) => {
+    await seed(client);
+    await addLines(client, { passwd: 'alice:x:5003:0::/:' });
+
+    const attempt = await client.attempt(() => client.pwunconv());
+
+    expect(attempt).toBeRefused(3, "Multiple entries named 'alice'");
+  });
+
+  test(
+    'a missing passwd counts as an empty one',
+    { tickets: ['finding#conversion-without-public-file'] },
+    async ({ client }) => {
+      const root = await seedTree(client);
+      await client.fs.rm(`${root}/etc/passwd`);
+
+      await client.pwunconv('--root', root);
+
+      expect((await client.accounts({ root })).text.shadow).toBeNull();
+    },
+  );
 });

@@ -7,6 +7,13 @@ export const OLD_HASH =
 export const NEW_HASH =
   '$6$newsalt0$pYwuQpVm2.hCwR8nmi5VDPJ83G/WHL.nrnplWLFZcBkL5J8ul8SMawZChtHYQPJIiX.HxTUTEHfpa8rUisKej.';
 
+/** Lines that make group too large for `execWithLittleSpace`. */
+export const FILLER_GROUPS: readonly string[] = Array.from(
+  { length: 3000 },
+  (_, n) => `filler-group-${n}:x:${20_000 + n}:`,
+);
+
+/** The name of an account file in /etc. */
 export type AccountFileName = 'passwd' | 'shadow' | 'group' | 'gshadow' | 'subuid' | 'subgid';
 type Lines = Partial<Record<AccountFileName, string | readonly string[]>>;
 
@@ -66,6 +73,17 @@ export function dropEntry(client: ShadowRole, file: AccountFileName, name: strin
 export async function dropFile(client: ShadowRole, file: AccountFileName) {
   await client.loginDefs.unset('FORCE_SHADOW');
   await client.fs.rm(`/etc/${file}`);
+}
+
+/** Makes a host's own groups acceptable to grpck. Some systems, such as Alpine, list a member who is no user. */
+export async function dropUnknownMembers(client: ShadowRole): Promise<void> {
+  const accounts = await client.accounts();
+  const isUser = (name: string): boolean => accounts.user(name) !== null;
+  for (const file of ['group', 'gshadow'] as const) {
+    const text = accounts.text[file] ?? '';
+    const cleaned = text.replaceAll(/(?<=:)[^:\n]+$/gm, (list) => list.split(',').filter(isUser).join(','));
+    if (cleaned !== text) await client.fs.write(`/etc/${file}`, cleaned);
+  }
 }
 
 /** The change that gives each of these groups these members, in group and gshadow alike. */

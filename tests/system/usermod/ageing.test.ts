@@ -1,7 +1,7 @@
 import { describe, expect } from 'vitest';
-import type { ShadowRole } from 'shadow-test-framework';
+import { dateToDay, type ShadowRole } from 'shadow-test-framework';
 import { test } from 'shadow-test-framework/topologies/client';
-import { finding } from '../support/change-bugs.ts';
+import { finding } from '../support/known-bugs.ts';
 import {
   dropEntry,
   dropFile,
@@ -31,22 +31,33 @@ describe('usermod: expiry and inactivity', { tier: 1 }, () => {
     expect(changes).toChangeOnly({ shadow: { changed: { bob } } });
   });
 
-  const ticket = 'gh#939';
-  for (const [zone, markers] of [
-    ['AAA+11', { tickets: [ticket] }],
-    ['AAA+12', { knownBug: { ticket, versions: '<4.17.4' } }],
-    ['AAA-13', { knownBug: { ticket, versions: '<4.17.4' } }],
-  ] as const) {
-    test(`-e stores the same day with TZ=${zone}`, markers, async ({ client }) => {
+  test('-e stores the same day with TZ=AAA+11', { tickets: ['gh#939'] }, async ({ client }) => {
+    await seed(client);
+
+    const changes = await client.changes(() =>
+      client.usermod('-e', '2030-06-15', 'alice', { env: { TZ: 'AAA+11' } }),
+    );
+
+    expect(changes).toChangeOnly({ shadow: { changed: { alice: { expire: 22080 } } } });
+  });
+
+  const dayOff = {
+    ticket: 'gh#939',
+    versions: '<4.17.4',
+    fixedBy: '00c78bfa',
+    symptom: { message: /^\+ +"expire": 220(79|81),/m },
+  };
+  test.for(['AAA+12', 'AAA-13'])(
+    '-e stores the same day with TZ=%s',
+    { knownBug: dayOff },
+    async (TZ, { client }) => {
       await seed(client);
 
-      const changes = await client.changes(() =>
-        client.usermod('-e', '2030-06-15', 'alice', { env: { TZ: zone } }),
-      );
+      const changes = await client.changes(() => client.usermod('-e', '2030-06-15', 'bob', { env: { TZ } }));
 
-      expect(changes).toChangeOnly({ shadow: { changed: { alice: { expire: 22080 } } } });
-    });
-  }
+      expect(changes).toChangeOnly({ shadow: { changed: { bob: { expire: 22080 } } } });
+    },
+  );
 
   test.for([
     ['-e', 'someday', 'invalid date'],
@@ -59,20 +70,36 @@ describe('usermod: expiry and inactivity', { tier: 1 }, () => {
     expect(await client.attempt(() => client.usermod(option, value, 'bob'))).toBeRefused(3, message);
   });
 
-  const impossibleDate = finding('usermod-impossible-date');
-  test('-e refuses 30 February', { tier: 2, knownBug: impossibleDate }, async ({ client }) => {
-    await seed(client);
+  test.for(['tomorrow', '06/15/2030', '2030-06-15 12:00'])(
+    '-e refuses %j, which is no ISO date',
+    { requires: '>=4.18.0' },
+    async (date, { client }) => {
+      await seed(client);
 
-    expect(await client.attempt(() => client.usermod('-e', '2030-02-30', 'bob'))).toBeRefused(
-      3,
-      'invalid date',
-    );
+      expect(await client.attempt(() => client.usermod('-e', date, 'bob'))).toBeRefused(3, 'invalid date');
+    },
+  );
+
+  test(
+    '-e takes 30 February for 2 March',
+    { tier: 2, tickets: ['finding#usermod-impossible-date'] },
+    async ({ client }) => {
+      await seed(client);
+
+      const changes = await client.changes(() => client.usermod('-e', '2030-02-30', 'bob'));
+
+      expect(changes).toChangeOnly({ shadow: { changed: { bob: { expire: dateToDay('2030-03-02') } } } });
+    },
+  );
+
+  // With musl, shadow reads the line with a parser of its own, which takes 64 bits.
+  const overflow = finding('useradd-huge-days', '*', {
+    requires: ['no-musl'],
+    symptom: { exitCode: 2, message: /invalid shadow password file entry\ndelete line 'bob:.*:99999999999:/ },
   });
-
-  const overflow = { tier: 2, knownBug: finding('usermod-days-overflow') } as const;
   test.for(['-e', '-f'])(
     '%s with a number above 32 bits keeps the entry valid',
-    overflow,
+    { tier: 2, knownBug: overflow },
     async (option, { client }) => {
       await seed(client);
 
@@ -114,21 +141,28 @@ describe('usermod: a user without a shadow entry', { tier: 2 }, () => {
     expect(changes).toChangeOnly({ passwd: { changed: { alice: { gecos: 'Changed' } } } });
   });
 
-  test(
-    '-f 0 makes the entry',
-    { knownBug: finding('usermod-zero-without-shadow-entry', '<4.20.0') },
-    async ({ client }) => {
-      await seedWithoutEntry(client);
+  const zeroIgnored = finding('usermod-zero-without-shadow-entry', '<4.20.0', {
+    fixedBy: '7ff9dda2',
+    symptom: { exitCode: 0, message: /usermod -[ef] 0 alice[^]*^\+ \{\}$/m },
+  });
+  test.for([
+    ['-f', 'inactiveDays'],
+    ['-e', 'expire'],
+  ] as const)('%s 0 makes the entry', { knownBug: zeroIgnored }, async ([option, field], { client }) => {
+    await seedWithoutEntry(client);
 
-      const changes = await client.changes(() => client.usermod('-f', 0, 'alice'));
+    const changes = await client.changes(() => client.usermod(option, 0, 'alice'));
 
-      expect(changes).toChangeOnly({ shadow: { added: [{ name: 'alice', inactiveDays: 0 }] } });
-    },
-  );
+    expect(changes).toChangeOnly({ shadow: { added: [{ name: 'alice', [field]: 0 }] } });
+  });
 
   test(
     '-e with -l makes it under the new name',
-    { knownBug: finding('usermod-rename-without-shadow-entry') },
+    {
+      knownBug: finding('usermod-rename-without-shadow-entry', '*', {
+        symptom: { exitCode: 1, message: "cannot remove entry 'alice' from /etc/shadow" },
+      }),
+    },
     async ({ client }) => {
       await seedWithoutEntry(client);
 
@@ -143,7 +177,13 @@ describe('usermod: a user without a shadow entry', { tier: 2 }, () => {
 
   test(
     '-e moves a hash out of passwd',
-    { knownBug: finding('usermod-hash-in-both-files', '<4.20.0') },
+    {
+      tickets: ['gh#1580'],
+      knownBug: finding('usermod-hash-in-both-files', '<4.20.0', {
+        fixedBy: 'fef30561',
+        symptom: { exitCode: 0, message: /^- +"password": "x",\n(-.*\n)+ +"shadow"/m },
+      }),
+    },
     async ({ client }) => {
       await seedWithoutEntry(client);
       await replaceEntry(client, 'passwd', `alice:${OLD_HASH}:5001:5001::/:/bin/sh`);

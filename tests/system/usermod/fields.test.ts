@@ -1,6 +1,6 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { seed } from '../support/seeded-accounts.ts';
+import { seed, seedTree } from '../support/seeded-accounts.ts';
 
 describe('usermod: comment, shell and home', { tier: 1 }, () => {
   test('changes several fields at once', { tier: 0, importance: 'critical' }, async ({ client }) => {
@@ -46,7 +46,14 @@ describe('usermod: comment, shell and home', { tier: 1 }, () => {
 
   test(
     "-d '' empties the home",
-    { knownBug: { ticket: 'gh#1133', versions: '<4.17.0' } },
+    {
+      knownBug: {
+        ticket: 'gh#1133',
+        versions: '<4.17.0',
+        fixedBy: 'a65fccf1',
+        symptom: { exitCode: 3, message: 'homedir must be an absolute path' },
+      },
+    },
     async ({ client }) => {
       await seed(client);
 
@@ -68,6 +75,27 @@ describe('usermod: comment, shell and home', { tier: 1 }, () => {
       passwd: { changed: { alice: { home: '/srv/alice' }, bob: { home: '/' } } },
     });
   });
+
+  test('-d drops several trailing slashes', { tier: 2, requires: '>=4.19.0' }, async ({ client }) => {
+    await seed(client);
+
+    const changes = await client.changes(() => client.usermod('-d', '/srv/alice///', 'alice'));
+
+    expect(changes).toChangeOnly({ passwd: { changed: { alice: { home: '/srv/alice' } } } });
+  });
+
+  test.for(['/sbin/nologin', '/usr/sbin/nologin'])(
+    '-s %s gives no warning where it is missing',
+    { tier: 2, requires: '>=4.18.0' },
+    async (shell, { client }) => {
+      const root = await seedTree(client);
+
+      const result = await client.usermod('--root', root, '-s', shell, 'alice');
+
+      expect(result.stderr).not.toContain('missing or non-executable shell');
+      expect((await client.accounts({ root })).user('alice')).toHaveFields({ shell });
+    },
+  );
 
   test.for(['/no/such/shell', '/etc/passwd'])(
     '-s %s warns and is stored',
@@ -136,16 +164,36 @@ describe('usermod: comment, shell and home', { tier: 1 }, () => {
     expect(changes).toChangeOnly({});
   });
 
-  // 4.19 dropped the step that compares the new values with the present ones.
-  test('the present name and UID are no conflict', { tier: 2, requires: '<4.19.0' }, async ({ client }) => {
+  const conflictsWithItself = {
+    ticket: 'gh#1509',
+    versions: '>=4.19.0 <4.19.2',
+    introducedBy: '9278dc79',
+    fixedBy: '958b4859',
+    symptom: { message: /(user 'alice'|UID '5001') already exists|directory \/home\/alice exists/ },
+  };
+  test.for(['-l alice -u 5001', '-u 5001', '-m -d /home/alice'])(
+    '%s, as at present, is no conflict',
+    { tier: 2, knownBug: conflictsWithItself },
+    async (options, { client }) => {
+      await seed(client);
+      await client.fs.mkdir('/home/alice', { owner: '5001:5001' });
+
+      const changes = await client.changes(() => client.usermod(...options.split(' '), 'alice'));
+
+      expect(changes).toChangeOnly({});
+    },
+  );
+
+  test('says when there is nothing to change', { tier: 2, requires: '<4.19.0' }, async ({ client }) => {
     await seed(client);
 
-    const { result, changes } = await client.attempt(() =>
-      client.usermod('-l', 'alice', '-u', 5001, 'alice'),
-    );
+    expect(await client.usermod('-c', 'Alice', 'alice')).toExitWith(0, 'no changes');
+  });
 
-    expect(result).toExitWith(0, 'no changes');
-    expect(changes).toChangeOnly({});
+  test('is silent when there is nothing to change', { tier: 2, requires: '>=4.19.0' }, async ({ client }) => {
+    await seed(client);
+
+    expect(await client.usermod('-c', 'Alice', 'alice')).toHaveFields({ stdout: '', stderr: '' });
   });
 });
 

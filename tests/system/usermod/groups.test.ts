@@ -1,6 +1,6 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { finding } from '../support/change-bugs.ts';
+import { finding } from '../support/known-bugs.ts';
 import { addLines, dropFile, members, replaceEntry, seed } from '../support/seeded-accounts.ts';
 
 describe('usermod: supplementary groups', { tier: 1, importance: 'high' }, () => {
@@ -78,7 +78,11 @@ describe('usermod: supplementary groups', { tier: 1, importance: 'high' }, () =>
 
     test(
       '-rG joins no group',
-      { knownBug: finding('usermod-remove-adds-administrator') },
+      {
+        knownBug: finding('usermod-remove-adds-administrator', '*', {
+          symptom: { exitCode: 0, message: /^\+ +"guests": \{\n\+ +"members": [^}]*"alice"/m },
+        }),
+      },
       async ({ client }) => {
         await seed(client);
         await replaceEntry(client, 'gshadow', 'guests:!:alice:');

@@ -1,7 +1,7 @@
 import { describe, expect } from 'vitest';
 import type { ShadowRole } from 'shadow-test-framework';
 import { test } from 'shadow-test-framework/topologies/client';
-import { finding } from '../support/change-bugs.ts';
+import { finding } from '../support/known-bugs.ts';
 import { addLines, members, renamedAlice, replaceEntry, seed } from '../support/seeded-accounts.ts';
 
 describe('usermod: login name', { tier: 1, importance: 'high' }, () => {
@@ -94,7 +94,12 @@ describe('usermod: unusual names', { tier: 2 }, () => {
 
   test(
     '-b counts after -l too',
-    { importance: 'low', knownBug: finding('usermod-badname-order') },
+    {
+      importance: 'low',
+      knownBug: finding('usermod-badname-order', '*', {
+        symptom: { exitCode: 3, message: "invalid user name '~carol'" },
+      }),
+    },
     async ({ client }) => {
       await seed(client);
 
@@ -104,13 +109,40 @@ describe('usermod: unusual names', { tier: 2 }, () => {
     },
   );
 
-  const knownBug = finding('usermod-badname-destroys-entry');
+  test.for(['-carol', 'a b', 'a,b', 'a/b', 'a;b', 'a#b', 'a"b', "a'b", 'a\tb', '1234', '..', ''])(
+    '-b does not allow %j',
+    { requires: '>=4.19.0' },
+    async (name, { client }) => {
+      await seed(client);
+
+      const attempt = await client.attempt(() => client.usermod('-b', '-l', name, 'alice'));
+
+      expect(attempt).toBeRefused(3, `invalid user name '${name}'\n`);
+    },
+  );
+
+  test('a refusal suggests --badname only where that helps', { requires: '>=4.19.0' }, async ({ client }) => {
+    await seed(client);
+
+    const odd = await client.usermod('-l', '~carol', 'alice', { reject: false });
+    const impossible = await client.usermod('-l', 'a,b', 'alice', { reject: false });
+
+    expect(odd).toExitWith(3, "invalid user name '~carol': use --badname to ignore");
+    expect(impossible).toExitWith(3, "invalid user name 'a,b'\n");
+  });
+
+  const knownBug = finding('badname-breaks-entries', '*', {
+    // It is glibc's putpwent() that leaves out the IDs.
+    requires: ['no-musl'],
+    symptom: { exitCode: 0, message: '+carol:x:::Alice:' },
+  });
   test('-b does not turn a user into a NIS line', { knownBug }, async ({ client }) => {
     await seed(client);
 
     await client.usermod('-b', '-l', '+carol', 'alice', { reject: false });
 
-    expect(await client.fs.read('/etc/passwd')).toContain(':x:5001:5001:Alice:');
+    const lines = (await client.fs.read('/etc/passwd')).split('\n');
+    expect(lines.find((line) => line.includes(':Alice:'))).toContain(':x:5001:5001:Alice:');
   });
 });
 

@@ -1,6 +1,6 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { finding } from '../support/change-bugs.ts';
+import { finding } from '../support/known-bugs.ts';
 import { dropEntry, dropFile, NEW_HASH, OLD_HASH, replaceEntry, seed } from '../support/seeded-accounts.ts';
 
 describe('usermod: password', { tier: 1, importance: 'high' }, () => {
@@ -40,7 +40,14 @@ describe('usermod: password', { tier: 1, importance: 'high' }, () => {
 
   test(
     '-U fails when it does not unlock',
-    { knownBug: { ticket: 'gh#1479', versions: '<4.20.0' } },
+    {
+      knownBug: {
+        ticket: 'gh#1479',
+        versions: '<4.20.0',
+        fixedBy: 'a49d2acd',
+        symptom: { exitCode: 0, message: 'would result in a passwordless account' },
+      },
+    },
     async ({ client }) => {
       await seed(client);
       await replaceEntry(client, 'shadow', 'alice:!:19000::::::');
@@ -117,7 +124,9 @@ describe('usermod: password', { tier: 1, importance: 'high' }, () => {
     expect(changes).toChangeOnly({});
   });
 
-  const knownBug = finding('colon-in-password-half-applies');
+  const knownBug = finding('colon-in-password-half-applies', '*', {
+    symptom: { exitCode: 1, message: 'failure while writing changes to /etc/shadow' },
+  });
   test('a colon in -p stops -l too', { tier: 2, knownBug }, async ({ client }) => {
     await seed(client);
 

@@ -1,7 +1,7 @@
 import { describe, expect } from 'vitest';
 import type { ShadowRole } from 'shadow-test-framework';
 import { test } from 'shadow-test-framework/topologies/client';
-import { LASTLOG_LEFT_OUT } from '../support/change-bugs.ts';
+import { lastlogLeftOut } from '../support/change-bugs.ts';
 import { addLines, NEW_HASH, seed } from '../support/seeded-accounts.ts';
 
 describe('usermod: mail spool', { tier: 1 }, () => {
@@ -70,65 +70,102 @@ async function seedWithLog(client: ShadowRole, path: string) {
   await client.fs.write(path, FILLED);
 }
 
-const WITH_LASTLOG = { requires: 'lastlog', knownBug: LASTLOG_LEFT_OUT };
-
-for (const [log, markers] of [
-  ['faillog', {}],
-  ['lastlog', WITH_LASTLOG],
-] as const) {
-  const path = `/var/log/${log}`;
-
-  describe(`usermod: ${log}`, { tier: 2, importance: 'low', ...markers }, () => {
-    test('-u copies the record to the new UID', async ({ client }) => {
-      await seedWithLog(client, path);
-
-      await client.usermod('-u', 2999, 'low');
-
-      const content = await client.fs.read(path);
-      const recordSize = content.length / 3000;
-      expect(recordSize).toSatisfy(Number.isInteger);
-      expect(content.slice(-recordSize - 1)).toBe(`\0${'R'.repeat(recordSize)}`);
-    });
-
-    test("-u clears the record of the UID's last holder", async ({ client }) => {
-      await seedWithLog(client, path);
-
-      await client.usermod('-o', '-u', LOW_UID, 'alice');
-
-      const content = await client.fs.read(path);
-      const recordSize = content.lastIndexOf('\0') + 1 - content.indexOf('\0');
-      expect(content).toHaveLength(FILLED.length);
-      expect(content.indexOf('\0')).toBe(LOW_UID * recordSize);
-    });
-
-    test('-u only warns when the log cannot be opened', async ({ client }) => {
-      await seed(client);
-      await client.fs.rm(path);
-      await client.fs.mkdir(path);
-
-      const { result, changes } = await client.attempt(() => client.usermod('-u', 7000, 'alice'));
-
-      expect(result).toExitWith(0, `failed to copy the ${log} entry of user 5001 to user 7000`);
-      expect(changes).toChangeOnly({ passwd: { changed: { alice: { uid: 7000 } } } });
-    });
-  });
+function expectChanged(log: string) {
+  expect(log === FILLED, 'the log is untouched').toBe(false);
 }
 
-test(
-  'usermod -u writes lastlog records up to LASTLOG_UID_MAX, and none above',
-  { tier: 2, ...WITH_LASTLOG },
-  async ({ client }) => {
-    await seedWithLog(client, '/var/log/lastlog');
-    await client.loginDefs.set({ LASTLOG_UID_MAX: 2998 });
+/** The log ends with a record of Rs for `uid`, after an empty one. */
+function expectLastRecord(log: string, uid: number) {
+  expectChanged(log);
+  const recordSize = log.length / (uid + 1);
+  expect(recordSize).toSatisfy(Number.isInteger);
+  expect(log.slice(-recordSize - 1)).toBe(`\0${'R'.repeat(recordSize)}`);
+}
 
-    await client.usermod('-u', 2998, 'low');
-    const atLimit = await client.fs.read('/var/log/lastlog');
+/** The record of `uid` is empty, and the others are as they were. */
+function expectClearedRecord(log: string, uid: number) {
+  expectChanged(log);
+  const recordSize = log.lastIndexOf('\0') + 1 - log.indexOf('\0');
+  expect(log).toHaveLength(FILLED.length);
+  expect(log.indexOf('\0')).toBe(uid * recordSize);
+}
+
+describe('usermod: faillog', { tier: 2, importance: 'low' }, () => {
+  test('-u copies the record to the new UID', async ({ client }) => {
+    await seedWithLog(client, '/var/log/faillog');
+
     await client.usermod('-u', 2999, 'low');
 
-    expect(atLimit.length).toBeGreaterThan(FILLED.length);
-    expect(await client.fs.stat('/var/log/lastlog')).toBeFile({ size: atLimit.length });
-  },
-);
+    expectLastRecord(await client.fs.read('/var/log/faillog'), 2999);
+  });
+
+  test("-u clears the record of the UID's last holder", async ({ client }) => {
+    await seedWithLog(client, '/var/log/faillog');
+
+    await client.usermod('-o', '-u', LOW_UID, 'alice');
+
+    expectClearedRecord(await client.fs.read('/var/log/faillog'), LOW_UID);
+  });
+
+  test('-u only warns when the log cannot be opened', async ({ client }) => {
+    await seed(client);
+    await client.fs.rm('/var/log/faillog');
+    await client.fs.mkdir('/var/log/faillog');
+
+    const { result, changes } = await client.attempt(() => client.usermod('-u', 7000, 'alice'));
+
+    expect(result).toExitWith(0, 'failed to copy the faillog entry of user 5001 to user 7000');
+    expect(changes).toChangeOnly({ passwd: { changed: { alice: { uid: 7000 } } } });
+  });
+});
+
+describe('usermod: lastlog', { tier: 2, importance: 'low', requires: 'lastlog' }, () => {
+  const untouched = lastlogLeftOut({ exitCode: 0, message: 'the log is untouched' });
+  const noWarning = lastlogLeftOut({ exitCode: 0, message: 'with "failed to copy the lastlog entry' });
+
+  test('-u copies the record to the new UID', { knownBug: untouched }, async ({ client }) => {
+    await seedWithLog(client, '/var/log/lastlog');
+
+    await client.usermod('-u', 2999, 'low');
+
+    expectLastRecord(await client.fs.read('/var/log/lastlog'), 2999);
+  });
+
+  test("-u clears the record of the UID's last holder", { knownBug: untouched }, async ({ client }) => {
+    await seedWithLog(client, '/var/log/lastlog');
+
+    await client.usermod('-o', '-u', LOW_UID, 'alice');
+
+    expectClearedRecord(await client.fs.read('/var/log/lastlog'), LOW_UID);
+  });
+
+  test('-u only warns when the log cannot be opened', { knownBug: noWarning }, async ({ client }) => {
+    await seed(client);
+    await client.fs.rm('/var/log/lastlog');
+    await client.fs.mkdir('/var/log/lastlog');
+
+    const { result, changes } = await client.attempt(() => client.usermod('-u', 7000, 'alice'));
+
+    expect(result).toExitWith(0, 'failed to copy the lastlog entry of user 5001 to user 7000');
+    expect(changes).toChangeOnly({ passwd: { changed: { alice: { uid: 7000 } } } });
+  });
+
+  test(
+    '-u writes records up to LASTLOG_UID_MAX, and none above',
+    { knownBug: untouched },
+    async ({ client }) => {
+      await seedWithLog(client, '/var/log/lastlog');
+      await client.loginDefs.set({ LASTLOG_UID_MAX: 2998 });
+
+      await client.usermod('-u', 2998, 'low');
+      const atLimit = await client.fs.read('/var/log/lastlog');
+      await client.usermod('-u', 2999, 'low');
+
+      expectLastRecord(atLimit, 2998);
+      expect(await client.fs.stat('/var/log/lastlog')).toBeFile({ size: atLimit.length });
+    },
+  );
+});
 
 describe('usermod: syslog', { tier: 1, requires: 'syslog' }, () => {
   test.for([

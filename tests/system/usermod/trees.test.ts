@@ -1,6 +1,6 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { finding } from '../support/change-bugs.ts';
+import { finding } from '../support/known-bugs.ts';
 import { addLines, changesInBoth, members, renamedAlice, seedTree } from '../support/seeded-accounts.ts';
 
 describe('usermod: another tree', { tier: 1, importance: 'high' }, () => {
@@ -16,31 +16,40 @@ describe('usermod: another tree', { tier: 1, importance: 'high' }, () => {
     },
   );
 
-  for (const [option, knownBug] of [
-    ['--prefix', [finding('usermod-prefix-skips-mail', '<4.14.0')]],
-    ['--root', []],
-  ] as const) {
-    test(`${option} moves the home inside the tree`, async ({ client }) => {
-      const root = await seedTree(client);
-      await client.fs.mkdir(`${root}/home/alice`, { owner: '5001:5001' });
+  test.for(['--prefix', '--root'])('%s moves the home inside the tree', async (option, { client }) => {
+    const root = await seedTree(client);
+    await client.fs.mkdir(`${root}/home/alice`, { owner: '5001:5001' });
 
-      await client.usermod(option, root, '-u', 7000, '-md', '/home/moved', 'alice');
+    await client.usermod(option, root, '-u', 7000, '-md', '/home/moved', 'alice');
 
-      expect((await client.accounts({ root })).user('alice')).toHaveFields({ home: '/home/moved' });
-      expect(await client.fs.list(`${root}/home`)).toEqual(['moved']);
-      expect(await client.fs.stat(`${root}/home/moved`)).toBeFile({ uid: 7000, gid: 5001 });
-    });
+    expect((await client.accounts({ root })).user('alice')).toHaveFields({ home: '/home/moved' });
+    expect(await client.fs.list(`${root}/home`)).toEqual(['moved']);
+    expect(await client.fs.stat(`${root}/home/moved`)).toBeFile({ uid: 7000, gid: 5001 });
+  });
 
-    test(`${option} moves the mail inside the tree`, { knownBug }, async ({ client }) => {
-      const root = await seedTree(client);
-      await client.fs.write(`${root}/var/mail/alice`, '', { owner: '5001' });
+  const skipsMail = finding('usermod-prefix-skips-mail', '<4.14.0', {
+    fixedBy: '7a2b302e',
+    symptom: { exitCode: 0, message: /^- +"carol",\n\+ +"alice",/m },
+  });
+  test('--prefix moves the mail inside the tree', { knownBug: skipsMail }, async ({ client }) => {
+    const root = await seedTree(client);
+    await client.fs.write(`${root}/var/mail/alice`, '', { owner: '5001' });
 
-      await client.usermod(option, root, '-l', 'carol', '-u', 7000, 'alice');
+    await client.usermod('--prefix', root, '-l', 'carol', '-u', 7000, 'alice');
 
-      expect(await client.fs.list(`${root}/var/mail`)).toEqual(['carol']);
-      expect(await client.fs.stat(`${root}/var/mail/carol`)).toBeFile({ uid: 7000 });
-    });
-  }
+    expect(await client.fs.list(`${root}/var/mail`)).toEqual(['carol']);
+    expect(await client.fs.stat(`${root}/var/mail/carol`)).toBeFile({ uid: 7000 });
+  });
+
+  test('--root moves the mail inside the tree', async ({ client }) => {
+    const root = await seedTree(client);
+    await client.fs.write(`${root}/var/mail/alice`, '', { owner: '5001' });
+
+    await client.usermod('--root', root, '-l', 'carol', '-u', 7000, 'alice');
+
+    expect(await client.fs.list(`${root}/var/mail`)).toEqual(['carol']);
+    expect(await client.fs.stat(`${root}/var/mail/carol`)).toBeFile({ uid: 7000 });
+  });
 
   test.for([
     ['-u 5002', 4, "UID '5002' already exists"],
@@ -62,28 +71,61 @@ describe('usermod: another tree', { tier: 1, importance: 'high' }, () => {
     },
   );
 
-  const aborts = finding('usermod-prefix-numeric-group-aborts');
-  const asksHost = finding('usermod-prefix-asks-host-for-group', '<4.14.0');
-  const newPrimary = { passwd: { changed: { alice: { gid: 6003 } } } };
-  const newMembers = members({ team: [], guests: ['alice'] });
-  for (const [option, group, expected, knownBug] of [
-    ['-G', 'guests', newMembers, []],
-    ['-G', '6003', newMembers, [aborts]],
-    ['-g', 'guests', newPrimary, [asksHost]],
-    ['-g', '6003', newPrimary, [asksHost, aborts]],
-  ] as const) {
-    test(`--prefix finds ${option} ${group} in the tree`, { knownBug }, async ({ client }) => {
-      const root = await seedTree(client);
+  // glibc aborts at the bad free(), and musl makes the process fault.
+  const aborts = finding('usermod-prefix-numeric-group-aborts', '*', {
+    symptom: [
+      { signal: 'SIGABRT', message: /free\(\)|munmap_chunk\(\)|double free/ },
+      { signal: 'SIGSEGV', message: /usermod --prefix \S+ -[gG] 6003/ },
+    ],
+  });
+  const asksHost = finding('usermod-prefix-asks-host-for-group', '<4.14.0', {
+    fixedBy: 'bd2d0079',
+    symptom: { exitCode: 6, message: /group '(guests|6003)' does not exist/ },
+  });
 
-      const changes = await client.changes(() => client.usermod('--prefix', root, option, group, 'alice'), {
-        root,
-      });
+  test('--prefix finds -G guests in the tree', async ({ client }) => {
+    const root = await seedTree(client);
 
-      expect(changes).toChangeOnly(expected);
+    const changes = await client.changes(() => client.usermod('--prefix', root, '-G', 'guests', 'alice'), {
+      root,
     });
-  }
 
-  const knownBug = finding('usermod-prefix-writes-host-faillog');
+    expect(changes).toChangeOnly(members({ team: [], guests: ['alice'] }));
+  });
+
+  test('--prefix finds -G 6003 in the tree', { knownBug: aborts }, async ({ client }) => {
+    const root = await seedTree(client);
+
+    const changes = await client.changes(() => client.usermod('--prefix', root, '-G', 6003, 'alice'), {
+      root,
+    });
+
+    expect(changes).toChangeOnly(members({ team: [], guests: ['alice'] }));
+  });
+
+  test('--prefix finds -g guests in the tree', { knownBug: asksHost }, async ({ client }) => {
+    const root = await seedTree(client);
+
+    const changes = await client.changes(() => client.usermod('--prefix', root, '-g', 'guests', 'alice'), {
+      root,
+    });
+
+    expect(changes).toChangeOnly({ passwd: { changed: { alice: { gid: 6003 } } } });
+  });
+
+  test('--prefix finds -g 6003 in the tree', { knownBug: [asksHost, aborts] }, async ({ client }) => {
+    const root = await seedTree(client);
+
+    const changes = await client.changes(() => client.usermod('--prefix', root, '-g', 6003, 'alice'), {
+      root,
+    });
+
+    expect(changes).toChangeOnly({ passwd: { changed: { alice: { gid: 6003 } } } });
+  });
+
+  const knownBug = finding('usermod-prefix-writes-host-faillog', '*', {
+    symptom: { exitCode: 0, message: /^\+ +"size": \d{7},/m },
+  });
   test("--prefix leaves the host's faillog alone", { tier: 2, knownBug }, async ({ client }) => {
     const root = await seedTree(client);
     const records = 'R'.repeat(512 * 1024);
