@@ -1,24 +1,52 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
+import { finding } from './support/known-bugs.ts';
+import { EXISTING_NAME_REFUSED } from './support/password-bugs.ts';
 import { PASSWORD, addUser, inPasswd, permitInTree, treeWithUser, usePlainPam } from './support/passwords.ts';
 
 const GECOS = 'Ann Lee,12,555-1,555-2,desk=3';
 const asUser = { user: 'tuser', password: PASSWORD };
 
 describe('chfn', { tier: 1, requires: 'chfn' }, () => {
-  for (const [short, long, gecos] of [
-    ['-f', '--full-name', 'new,12,555-1,555-2,desk=3'],
-    ['-r', '--room', 'Ann Lee,new,555-1,555-2,desk=3'],
-    ['-w', '--work-phone', 'Ann Lee,12,new,555-2,desk=3'],
-    ['-h', '--home-phone', 'Ann Lee,12,555-1,new,desk=3'],
-    ['-o', '--other', 'Ann Lee,12,555-1,555-2,new'],
-  ] as const) {
-    test.for([short, long])('%s changes its own part of the comment', async (flag, { client }) => {
-      await addUser(client, 'tuser', '-c', GECOS);
+  test.for(['-f', '--full-name'])('%s changes the name alone', async (flag, { client }) => {
+    await addUser(client, 'tuser', '-c', GECOS);
 
-      expect(await client.changes(() => client.chfn(flag, 'new', 'tuser'))).toChangeOnly(inPasswd({ gecos }));
-    });
-  }
+    const changes = await client.changes(() => client.chfn(flag, 'new', 'tuser'));
+
+    expect(changes).toChangeOnly(inPasswd({ gecos: 'new,12,555-1,555-2,desk=3' }));
+  });
+
+  test.for(['-r', '--room'])('%s changes the room alone', async (flag, { client }) => {
+    await addUser(client, 'tuser', '-c', GECOS);
+
+    const changes = await client.changes(() => client.chfn(flag, 'new', 'tuser'));
+
+    expect(changes).toChangeOnly(inPasswd({ gecos: 'Ann Lee,new,555-1,555-2,desk=3' }));
+  });
+
+  test.for(['-w', '--work-phone'])('%s changes the work phone alone', async (flag, { client }) => {
+    await addUser(client, 'tuser', '-c', GECOS);
+
+    const changes = await client.changes(() => client.chfn(flag, 'new', 'tuser'));
+
+    expect(changes).toChangeOnly(inPasswd({ gecos: 'Ann Lee,12,new,555-2,desk=3' }));
+  });
+
+  test.for(['-h', '--home-phone'])('%s changes the home phone alone', async (flag, { client }) => {
+    await addUser(client, 'tuser', '-c', GECOS);
+
+    const changes = await client.changes(() => client.chfn(flag, 'new', 'tuser'));
+
+    expect(changes).toChangeOnly(inPasswd({ gecos: 'Ann Lee,12,555-1,new,desk=3' }));
+  });
+
+  test.for(['-o', '--other'])('%s changes the other part alone', async (flag, { client }) => {
+    await addUser(client, 'tuser', '-c', GECOS);
+
+    const changes = await client.changes(() => client.chfn(flag, 'new', 'tuser'));
+
+    expect(changes).toChangeOnly(inPasswd({ gecos: 'Ann Lee,12,555-1,555-2,new' }));
+  });
 
   test.for([
     ['fills in the missing parts', 'Ann', ['-w', '555'], 'Ann,,555,'],
@@ -32,7 +60,7 @@ describe('chfn', { tier: 1, requires: 'chfn' }, () => {
     expect(await client.changes(() => client.chfn(...args, 'tuser'))).toChangeOnly(inPasswd({ gecos }));
   });
 
-  test('moves key=value parts to the end', { requires: '<4.18.0' }, async ({ client }) => {
+  test('moves key=value parts to the end', { requires: '<4.19.0' }, async ({ client }) => {
     await addUser(client, 'tuser', '-c', 'Ann,a=1,b=2,12');
 
     expect(await client.changes(() => client.chfn('-h', 5, 'tuser'))).toChangeOnly(
@@ -40,12 +68,30 @@ describe('chfn', { tier: 1, requires: 'chfn' }, () => {
     );
   });
 
+  test(
+    'takes key=value in second place for the room from 4.19 on',
+    { requires: '>=4.19.0' },
+    async ({ client }) => {
+      await addUser(client, 'tuser', '-c', 'Ann,a=1,b=2,12');
+
+      const attempt = await client.attempt(() => client.chfn('-h', 5, 'tuser'));
+
+      expect(attempt).toBeRefused(1, "invalid room number: 'a=1'");
+    },
+  );
+
   test.for([
     ['colon', 'a:b'],
     ['newline', 'a\nb'],
   ] as const)(
     'refuses a %s in the name',
-    { importance: 'high', knownBug: { ticket: 'finding#chfn-silent-refusal', versions: '>=4.20.0' } },
+    {
+      importance: 'high',
+      knownBug: finding('chfn-silent-refusal', '>=4.20.0', {
+        introducedBy: '8534fc58',
+        symptom: { exitCode: 1, message: /^(?![^]*stderr:)[^]*: chfn -f / },
+      }),
+    },
     async ([, name], { client }) => {
       await addUser(client);
 
@@ -78,7 +124,7 @@ describe('chfn', { tier: 1, requires: 'chfn' }, () => {
     {
       tier: 2,
       tickets: ['gh#1626'],
-      knownBug: { ticket: 'finding#chfn-chsh-existing-name', versions: '>=4.17.0 <4.20.0' },
+      knownBug: EXISTING_NAME_REFUSED,
     },
     async ({ client }) => {
       await addUser(client, 'ua@example.test', '--badname');
@@ -101,7 +147,10 @@ describe('chfn', { tier: 1, requires: 'chfn' }, () => {
 
   test(
     'keeps the end of an overlong answer out of the next part',
-    { tier: 2, knownBug: { ticket: 'finding#form-answer-lost', versions: '*' } },
+    {
+      tier: 2,
+      knownBug: finding('form-answer-lost', '*', { symptom: { exitCode: 0, message: /\+ +"room": "x+"/ } }),
+    },
     async ({ client }) => {
       await addUser(client, 'tuser', '-c', GECOS);
 
@@ -186,4 +235,21 @@ describe('chfn run by a user', { tier: 1, requires: 'chfn' }, () => {
 
     expect(attempt).toBeRefused(1, 'Authentication failure');
   });
+
+  test(
+    'asks for the password under CHFN_AUTH',
+    { importance: 'high', requires: 'no-pam:chfn' },
+    async ({ client }) => {
+      await addUser(client);
+      await client.loginDefs.set({ CHFN_RESTRICT: 'no', CHFN_AUTH: 'yes' });
+
+      const refused = await client.attempt(() =>
+        client.interactive.chfn(['-r', '1'], { ...asUser, password: 'wrong' }),
+      );
+      const changes = await client.changes(() => client.interactive.chfn(['-r', '1'], asUser));
+
+      expect(refused).toBeRefused(1, 'Incorrect password for tuser');
+      expect(changes).toChangeOnly(inPasswd({ gecos: ',1,,' }));
+    },
+  );
 });

@@ -1,5 +1,6 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
+import { finding } from './support/known-bugs.ts';
 import {
   NEW_HASH,
   NEW_PASSWORD,
@@ -55,7 +56,11 @@ describe('chgpasswd', { tier: 1, requires: 'chgpasswd' }, () => {
 
   test(
     'takes a last line without a newline',
-    { knownBug: { ticket: 'finding#chgpasswd-last-line', versions: '*' } },
+    {
+      knownBug: finding('chgpasswd-last-line', '*', {
+        symptom: { exitCode: 1, message: 'line 1: line too long' },
+      }),
+    },
     async ({ client }) => {
       await client.groupadd('team');
 

@@ -1,25 +1,31 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
+import { finding } from './support/known-bugs.ts';
+import { EXISTING_NAME_REFUSED } from './support/password-bugs.ts';
 import { PASSWORD, addUser, inPasswd, permitInTree, treeWithUser, usePlainPam } from './support/passwords.ts';
 import { PROBE, installProbe } from './support/sessions.ts';
 
 const asUser = { user: 'tuser', password: PASSWORD };
 
 describe('chsh', { tier: 1, requires: 'chsh' }, () => {
-  for (const [flag, tier] of [
-    ['-s', 0],
-    ['--shell', 1],
-  ] as const) {
-    test(`${flag} sets the login shell`, { tier, importance: 'high' }, async ({ client }) => {
-      await addUser(client);
-      await installProbe(client);
+  test('-s sets the login shell', { tier: 0, importance: 'high' }, async ({ client }) => {
+    await addUser(client);
+    await installProbe(client);
 
-      const { result, changes } = await client.attempt(() => client.chsh(flag, PROBE, 'tuser'));
+    const { result, changes } = await client.attempt(() => client.chsh('-s', PROBE, 'tuser'));
 
-      expect(result).toMatchObject({ exitCode: 0, stderr: '' });
-      expect(changes).toChangeOnly(inPasswd({ shell: PROBE }));
-    });
-  }
+    expect(result).toMatchObject({ exitCode: 0, stderr: '' });
+    expect(changes).toChangeOnly(inPasswd({ shell: PROBE }));
+  });
+
+  test('--shell sets the login shell', { importance: 'high' }, async ({ client }) => {
+    await addUser(client);
+    await installProbe(client);
+
+    const changes = await client.changes(() => client.chsh('--shell', PROBE, 'tuser'));
+
+    expect(changes).toChangeOnly(inPasswd({ shell: PROBE }));
+  });
 
   test("-s '' selects the default shell", async ({ client }) => {
     await addUser(client);
@@ -61,7 +67,7 @@ describe('chsh', { tier: 1, requires: 'chsh' }, () => {
     {
       tier: 2,
       tickets: ['gh#1626'],
-      knownBug: { ticket: 'finding#chfn-chsh-existing-name', versions: '>=4.17.0 <4.20.0' },
+      knownBug: EXISTING_NAME_REFUSED,
     },
     async ({ client }) => {
       await addUser(client, 'ua@example.test', '--badname');
@@ -83,7 +89,12 @@ describe('chsh', { tier: 1, requires: 'chsh' }, () => {
 
   test(
     'succeeds on an answer without a newline only if it takes the answer',
-    { tier: 2, knownBug: { ticket: 'finding#form-answer-lost', versions: '*' } },
+    {
+      tier: 2,
+      knownBug: finding('form-answer-lost', '*', {
+        symptom: { exitCode: 0, message: /\+ +"shell": "\/bin\/sh"/ },
+      }),
+    },
     async ({ client }) => {
       await addUser(client);
 
@@ -158,4 +169,22 @@ describe('chsh run by a user', { tier: 1, requires: 'chsh' }, () => {
 
     expect(attempt).toBeRefused(1, 'Authentication failure');
   });
+
+  test(
+    'asks for the password under CHSH_AUTH',
+    { importance: 'high', requires: 'no-pam:chsh' },
+    async ({ client }) => {
+      await addUser(client);
+      await installProbe(client);
+      await client.loginDefs.set({ CHSH_AUTH: 'yes' });
+
+      const refused = await client.attempt(() =>
+        client.interactive.chsh(['-s', PROBE], { ...asUser, password: 'wrong' }),
+      );
+      const changes = await client.changes(() => client.interactive.chsh(['-s', PROBE], asUser));
+
+      expect(refused).toBeRefused(1, 'Incorrect password for tuser');
+      expect(changes).toChangeOnly(inPasswd({ shell: PROBE }));
+    },
+  );
 });

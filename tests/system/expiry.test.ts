@@ -1,6 +1,18 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
+import type { Terminal } from 'shadow-test-framework';
+import { finding } from './support/known-bugs.ts';
+import { PASSWD_NOT_FOUND } from './support/password-bugs.ts';
 import { LAST_CHANGE, NEW_PASSWORD, PASSWORD, addUser, hasPassword } from './support/passwords.ts';
+
+/** Types one password at each prompt, and waits for the program to succeed. */
+async function typePasswords(terminal: Terminal, ...passwords: string[]) {
+  for (const password of passwords) {
+    await terminal.waitFor(/password: /i);
+    terminal.sendLine(password);
+  }
+  await terminal.wait();
+}
 
 describe('expiry', { tier: 1, requires: 'expiry' }, () => {
   const asUser = { user: 'tuser', reject: false };
@@ -51,32 +63,40 @@ describe('expiry', { tier: 1, requires: 'expiry' }, () => {
     );
   });
 
+  test(
+    '-f has root replace an expired password',
+    { importance: 'high', knownBug: PASSWD_NOT_FOUND },
+    async ({ client }) => {
+      await client.chage('-d', LAST_CHANGE, '-M', 30, 'root');
+
+      const expiry = await client.terminal(['expiry', '-f']);
+      await expiry.waitFor('Choose a new password');
+      await typePasswords(expiry, NEW_PASSWORD, NEW_PASSWORD);
+
+      expect(await hasPassword(client, NEW_PASSWORD, 'root')).toBe(true);
+    },
+  );
+
   // Only Debian's versions have an epoch, and only Debian installs expiry without setuid.
-  const setgidOnly = { ticket: 'finding#expiry-needs-setuid', versions: '*', unless: /^(?!1:)/ };
+  const setgidOnly = finding('expiry-needs-setuid', '*', {
+    only: /^1:/,
+    symptom: { message: 'initgroups: Operation not permitted' },
+  });
 
-  for (const [user, answers, knownBug] of [
-    ['root', [NEW_PASSWORD, NEW_PASSWORD], []],
-    ['tuser', [PASSWORD, NEW_PASSWORD, NEW_PASSWORD], [setgidOnly]],
-  ] as const) {
-    test(
-      `-f has ${user} replace an expired password`,
-      { importance: 'high', knownBug },
-      async ({ client }) => {
-        await addUser(client);
-        await client.chage('-d', LAST_CHANGE, '-M', 30, user);
+  test(
+    '-f has a user replace an expired password',
+    { importance: 'high', knownBug: [setgidOnly, PASSWD_NOT_FOUND] },
+    async ({ client }) => {
+      await addUser(client);
+      await client.chage('-M', 30, 'tuser');
 
-        const terminal = await client.terminal(['expiry', '-f'], { user });
-        await terminal.waitFor('Choose a new password');
-        for (const answer of answers) {
-          await terminal.waitFor(/password: /i);
-          terminal.sendLine(answer);
-        }
-        await terminal.wait();
+      const expiry = await client.terminal(['expiry', '-f'], { user: 'tuser' });
+      await expiry.waitFor('Choose a new password');
+      await typePasswords(expiry, PASSWORD, NEW_PASSWORD, NEW_PASSWORD);
 
-        expect(await hasPassword(client, NEW_PASSWORD, user)).toBe(true);
-      },
-    );
-  }
+      expect(await hasPassword(client, NEW_PASSWORD)).toBe(true);
+    },
+  );
 
   test.for([
     ['-c -f', 'options -c and -f conflict'],

@@ -1,6 +1,7 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import type { ShadowRole } from 'shadow-test-framework';
+import { finding } from './support/known-bugs.ts';
 import { UIDS, addRecordedUsers, daysAgo, namesIn } from './support/login-records.ts';
 
 const FAILLOG = '/var/log/faillog';
@@ -102,7 +103,12 @@ describe('faillog', { tier: 1, requires: 'faillog' }, () => {
 
   test(
     "-r -u with a UID above 2^32 resets nobody else's count",
-    { tier: 2, knownBug: { ticket: 'finding#log-uid-wraps', versions: '*' } },
+    {
+      tier: 2,
+      knownBug: finding('log-uid-wraps', '*', {
+        symptom: { exitCode: 0, message: /expected \[ \+?0, 2, \+?0, 1 \]/ },
+      }),
+    },
     async ({ client }) => {
       await prepare(client);
 

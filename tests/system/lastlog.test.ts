@@ -1,6 +1,7 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import type { ShadowRole } from 'shadow-test-framework';
+import { finding } from './support/known-bugs.ts';
 import { UIDS, addRecordedUsers, daysAgo, namesIn } from './support/login-records.ts';
 
 const LASTLOG = '/var/log/lastlog';
@@ -44,7 +45,13 @@ describe('lastlog', { tier: 1, requires: 'lastlog' }, () => {
 
   test(
     'prints the host',
-    { knownBug: { ticket: 'finding#lastlog-lacks-host', versions: '>=4.17.0' } },
+    {
+      knownBug: finding('lastlog-left-out-of-build', '>=4.17.3 <4.20.0', {
+        introducedBy: '9eea4bc9',
+        fixedBy: '82e27970',
+        symptom: { exitCode: 0, message: /Username +Port +Latest/ },
+      }),
+    },
     async ({ client }) => {
       await prepare(client);
 
@@ -107,7 +114,10 @@ describe('lastlog', { tier: 1, requires: 'lastlog' }, () => {
 
   test(
     '-u 4294967296 is not root',
-    { tier: 2, knownBug: { ticket: 'finding#log-uid-wraps', versions: '*' } },
+    {
+      tier: 2,
+      knownBug: finding('log-uid-wraps', '*', { symptom: { exitCode: 0, message: "expected [ 'root' ]" } }),
+    },
     async ({ client }) => {
       await prepare(client);
 

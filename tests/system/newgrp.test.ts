@@ -12,49 +12,42 @@ async function prepare(client: ShadowRole, ...useradd: string[]) {
   await addProbedUser(client, '-U', ...useradd);
 }
 
-for (const [program, args] of [
-  ['newgrp', ['team']],
-  ['sg', ['team', '-c', PROBE]],
-] as const) {
-  describe(program, { tier: 1, importance: 'high', requires: program }, () => {
-    test('lets a member in without the password', { tier: program === 'sg' ? 0 : 1 }, async ({ client }) => {
-      await prepare(client, '-G', 'team');
+describe('newgrp', { tier: 1, requires: 'newgrp' }, () => {
+  test('lets a member in without the password', { importance: 'high' }, async ({ client }) => {
+    await prepare(client, '-G', 'team');
 
-      expect(sessionOf(await client[program](...args, asUser))).toMatchObject({
-        user: 'tuser',
-        group: 'team',
-        groups: ['team', 'tuser'],
-        cwd: '/tmp',
-        env: { MARK: 'kept' },
-      });
-    });
-
-    test('lets anyone else in with the password', async ({ client }) => {
-      await prepare(client);
-
-      const result = await client.interactive[program](args, { ...asUser, password: PASSWORD });
-
-      expect(result.stdout).toContain('Password:');
-      expect(sessionOf(result)).toMatchObject({ user: 'tuser', group: 'team', groups: ['team', 'tuser'] });
-    });
-
-    test('lets nobody else into a restricted group', { importance: 'critical' }, async ({ client }) => {
-      await prepare(client);
-      await client.gpasswd('-R', 'team');
-
-      const result = await client.interactive[program](args, { ...asUser, password: PASSWORD });
-
-      expect(result).toExitWith(1, /Invalid password|failed to crypt/);
-      expect(sessionOf(result)).toBeNull();
-    });
-
-    test('refuses a group that does not exist', { importance: 'medium' }, async ({ client }) => {
-      expect(await client[program](...args, { reject: false })).toExitWith(1, "group 'team' does not exist");
+    expect(sessionOf(await client.newgrp('team', asUser))).toMatchObject({
+      user: 'tuser',
+      group: 'team',
+      groups: ['team', 'tuser'],
+      cwd: '/tmp',
+      env: { MARK: 'kept' },
     });
   });
-}
 
-describe('newgrp', { tier: 1, requires: 'newgrp' }, () => {
+  test('lets anyone else in with the password', { importance: 'high' }, async ({ client }) => {
+    await prepare(client);
+
+    const result = await client.interactive.newgrp(['team'], { ...asUser, password: PASSWORD });
+
+    expect(result.stdout).toContain('Password:');
+    expect(sessionOf(result)).toMatchObject({ user: 'tuser', group: 'team', groups: ['team', 'tuser'] });
+  });
+
+  test('lets nobody else into a restricted group', { importance: 'critical' }, async ({ client }) => {
+    await prepare(client);
+    await client.gpasswd('-R', 'team');
+
+    const result = await client.interactive.newgrp(['team'], { ...asUser, password: PASSWORD });
+
+    expect(result).toExitWith(1, /Invalid password|failed to crypt/);
+    expect(sessionOf(result)).toBeNull();
+  });
+
+  test('refuses a group that does not exist', async ({ client }) => {
+    expect(await client.newgrp('team', { reject: false })).toExitWith(1, "group 'team' does not exist");
+  });
+
   test('refuses a wrong password', { importance: 'critical' }, async ({ client }) => {
     await prepare(client);
 
@@ -158,6 +151,44 @@ describe('newgrp', { tier: 1, requires: 'newgrp' }, () => {
 });
 
 describe('sg', { tier: 1, requires: 'sg' }, () => {
+  test('lets a member in without the password', { tier: 0, importance: 'high' }, async ({ client }) => {
+    await prepare(client, '-G', 'team');
+
+    expect(sessionOf(await client.sg('team', '-c', PROBE, asUser))).toMatchObject({
+      user: 'tuser',
+      group: 'team',
+      groups: ['team', 'tuser'],
+      cwd: '/tmp',
+      env: { MARK: 'kept' },
+    });
+  });
+
+  test('lets anyone else in with the password', { importance: 'high' }, async ({ client }) => {
+    await prepare(client);
+
+    const result = await client.interactive.sg(['team', '-c', PROBE], { ...asUser, password: PASSWORD });
+
+    expect(result.stdout).toContain('Password:');
+    expect(sessionOf(result)).toMatchObject({ user: 'tuser', group: 'team', groups: ['team', 'tuser'] });
+  });
+
+  test('lets nobody else into a restricted group', { importance: 'critical' }, async ({ client }) => {
+    await prepare(client);
+    await client.gpasswd('-R', 'team');
+
+    const result = await client.interactive.sg(['team', '-c', PROBE], { ...asUser, password: PASSWORD });
+
+    expect(result).toExitWith(1, /Invalid password|failed to crypt/);
+    expect(sessionOf(result)).toBeNull();
+  });
+
+  test('refuses a group that does not exist', async ({ client }) => {
+    expect(await client.sg('team', '-c', PROBE, { reject: false })).toExitWith(
+      1,
+      "group 'team' does not exist",
+    );
+  });
+
   test('runs a command without -c, and its files belong to the group', async ({ client }) => {
     await prepare(client, '-G', 'team');
 

@@ -1,6 +1,7 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import type { ShadowRole } from 'shadow-test-framework';
+import { finding } from './support/known-bugs.ts';
 import { installShell } from './support/passwords.ts';
 import { untilProcessIs } from './support/sessions.ts';
 
@@ -17,59 +18,139 @@ const editor = `${append('passwd')} "$1"`;
 const backdate = (client: ShadowRole, ...files: string[]) =>
   client.exec(['touch', '-t', '202001010000', ...files]);
 
-for (const [program, args, file] of [
-  ['vipw', [], 'passwd'],
-  ['vipw', ['-s'], 'shadow'],
-  ['vipw', ['--shadow', '-p'], 'shadow'],
-  ['vipw', ['-g'], 'group'],
-  ['vipw', ['-g', '--passwd'], 'passwd'],
-  ['vipw', ['--passwd', '--group'], 'group'],
-  ['vigr', [], 'group'],
-  ['vigr', ['-p'], 'passwd'],
-  ['vigr', ['--passwd', '--shadow'], 'shadow'],
-  ['vigr', ['-p', '--group'], 'group'],
-  ['vigr', ['-g', '-s'], 'gshadow'],
-] as const) {
-  const requires = file === 'gshadow' ? [program, file] : [program];
-
-  test(`${[program, ...args].join(' ')} edits /etc/${file}`, { tier: 1, requires }, async ({ client }) => {
+describe('vigr', { tier: 1, requires: 'vigr' }, () => {
+  test('without options edits /etc/group', async ({ client }) => {
     const changes = await client.changes(() =>
-      client.interactive[program](args, { editor: `${append(file)} "$1"` }),
+      client.interactive.vigr([], { editor: `${append('group')} "$1"` }),
     );
 
-    expect(changes).toChangeOnly({ [file]: { added: ['newbie'] } });
+    expect(changes).toChangeOnly({ group: { added: ['newbie'] } });
   });
-}
 
-for (const [program, file] of [
-  ['vipw', 'passwd'],
-  ['vigr', 'group'],
-] as const) {
-  describe(program, { tier: 1, requires: program }, () => {
-    test.for(['-q', '--quiet'])('%s keeps back the note that nothing changed', async (flag, { client }) => {
-      const env = { VISUAL: 'true' };
+  test('-p --group edits /etc/group', async ({ client }) => {
+    const changes = await client.changes(() =>
+      client.interactive.vigr(['-p', '--group'], { editor: `${append('group')} "$1"` }),
+    );
 
-      expect((await client[program]({ env })).stdout).toBe(`${program}: /etc/${file} is unchanged\n`);
-      expect((await client[program](flag, { env })).stdout).toBe('');
-    });
-
-    test.for(['-R', '--root'])('%s edits the tree alone', async (flag, { client }) => {
-      const root = await client.createTree();
-      await installShell(client, root);
-      await backdate(client, `${root}/etc/${file}`);
-
-      const changes = await client.changes(
-        () => client[program](flag, root, { env: { VISUAL: append(file) } }),
-        { root },
-      );
-
-      expect(changes).toChangeOnly({ [file]: { added: ['newbie'] } });
-      expect(await client.fs.read(`/etc/${file}`)).not.toContain('newbie');
-    });
+    expect(changes).toChangeOnly({ group: { added: ['newbie'] } });
   });
-}
+
+  test('-p edits /etc/passwd', async ({ client }) => {
+    const changes = await client.changes(() =>
+      client.interactive.vigr(['-p'], { editor: `${append('passwd')} "$1"` }),
+    );
+
+    expect(changes).toChangeOnly({ passwd: { added: ['newbie'] } });
+  });
+
+  test('--passwd --shadow edits /etc/shadow', async ({ client }) => {
+    const changes = await client.changes(() =>
+      client.interactive.vigr(['--passwd', '--shadow'], { editor: `${append('shadow')} "$1"` }),
+    );
+
+    expect(changes).toChangeOnly({ shadow: { added: ['newbie'] } });
+  });
+
+  test('-g -s edits /etc/gshadow', { requires: 'gshadow' }, async ({ client }) => {
+    const changes = await client.changes(() =>
+      client.interactive.vigr(['-g', '-s'], { editor: `${append('gshadow')} "$1"` }),
+    );
+
+    expect(changes).toChangeOnly({ gshadow: { added: ['newbie'] } });
+  });
+
+  test.for(['-q', '--quiet'])('%s keeps back the note that nothing changed', async (flag, { client }) => {
+    const env = { VISUAL: 'true' };
+
+    expect((await client.vigr({ env })).stdout).toBe('vigr: /etc/group is unchanged\n');
+    expect((await client.vigr(flag, { env })).stdout).toBe('');
+  });
+
+  test.for(['-R', '--root'])('%s edits the tree alone', async (flag, { client }) => {
+    const root = await client.createTree();
+    await installShell(client, root);
+    await backdate(client, `${root}/etc/group`);
+
+    const changes = await client.changes(
+      () => client.vigr(flag, root, { env: { VISUAL: append('group') } }),
+      { root },
+    );
+
+    expect(changes).toChangeOnly({ group: { added: ['newbie'] } });
+    expect(await client.fs.read('/etc/group')).not.toContain('newbie');
+  });
+});
 
 describe('vipw', { tier: 1, requires: 'vipw' }, () => {
+  test('without options edits /etc/passwd', async ({ client }) => {
+    const changes = await client.changes(() =>
+      client.interactive.vipw([], { editor: `${append('passwd')} "$1"` }),
+    );
+
+    expect(changes).toChangeOnly({ passwd: { added: ['newbie'] } });
+  });
+
+  test('-g --passwd edits /etc/passwd', async ({ client }) => {
+    const changes = await client.changes(() =>
+      client.interactive.vipw(['-g', '--passwd'], { editor: `${append('passwd')} "$1"` }),
+    );
+
+    expect(changes).toChangeOnly({ passwd: { added: ['newbie'] } });
+  });
+
+  test('-s edits /etc/shadow', async ({ client }) => {
+    const changes = await client.changes(() =>
+      client.interactive.vipw(['-s'], { editor: `${append('shadow')} "$1"` }),
+    );
+
+    expect(changes).toChangeOnly({ shadow: { added: ['newbie'] } });
+  });
+
+  test('--shadow -p edits /etc/shadow', async ({ client }) => {
+    const changes = await client.changes(() =>
+      client.interactive.vipw(['--shadow', '-p'], { editor: `${append('shadow')} "$1"` }),
+    );
+
+    expect(changes).toChangeOnly({ shadow: { added: ['newbie'] } });
+  });
+
+  test('-g edits /etc/group', async ({ client }) => {
+    const changes = await client.changes(() =>
+      client.interactive.vipw(['-g'], { editor: `${append('group')} "$1"` }),
+    );
+
+    expect(changes).toChangeOnly({ group: { added: ['newbie'] } });
+  });
+
+  test('--passwd --group edits /etc/group', async ({ client }) => {
+    const changes = await client.changes(() =>
+      client.interactive.vipw(['--passwd', '--group'], { editor: `${append('group')} "$1"` }),
+    );
+
+    expect(changes).toChangeOnly({ group: { added: ['newbie'] } });
+  });
+
+  test.for(['-q', '--quiet'])('%s keeps back the note that nothing changed', async (flag, { client }) => {
+    const env = { VISUAL: 'true' };
+
+    expect((await client.vipw({ env })).stdout).toBe('vipw: /etc/passwd is unchanged\n');
+    expect((await client.vipw(flag, { env })).stdout).toBe('');
+  });
+
+  test.for(['-R', '--root'])('%s edits the tree alone', async (flag, { client }) => {
+    const root = await client.createTree();
+    await installShell(client, root);
+    await backdate(client, `${root}/etc/passwd`);
+
+    const changes = await client.changes(
+      () => client.vipw(flag, root, { env: { VISUAL: append('passwd') } }),
+      { root },
+    );
+
+    expect(changes).toChangeOnly({ passwd: { added: ['newbie'] } });
+    expect(await client.fs.read('/etc/passwd')).not.toContain('newbie');
+  });
+
   test(
     'holds the lock while a copy is edited, and leaves neither behind',
     { importance: 'high' },
@@ -87,7 +168,13 @@ describe('vipw', { tier: 1, requires: 'vipw' }, () => {
 
   test(
     'logs the edit',
-    { requires: 'syslog', knownBug: { ticket: 'finding#vipw-logs-temporary-name', versions: '>=4.20.0' } },
+    {
+      requires: 'syslog',
+      knownBug: finding('vipw-logs-temporary-name', '>=4.20.0', {
+        introducedBy: 'a5b3d56e',
+        symptom: { message: /file \/etc\/\.vipw\.\w{6} edited/ },
+      }),
+    },
     async ({ client }) => {
       await client.interactive.vipw([], { editor });
 
@@ -110,6 +197,23 @@ describe('vipw', { tier: 1, requires: 'vipw' }, () => {
       expect(await client.fs.exists('/etc/passwd.lock')).toBe(false);
     },
   );
+
+  test('gives the copy a new name each time from 4.20 on', { requires: '>=4.20.0' }, async ({ client }) => {
+    const first = await client.vipw('-q', { env: { VISUAL: 'echo' } });
+    const second = await client.vipw('-q', { env: { VISUAL: 'echo' } });
+
+    expect(first.stdout).toMatch(/^\/etc\/\.vipw\.\w{6}\n$/);
+    expect(second.stdout).not.toBe(first.stdout);
+  });
+
+  test('-s gives the copy the mode and owner of /etc/shadow', { importance: 'high' }, async ({ client }) => {
+    await client.fs.chown('/etc/shadow', '0:4000');
+    await client.fs.chmod('/etc/shadow', 0o640);
+
+    const result = await client.vipw('-q', '-s', { env: { VISUAL: 'stat -c %a:%u:%g' } });
+
+    expect(result.stdout).toBe('640:0:4000\n');
+  });
 
   test('stops with its editor, and carries on with it', { tier: 2 }, async ({ client }) => {
     await backdate(client, '/etc/passwd');
@@ -175,10 +279,15 @@ describe('vipw', { tier: 1, requires: 'vipw' }, () => {
 
   test(
     'keeps an edit made in the second of the last change',
-    { knownBug: { ticket: 'finding#vipw-same-second', versions: '*' } },
+    {
+      knownBug: finding('vipw-same-second', '*', {
+        symptom: { exitCode: 0, message: 'vipw: /etc/passwd is unchanged' },
+      }),
+    },
     async ({ client }) => {
-      // The copy gets the file's own time, as it does when a script is quick.
-      const VISUAL = `edit() { ${editor}; touch -r /etc/passwd "$1"; }; edit`;
+      // The file dates from the start of a second, and the edit from later in that second.
+      await client.run('touch /srv/later && touch -d "@$(stat -c %Y /srv/later)" /etc/passwd');
+      const VISUAL = `edit() { ${editor}; touch -r /srv/later "$1"; }; edit`;
 
       expect(await client.changes(() => client.vipw({ env: { VISUAL } }))).toChangeOnly({
         passwd: { added: ['newbie'] },

@@ -1,6 +1,7 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import type { ShadowRole } from 'shadow-test-framework';
+import { localDates } from '../support/password-bugs.ts';
 import { addUser, inShadow } from '../support/passwords.ts';
 
 /** Answers the prompts from the maximum age on. The minimum age, asked for until 4.20, is kept. */
@@ -36,7 +37,7 @@ describe('chage without options', { tier: 1, requires: 'chage' }, () => {
 
   test(
     'keeps the dates on Enter east of Greenwich',
-    { tier: 2, tickets: ['gh#939'], knownBug: { ticket: 'gh#939', versions: '<4.17.4' } },
+    { tier: 2, knownBug: localDates({ exitCode: 0, message: /"to": (22079|19731)/ }) },
     async ({ client }) => {
       await addUser(client, 'tuser', '-e', '2030-06-15');
 

@@ -60,7 +60,14 @@ describe('chage', { tier: 1, requires: 'chage' }, () => {
 
   test(
     '-l gives a date for a maximum age of 10000 days',
-    { tickets: ['gh#887'], knownBug: { ticket: 'gh#887', versions: '<4.19.0' } },
+    {
+      knownBug: {
+        ticket: 'gh#887',
+        versions: '<4.19.0',
+        fixedBy: '1031f5a0',
+        symptom: { message: /\+ +"Password expires": "never"/ },
+      },
+    },
     async ({ client }) => {
       await addUser(client);
       await client.chage('-d', 19732, '-M', 10000, 'tuser');

@@ -1,114 +1,227 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import type { ShadowRole } from 'shadow-test-framework';
+import { finding } from '../support/known-bugs.ts';
 import { NEW_PASSWORD, addUser, groupHash } from '../support/passwords.ts';
-
-// chpasswd and chgpasswd take the same options for hashing.
-const PROGRAMS = [
-  {
-    program: 'chpasswd',
-    add: (client: ShadowRole) => addUser(client, 'target'),
-    stored: async (client: ShadowRole) => (await client.accounts()).shadow('target')?.password ?? '!',
-  },
-  {
-    program: 'chgpasswd',
-    add: (client: ShadowRole) => client.groupadd('target'),
-    stored: (client: ShadowRole) => groupHash(client, 'target'),
-  },
-] as const;
-
-const MD5 = ['hash:md5', '<4.20.0'];
-const METHODS = [
-  ['-c SHA512', /^\$6\$/, []],
-  ['--crypt-method SHA256', /^\$5\$/, []],
-  ['-c DES', /^[./\w]{13}$/, ['hash:des', '<4.20.0']],
-  ['-m', /^\$1\$/, MD5],
-  ['--md5', /^\$1\$/, MD5],
-  ['-c SHA512 -s 1234', /^\$6\$rounds=1234\$/, []],
-  ['-c SHA256 --sha-rounds 999', /^\$5\$rounds=1000\$/, []],
-  ['-c YESCRYPT -s 1', /^\$y\$j75\$/, ['hash:yescrypt']],
-] as const;
 
 const input = `target:${NEW_PASSWORD}\n`;
 
-for (const { program, add, stored } of PROGRAMS) {
-  describe(program, { tier: 1, requires: program }, () => {
-    for (const [args, form, requires] of METHODS) {
-      test(`${args} makes a hash of that kind`, { requires }, async ({ client }) => {
-        await add(client);
-
-        await client[program](...args.split(' '), { input });
-
-        const hash = await stored(client);
-        expect(hash).toMatch(form);
-        expect(await client.verifyPassword(hash, NEW_PASSWORD)).toBe(true);
-      });
-    }
-
-    test('-c NONE stores the password unhashed', { tier: 2 }, async ({ client }) => {
-      await add(client);
-
-      await client[program]('-c', 'NONE', { input });
-
-      expect(await stored(client)).toBe(NEW_PASSWORD);
-    });
-
-    test('takes the rounds from SHA_CRYPT_MIN_ROUNDS', { tier: 2 }, async ({ client }) => {
-      await add(client);
-      await client.loginDefs.set({ SHA_CRYPT_MIN_ROUNDS: 1500, SHA_CRYPT_MAX_ROUNDS: 1500 });
-
-      await client[program]('-c', 'SHA512', { input });
-
-      expect(await stored(client)).toMatch(/^\$6\$rounds=1500\$/);
-    });
-
-    test(
-      'takes the cost from YESCRYPT_COST_FACTOR',
-      { tier: 2, requires: 'hash:yescrypt' },
-      async ({ client }) => {
-        await add(client);
-        await client.loginDefs.set({ YESCRYPT_COST_FACTOR: 2 });
-
-        await client[program]('-c', 'YESCRYPT', { input });
-
-        expect(await stored(client)).toMatch(/^\$y\$j85\$/);
-      },
-    );
-
-    test('changes nothing when its input is empty', { tier: 2 }, async ({ client }) => {
-      expect(await client.changes(() => client[program]('-c', 'SHA512'))).toChangeOnly({});
-    });
-
-    test(
-      'takes -s before -c as well',
-      { knownBug: { ticket: 'finding#rounds-before-method', versions: '*' } },
-      async ({ client }) => {
-        await add(client);
-
-        const result = await client[program]('-s', 1234, '-c', 'SHA512', { input, reject: false });
-
-        expect(result).toExitWith(0);
-        expect(await stored(client)).toMatch(/^\$6\$rounds=1234\$/);
-      },
-    );
-
-    test.for([
-      ['-c ROT13', 'unsupported crypt method: ROT13'],
-      ['-c SHA512 -s many', "invalid numeric argument 'many'"],
-      ['-e -c SHA512', 'flags are exclusive'],
-    ] as const)('refuses %s', async ([args, message], { client }) => {
-      await add(client);
-
-      expect(await client.attempt(() => client[program](...args.split(' '), { input }))).toBeRefused(
-        2,
-        message,
-      );
-    });
-
-    const crash = program === 'chgpasswd' ? [{ ticket: 'gh#745', versions: '<4.14.0' }] : [];
-
-    test('refuses -s without -c', { tickets: ['gh#745'], knownBug: crash }, async ({ client }) => {
-      expect(await client.attempt(() => client[program]('-s', 5000))).toBeRefused(2, `Usage: ${program}`);
-    });
-  });
+/** Adds a user and a group that are both called target, so that both programs take the same input. */
+async function addTarget(client: ShadowRole) {
+  await addUser(client, 'target', '-U');
 }
+
+async function storedHashes(client: ShadowRole) {
+  return {
+    user: (await client.accounts()).shadow('target')?.password ?? '!',
+    group: await groupHash(client, 'target'),
+  };
+}
+
+/** Both stored hashes have this form, and fit the password. */
+async function expectHashes(client: ShadowRole, form: RegExp) {
+  for (const [owner, hash] of Object.entries(await storedHashes(client))) {
+    expect(hash, `the ${owner}'s hash`).toMatch(form);
+    expect(await client.verifyPassword(hash, NEW_PASSWORD), `the ${owner}'s password fits`).toBe(true);
+  }
+}
+
+describe('chpasswd and chgpasswd', { tier: 1, requires: ['chpasswd', 'chgpasswd'] }, () => {
+  test('-c SHA512 makes such a hash', async ({ client }) => {
+    await addTarget(client);
+
+    await client.chpasswd('-c', 'SHA512', { input });
+    await client.chgpasswd('-c', 'SHA512', { input });
+
+    await expectHashes(client, /^\$6\$/);
+  });
+
+  test('--crypt-method SHA256 makes such a hash', async ({ client }) => {
+    await addTarget(client);
+
+    await client.chpasswd('--crypt-method', 'SHA256', { input });
+    await client.chgpasswd('--crypt-method', 'SHA256', { input });
+
+    await expectHashes(client, /^\$5\$/);
+  });
+
+  test('-c DES makes such a hash', { requires: ['hash:des', '<4.20.0'] }, async ({ client }) => {
+    await addTarget(client);
+
+    await client.chpasswd('-c', 'DES', { input });
+    await client.chgpasswd('-c', 'DES', { input });
+
+    await expectHashes(client, /^[./\w]{13}$/);
+  });
+
+  test('-s sets the rounds', async ({ client }) => {
+    await addTarget(client);
+
+    await client.chpasswd('-c', 'SHA512', '-s', 1234, { input });
+    await client.chgpasswd('-c', 'SHA512', '-s', 1234, { input });
+
+    await expectHashes(client, /^\$6\$rounds=1234\$/);
+  });
+
+  test('--sha-rounds 999 is raised to 1000', async ({ client }) => {
+    await addTarget(client);
+
+    await client.chpasswd('-c', 'SHA256', '--sha-rounds', 999, { input });
+    await client.chgpasswd('-c', 'SHA256', '--sha-rounds', 999, { input });
+
+    await expectHashes(client, /^\$5\$rounds=1000\$/);
+  });
+
+  test('-s sets the cost of yescrypt', { requires: 'hash:yescrypt' }, async ({ client }) => {
+    await addTarget(client);
+
+    await client.chpasswd('-c', 'YESCRYPT', '-s', 1, { input });
+    await client.chgpasswd('-c', 'YESCRYPT', '-s', 1, { input });
+
+    await expectHashes(client, /^\$y\$j75\$/);
+  });
+
+  test('take the rounds from SHA_CRYPT_MIN_ROUNDS', { tier: 2 }, async ({ client }) => {
+    await addTarget(client);
+    await client.loginDefs.set({ SHA_CRYPT_MIN_ROUNDS: 1500, SHA_CRYPT_MAX_ROUNDS: 1500 });
+
+    await client.chpasswd('-c', 'SHA512', { input });
+    await client.chgpasswd('-c', 'SHA512', { input });
+
+    await expectHashes(client, /^\$6\$rounds=1500\$/);
+  });
+
+  test(
+    'take the cost from YESCRYPT_COST_FACTOR',
+    { tier: 2, requires: 'hash:yescrypt' },
+    async ({ client }) => {
+      await addTarget(client);
+      await client.loginDefs.set({ YESCRYPT_COST_FACTOR: 2 });
+
+      await client.chpasswd('-c', 'YESCRYPT', { input });
+      await client.chgpasswd('-c', 'YESCRYPT', { input });
+
+      await expectHashes(client, /^\$y\$j85\$/);
+    },
+  );
+
+  test.for(['-m', '--md5'])(
+    '%s makes an MD5 hash',
+    { requires: ['hash:md5', '<4.20.0'] },
+    async (flag, { client }) => {
+      await addTarget(client);
+
+      await client.chpasswd(flag, { input });
+      await client.chgpasswd(flag, { input });
+
+      await expectHashes(client, /^\$1\$/);
+    },
+  );
+
+  test('-c NONE stores the password unhashed', { tier: 2 }, async ({ client }) => {
+    await addTarget(client);
+
+    await client.chpasswd('-c', 'NONE', { input });
+    await client.chgpasswd('-c', 'NONE', { input });
+
+    expect(await storedHashes(client)).toEqual({ user: NEW_PASSWORD, group: NEW_PASSWORD });
+  });
+
+  test('change nothing when the input is empty', { tier: 2 }, async ({ client }) => {
+    expect(await client.changes(() => client.chpasswd('-c', 'SHA512'))).toChangeOnly({});
+    expect(await client.changes(() => client.chgpasswd('-c', 'SHA512'))).toChangeOnly({});
+  });
+
+  test.for([
+    ['-c ROT13', 'unsupported crypt method: ROT13'],
+    ['-c SHA512 -s many', "invalid numeric argument 'many'"],
+    ['-e -c SHA512', 'flags are exclusive'],
+  ] as const)('refuse %s', async ([args, message], { client }) => {
+    await addTarget(client);
+
+    expect(await client.attempt(() => client.chpasswd(...args.split(' '), { input }))).toBeRefused(
+      2,
+      message,
+    );
+    expect(await client.attempt(() => client.chgpasswd(...args.split(' '), { input }))).toBeRefused(
+      2,
+      message,
+    );
+  });
+
+  test.for([
+    ['-c DES', 'unsupported crypt method: DES'],
+    ['-c MD5', 'unsupported crypt method: MD5'],
+    ['-m', 'Usage:'],
+    ['--md5', 'Usage:'],
+  ] as const)('refuse %s from 4.20 on', { requires: '>=4.20.0' }, async ([args, message], { client }) => {
+    await addTarget(client);
+
+    expect(await client.attempt(() => client.chpasswd(...args.split(' '), { input }))).toBeRefused(
+      2,
+      message,
+    );
+    expect(await client.attempt(() => client.chgpasswd(...args.split(' '), { input }))).toBeRefused(
+      2,
+      message,
+    );
+  });
+
+  test('use SHA512 without ENCRYPT_METHOD from 4.20 on', { requires: '>=4.20.0' }, async ({ client }) => {
+    await addTarget(client);
+    await client.loginDefs.unset('ENCRYPT_METHOD');
+
+    // The prefix keeps chpasswd from handing the password to PAM.
+    await client.chpasswd('--prefix', '/.', { input });
+    await client.chgpasswd({ input });
+
+    await expectHashes(client, /^\$6\$/);
+  });
+});
+
+describe('chpasswd', { tier: 1, requires: 'chpasswd' }, () => {
+  test(
+    'takes -s before -c as well',
+    {
+      knownBug: finding('rounds-before-method', '*', {
+        symptom: { exitCode: 0, message: /expected '\$6\$(?!rounds=1234).* to match/ },
+      }),
+    },
+    async ({ client }) => {
+      await addTarget(client);
+
+      await client.chpasswd('-s', 1234, '-c', 'SHA512', { input });
+
+      expect((await storedHashes(client)).user).toMatch(/^\$6\$rounds=1234\$/);
+    },
+  );
+
+  test('refuses -s without -c', { tickets: ['gh#745'] }, async ({ client }) => {
+    expect(await client.attempt(() => client.chpasswd('-s', 5000))).toBeRefused(2, 'Usage: chpasswd');
+  });
+});
+
+describe('chgpasswd', { tier: 1, requires: 'chgpasswd' }, () => {
+  const crash = {
+    ticket: 'gh#745',
+    versions: '<4.14.0',
+    fixedBy: '53a17c17',
+    symptom: { signal: 'SIGSEGV' },
+  };
+  const refusal = finding('rounds-before-method', '>=4.14.0', {
+    introducedBy: '53a17c17',
+    symptom: { exitCode: 2, message: 'no crypt method defined' },
+  });
+
+  test('takes -s before -c as well', { knownBug: [crash, refusal] }, async ({ client }) => {
+    await addTarget(client);
+
+    await client.chgpasswd('-s', 1234, '-c', 'SHA512', { input });
+
+    expect((await storedHashes(client)).group).toMatch(/^\$6\$rounds=1234\$/);
+  });
+
+  test('refuses -s without -c', { knownBug: crash }, async ({ client }) => {
+    expect(await client.attempt(() => client.chgpasswd('-s', 5000))).toBeRefused(2, 'Usage: chgpasswd');
+  });
+});

@@ -1,5 +1,6 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
+import { finding } from '../support/known-bugs.ts';
 import {
   HASH,
   NEW_HASH,
@@ -31,31 +32,6 @@ describe('chpasswd', { tier: 1, requires: 'chpasswd' }, () => {
       expect(changes).toChangeOnly({ shadow: { changed: { tuser: renewed, other: renewed } } });
       expect(await hasPassword(client, NEW_PASSWORD)).toBe(true);
       expect(await hasPassword(client, PASSWORD, 'other')).toBe(true);
-    },
-  );
-
-  test.for(['-e', '--encrypted'])(
-    '%s stores a hash as it is',
-    { importance: 'high' },
-    async (flag, { client }) => {
-      await addUser(client);
-
-      const changes = await client.changes(() => client.chpasswd(flag, { input: hashed }));
-
-      expect(changes).toChangeOnly(inShadow({ password: NEW_HASH, lastChange: await client.today() }));
-    },
-  );
-
-  test(
-    '-e refuses what is not a hash',
-    { tickets: ['gh#1285'], knownBug: { ticket: 'gh#1285', versions: '<4.19.0' } },
-    async ({ client }) => {
-      await addUser(client);
-
-      expect(await client.attempt(() => client.chpasswd('-e', { input: 'tuser:not-a-hash\n' }))).toBeRefused(
-        1,
-        /hash/,
-      );
     },
   );
 
@@ -109,7 +85,12 @@ describe('chpasswd', { tier: 1, requires: 'chpasswd' }, () => {
 
   test(
     'gives each user a salt of their own',
-    { importance: 'high', knownBug: { ticket: 'finding#chpasswd-shared-salt', versions: '*' } },
+    {
+      importance: 'high',
+      knownBug: finding('chpasswd-shared-salt', '>=4.12.0', {
+        symptom: { exitCode: 0, message: /expected '\$6\$.*' not to be '\$6\$/ },
+      }),
+    },
     async ({ client }) => {
       await addUser(client);
       await addUser(client, 'other');
@@ -154,13 +135,21 @@ describe('chpasswd', { tier: 1, requires: 'chpasswd' }, () => {
     );
   });
 
-  for (const [flag, requires] of [
-    ['-R', []],
-    ['--root', []],
-    ['-P', ['>=4.14.0']],
-    ['--prefix', ['>=4.14.0']],
-  ] as const) {
-    test(`${flag} changes the tree alone`, { requires }, async ({ client }) => {
+  test.for(['-R', '--root'])('%s changes the tree alone', async (flag, { client }) => {
+    const root = await treeWithUser(client);
+
+    const changes = await client.changes(() => client.chpasswd(flag, root, '-e', { input: hashed }), {
+      root,
+    });
+
+    expect(changes).toChangeOnly(inShadow({ password: NEW_HASH, lastChange: await client.today() }));
+    expect((await client.accounts()).shadow('tuser')).toHaveFields({ password: HASH });
+  });
+
+  test.for(['-P', '--prefix'])(
+    '%s changes the tree alone',
+    { requires: '>=4.14.0' },
+    async (flag, { client }) => {
       const root = await treeWithUser(client);
 
       const changes = await client.changes(() => client.chpasswd(flag, root, '-e', { input: hashed }), {
@@ -169,14 +158,15 @@ describe('chpasswd', { tier: 1, requires: 'chpasswd' }, () => {
 
       expect(changes).toChangeOnly(inShadow({ password: NEW_HASH, lastChange: await client.today() }));
       expect((await client.accounts()).shadow('tuser')).toHaveFields({ password: HASH });
-    });
-  }
+    },
+  );
 
-  const knownBug = { ticket: 'finding#chpasswd-host-login-defs', versions: '*', unless: /\+deb1[23]u/ };
+  const hostSettings = (message: RegExp) =>
+    finding('chpasswd-host-login-defs', '*', { unless: /\+deb1[23]u/, symptom: { exitCode: 0, message } });
 
   test(
     "--prefix hashes with the tree's ENCRYPT_METHOD",
-    { requires: '>=4.14.0', knownBug },
+    { requires: '>=4.14.0', knownBug: hostSettings(/\+ +"method": "(yescrypt|sha512|des)"/) },
     async ({ client }) => {
       const root = await treeWithUser(client);
       await client.loginDefs.under(root).set({ ENCRYPT_METHOD: 'SHA256' });
@@ -187,12 +177,16 @@ describe('chpasswd', { tier: 1, requires: 'chpasswd' }, () => {
     },
   );
 
-  test("--root hashes with the tree's SHA_CRYPT_MIN_ROUNDS", { knownBug }, async ({ client }) => {
-    const root = await treeWithUser(client);
-    await client.loginDefs.under(root).set({ SHA_CRYPT_MIN_ROUNDS: 1234, SHA_CRYPT_MAX_ROUNDS: 1234 });
+  test(
+    "--root hashes with the tree's SHA_CRYPT_MIN_ROUNDS",
+    { knownBug: hostSettings(/expected '\$6\$(?!rounds=1234).* to match/) },
+    async ({ client }) => {
+      const root = await treeWithUser(client);
+      await client.loginDefs.under(root).set({ SHA_CRYPT_MIN_ROUNDS: 1234, SHA_CRYPT_MAX_ROUNDS: 1234 });
 
-    await client.chpasswd('--root', root, '-c', 'SHA512', { input });
+      await client.chpasswd('--root', root, '-c', 'SHA512', { input });
 
-    expect((await client.accounts({ root })).shadow('tuser')?.password).toMatch(/^\$6\$rounds=1234\$/);
-  });
+      expect((await client.accounts({ root })).shadow('tuser')?.password).toMatch(/^\$6\$rounds=1234\$/);
+    },
+  );
 });

@@ -1,7 +1,16 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import type { ShadowRole } from 'shadow-test-framework';
-import { HASH, NEW_PASSWORD, PASSWORD, hasPassword, usePlainPam } from '../support/passwords.ts';
+import { finding } from '../support/known-bugs.ts';
+import { PASSWD_NOT_FOUND } from '../support/password-bugs.ts';
+import {
+  HASH,
+  NEW_PASSWORD,
+  PASSWORD,
+  hasPassword,
+  usePlainPam,
+  writePamStack,
+} from '../support/passwords.ts';
 import { addProbedUser, sessionOf } from '../support/sessions.ts';
 
 async function prepare(client: ShadowRole, ...useradd: string[]) {
@@ -22,7 +31,7 @@ async function tryInTurn(client: ShadowRole, ...tries: [string, string][]) {
   return terminal.wait({ reject: false });
 }
 
-describe('login', { tier: 1, importance: 'high', requires: ['login', 'pam:login'] }, () => {
+describe('login', { tier: 1, importance: 'high', requires: 'login' }, () => {
   test(
     'admits a user who types their name and password',
     { tier: 0, importance: 'critical' },
@@ -47,7 +56,7 @@ describe('login', { tier: 1, importance: 'high', requires: ['login', 'pam:login'
 
   test(
     'answers a locked and an unknown user alike, and ends after LOGIN_RETRIES',
-    { importance: 'critical' },
+    { importance: 'critical', requires: 'pam:login' },
     async ({ client }) => {
       await prepare(client, '-p', `!${HASH}`);
 
@@ -64,7 +73,7 @@ describe('login', { tier: 1, importance: 'high', requires: ['login', 'pam:login'
     ['yes', 'ghost'],
   ] as const)(
     'with LOG_UNKFAIL_ENAB %s logs an unknown name as %s',
-    { requires: 'syslog' },
+    { requires: ['syslog', 'pam:login'] },
     async ([setting, logged], { client }) => {
       await prepare(client);
       await client.loginDefs.set({ LOG_UNKFAIL_ENAB: setting, LOGIN_RETRIES: 1 });
@@ -85,48 +94,91 @@ describe('login', { tier: 1, importance: 'high', requires: ['login', 'pam:login'
 
       const result = await client.interactive.login(args!, { password: PASSWORD, reject: false });
 
-      expect(result).toExitWith(1, 'account has expired');
+      expect(result).toExitWith(1, /(account|login) has expired/);
       expect(sessionOf(result)).toBeNull();
     },
   );
 
-  test('has an expired password replaced first', async ({ client }) => {
-    await prepare(client);
-    await client.passwd('-e', 'tuser');
+  test(
+    'has an expired password replaced first',
+    { knownBug: { ...PASSWD_NOT_FOUND, requires: ['no-pam:login', 'no-merged-usr'] } },
+    async ({ client }) => {
+      await prepare(client);
+      await client.passwd('-e', 'tuser');
 
-    const result = await client.interactive.login(['tuser'], {
-      password: PASSWORD,
-      newPassword: NEW_PASSWORD,
-    });
+      const result = await client.interactive.login(['tuser'], {
+        password: PASSWORD,
+        newPassword: NEW_PASSWORD,
+      });
 
-    expect(sessionOf(result)).toMatchObject({ user: 'tuser' });
-    expect(await hasPassword(client, NEW_PASSWORD)).toBe(true);
-  });
+      expect(sessionOf(result)).toMatchObject({ user: 'tuser' });
+      expect(await hasPassword(client, NEW_PASSWORD)).toBe(true);
+    },
+  );
 
-  test('-f refuses a user who does not exist, whatever PAM says', async ({ client }) => {
-    await client.fs.write(
-      '/etc/pam.d/login',
-      'account required pam_permit.so\nsession required pam_permit.so\n',
-    );
+  test(
+    '-f refuses a user who does not exist, whatever PAM says',
+    { requires: 'pam:login' },
+    async ({ client }) => {
+      await writePamStack(
+        client,
+        'login',
+        'account required pam_permit.so',
+        'session required pam_permit.so',
+      );
 
-    expect(await client.interactive.login(['-f', 'ghost'], { reject: false })).toExitWith(
-      1,
-      'Cannot find user (ghost)',
-    );
-  });
+      expect(await client.interactive.login(['-f', 'ghost'], { reject: false })).toExitWith(
+        1,
+        'Cannot find user (ghost)',
+      );
+    },
+  );
 
   test.for([
     ['abort', 'abort requested by PAM'],
     ['maxtries', 'Maximum number of tries exceeded (1)'],
-  ] as const)('ends at once when PAM answers %s', { tier: 2 }, async ([answer, message], { client }) => {
+  ] as const)(
+    'ends at once when PAM answers %s',
+    { tier: 2, requires: 'pam:login' },
+    async ([answer, message], { client }) => {
+      await prepare(client);
+      await usePlainPam(client, 'login', `auth requisite pam_debug.so auth=${answer}`);
+
+      const result = await client.interactive.login(['tuser'], { reject: false });
+
+      expect(result.stdout).toContain(message);
+      expect(sessionOf(result)).toBeNull();
+    },
+  );
+
+  test('starts no shell when PAM opens no session', { requires: 'pam:login' }, async ({ client }) => {
     await prepare(client);
-    await usePlainPam(client, 'login', `auth requisite pam_debug.so auth=${answer}`);
+    await usePlainPam(client, 'login', 'session requisite pam_deny.so');
 
-    const result = await client.interactive.login(['tuser'], { reject: false });
+    const result = await client.interactive.login(['-f', 'tuser'], { reject: false });
 
-    expect(result.stdout).toContain(message);
+    expect(result).toExitWith(1, /session/);
     expect(sessionOf(result)).toBeNull();
   });
+
+  test(
+    "sets PAM's credentials before it opens the session from 4.20 on",
+    { tier: 2, requires: ['pam:login', '>=4.20.0'] },
+    async ({ client }) => {
+      await prepare(client);
+      // pam_debug prints each answer that it is told to give.
+      await usePlainPam(
+        client,
+        'login',
+        'auth optional pam_debug.so cred=success',
+        'session optional pam_debug.so open_session=success',
+      );
+
+      const result = await client.interactive.login(['-f', 'tuser']);
+
+      expect(result).toExitWith(0, /cred=success[^]*open_session=success/);
+    },
+  );
 
   test('says when LOGIN_TIMEOUT has passed', { tier: 2, importance: 'medium' }, async ({ client }) => {
     await client.loginDefs.set({ LOGIN_TIMEOUT: 1 });
@@ -135,4 +187,76 @@ describe('login', { tier: 1, importance: 'high', requires: ['login', 'pam:login'
 
     expect(await terminal.waitFor(/Login timed out.*\./)).toContain('after 1 seconds');
   });
+});
+
+describe('login without PAM', { tier: 1, importance: 'high', requires: 'no-pam:login' }, () => {
+  test(
+    'answers a locked and an unknown user alike, and ends after LOGIN_RETRIES',
+    { importance: 'critical' },
+    async ({ client }) => {
+      await prepare(client, '-p', `!${HASH}`);
+
+      const result = await tryInTurn(client, ['tuser', PASSWORD], ['ghost', PASSWORD]);
+
+      expect(result).toExitWith(1);
+      expect(result.stdout.match(/Login incorrect/g)).toHaveLength(2);
+      expect(sessionOf(result)).toBeNull();
+    },
+  );
+
+  test.for([
+    ['no', 'UNKNOWN'],
+    ['yes', 'ghost'],
+  ] as const)(
+    'with LOG_UNKFAIL_ENAB %s logs an unknown name as %s',
+    { requires: 'syslog' },
+    async ([setting, logged], { client }) => {
+      await client.loginDefs.set({ LOG_UNKFAIL_ENAB: setting, LOGIN_RETRIES: 1, FAIL_DELAY: 0 });
+
+      await tryInTurn(client, ['ghost', PASSWORD]);
+
+      expect(await client.syslog.messages('login')).toContainEqual(
+        expect.stringContaining(`invalid password for '${logged}'`),
+      );
+    },
+  );
+
+  test('shows NOLOGINS_FILE in place of a shell', async ({ client }) => {
+    await prepare(client);
+    await client.fs.write('/srv/closed', 'Back at noon\n');
+    await client.loginDefs.set({ NOLOGINS_FILE: '/srv/closed' });
+
+    const result = await client.interactive.login(['tuser'], { password: PASSWORD });
+
+    expect(result.stdout).toContain('Back at noon');
+    expect(sessionOf(result)).toBeNull();
+  });
+
+  test('refuses a user whom /etc/login.access denies', async ({ client }) => {
+    await prepare(client);
+    await client.fs.write('/etc/login.access', '-:tuser:ALL\n');
+
+    const result = await client.interactive.login(['-f', 'tuser'], { reject: false });
+
+    expect(result).toExitWith(1, 'Login incorrect');
+    expect(sessionOf(result)).toBeNull();
+  });
+
+  test(
+    'refuses an empty password in /etc/shadow under PREVENT_NO_AUTH',
+    {
+      knownBug: finding('prevent-no-auth-skips-shadow', '*', {
+        symptom: { exitCode: 0, message: '@user=tuser' },
+      }),
+    },
+    async ({ client }) => {
+      await prepare(client);
+      await client.passwd('-d', 'tuser');
+      await client.loginDefs.set({ PREVENT_NO_AUTH: 'yes', LOGIN_RETRIES: 1 });
+
+      const result = await client.interactive.login(['tuser'], { password: '', reject: false });
+
+      expect(result).toExitWith(1, 'Login incorrect');
+    },
+  );
 });

@@ -1,5 +1,6 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
+import { finding } from '../support/known-bugs.ts';
 import {
   HASH,
   NEW_PASSWORD,
@@ -94,7 +95,8 @@ describe('passwd run by root', { tier: 1, requires: 'passwd' }, () => {
   );
 });
 
-describe('passwd run by a user', { tier: 1, requires: ['passwd', 'pam:passwd'] }, () => {
+// The refusals of a build without PAM are in without-pam.test.ts.
+describe('passwd run by a user', { tier: 1, requires: 'passwd' }, () => {
   test(
     'changes their own password, given the current one',
     { tier: 0, importance: 'critical' },
@@ -110,35 +112,49 @@ describe('passwd run by a user', { tier: 1, requires: ['passwd', 'pam:passwd'] }
     },
   );
 
-  test('refuses a wrong current password', { importance: 'critical' }, async ({ client }) => {
-    await addUser(client);
-    await usePlainPam(client, 'passwd');
+  test(
+    'refuses a wrong current password',
+    { importance: 'critical', requires: 'pam:passwd' },
+    async ({ client }) => {
+      await addUser(client);
+      await usePlainPam(client, 'passwd');
 
-    const attempt = await client.attempt(() =>
-      client.interactive.passwd([], { ...asUser, current: 'wrong' }),
-    );
+      const attempt = await client.attempt(() =>
+        client.interactive.passwd([], { ...asUser, current: 'wrong' }),
+      );
 
-    expect(attempt).toBeRefused(10, 'password unchanged');
-  });
+      expect(attempt).toBeRefused(10, 'password unchanged');
+    },
+  );
 
-  test('refuses while the password is locked', { importance: 'high' }, async ({ client }) => {
-    await addUser(client, 'tuser', '-p', `!${HASH}`);
-    await usePlainPam(client, 'passwd');
+  test(
+    'refuses while the password is locked',
+    { importance: 'high', requires: 'pam:passwd' },
+    async ({ client }) => {
+      await addUser(client, 'tuser', '-p', `!${HASH}`);
+      await usePlainPam(client, 'passwd');
 
-    expect(await client.attempt(() => client.interactive.passwd([], asUser))).toBeRefused(
-      10,
-      'password unchanged',
-    );
-  });
+      expect(await client.attempt(() => client.interactive.passwd([], asUser))).toBeRefused(
+        10,
+        'password unchanged',
+      );
+    },
+  );
 
-  test('refuses a weak password where quality is checked', { requires: 'pwquality' }, async ({ client }) => {
-    await addUser(client);
-    await usePlainPam(client, 'passwd', 'password requisite pam_pwquality.so retry=1');
+  test(
+    'refuses a weak password where quality is checked',
+    { requires: ['pam:passwd', 'pwquality'] },
+    async ({ client }) => {
+      await addUser(client);
+      await usePlainPam(client, 'passwd', 'password requisite pam_pwquality.so retry=1');
 
-    const attempt = await client.attempt(() => client.interactive.passwd([], { ...asUser, password: 'abc' }));
+      const attempt = await client.attempt(() =>
+        client.interactive.passwd([], { ...asUser, password: 'abc' }),
+      );
 
-    expect(attempt).toBeRefused(10, 'BAD PASSWORD');
-  });
+      expect(attempt).toBeRefused(10, 'BAD PASSWORD');
+    },
+  );
 
   test.for(['-k', '--keep-tokens'])('%s replaces an expired password', async (flag, { client }) => {
     await addUser(client);
@@ -220,7 +236,9 @@ describe('passwd --stdin', { tier: 1, requires: ['passwd', '>=4.15.0'] }, () => 
     {
       importance: 'high',
       requires: 'pam:passwd',
-      knownBug: { ticket: 'finding#passwd-stdin-exit-status', versions: '>=4.15.0' },
+      knownBug: finding('passwd-stdin-exit-status', '>=4.15.0', {
+        symptom: { exitCode: 0, message: 'the exit status: expected 0 to be greater' },
+      }),
     },
     async ({ client }) => {
       await addUser(client);
@@ -231,13 +249,17 @@ describe('passwd --stdin', { tier: 1, requires: ['passwd', '>=4.15.0'] }, () => 
       );
 
       expect(changes).toChangeOnly({});
-      expect(result.exitCode).toBeGreaterThan(0);
+      expect(result.exitCode, 'the exit status').toBeGreaterThan(0);
     },
   );
 
   test(
     'with --expire succeeds only if it sets the password',
-    { knownBug: { ticket: 'finding#passwd-stdin-ignored', versions: '>=4.15.0' } },
+    {
+      knownBug: finding('passwd-stdin-ignored', '>=4.15.0', {
+        symptom: { exitCode: 0, message: 'the password is set: expected false' },
+      }),
+    },
     async ({ client }) => {
       await addUser(client);
 
@@ -246,7 +268,7 @@ describe('passwd --stdin', { tier: 1, requires: ['passwd', '>=4.15.0'] }, () => 
         reject: false,
       });
 
-      expect(await hasPassword(client, NEW_PASSWORD)).toBe(result.exitCode === 0);
+      expect(await hasPassword(client, NEW_PASSWORD), 'the password is set').toBe(result.exitCode === 0);
     },
   );
 });

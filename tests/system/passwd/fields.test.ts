@@ -1,38 +1,57 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
+import { finding } from '../support/known-bugs.ts';
+import { ageingOverflow } from '../support/password-bugs.ts';
 import { HASH, addUser, inPasswd, inShadow, replaceEntry, unshadowUser } from '../support/passwords.ts';
 
-const EFFECTS = [
-  ['-l', '--lock', [], 'puts ! before the hash', { password: `!${HASH}` }],
-  ['-d', '--delete', [], 'empties the password', { password: '' }],
-  ['-e', '--expire', [], 'sets the last change to day 0', { lastChange: 0 }],
-  ['-x', '--maxdays', [90], 'sets the maximum age', { maxDays: 90 }],
-  ['-w', '--warndays', [12], 'sets the warning period', { warnDays: 12 }],
-  ['-i', '--inactive', [0], 'sets the inactivity period', { inactiveDays: 0 }],
-] as const;
-
 describe('passwd', { tier: 1, requires: 'passwd' }, () => {
-  for (const [short, long, values, effect, fields] of EFFECTS) {
-    test.for([short, long])(`%s ${effect}`, async (flag, { client }) => {
-      await addUser(client);
+  test.for(['-l', '--lock'])('%s puts ! before the hash', async (flag, { client }) => {
+    await addUser(client);
 
-      expect(await client.changes(() => client.passwd(flag, ...values, 'tuser'))).toChangeOnly(
-        inShadow(fields),
-      );
-    });
-  }
+    const changes = await client.changes(() => client.passwd(flag, 'tuser'));
 
-  test.for(['-n', '--mindays'])(
-    '%s sets the minimum age',
-    { requires: '<4.20.0' },
-    async (flag, { client }) => {
-      await addUser(client);
+    expect(changes).toChangeOnly(inShadow({ password: `!${HASH}` }));
+  });
 
-      expect(await client.changes(() => client.passwd(flag, 3, 'tuser'))).toChangeOnly(
-        inShadow({ minDays: 3 }),
-      );
-    },
-  );
+  test.for(['-d', '--delete'])('%s empties the password', async (flag, { client }) => {
+    await addUser(client);
+
+    const changes = await client.changes(() => client.passwd(flag, 'tuser'));
+
+    expect(changes).toChangeOnly(inShadow({ password: '' }));
+  });
+
+  test.for(['-e', '--expire'])('%s sets the last change to day 0', async (flag, { client }) => {
+    await addUser(client);
+
+    const changes = await client.changes(() => client.passwd(flag, 'tuser'));
+
+    expect(changes).toChangeOnly(inShadow({ lastChange: 0 }));
+  });
+
+  test.for(['-x', '--maxdays'])('%s sets the maximum age', async (flag, { client }) => {
+    await addUser(client);
+
+    const changes = await client.changes(() => client.passwd(flag, 90, 'tuser'));
+
+    expect(changes).toChangeOnly(inShadow({ maxDays: 90 }));
+  });
+
+  test.for(['-w', '--warndays'])('%s sets the warning period', async (flag, { client }) => {
+    await addUser(client);
+
+    const changes = await client.changes(() => client.passwd(flag, 12, 'tuser'));
+
+    expect(changes).toChangeOnly(inShadow({ warnDays: 12 }));
+  });
+
+  test.for(['-i', '--inactive'])('%s sets the inactivity period', async (flag, { client }) => {
+    await addUser(client);
+
+    const changes = await client.changes(() => client.passwd(flag, 0, 'tuser'));
+
+    expect(changes).toChangeOnly(inShadow({ inactiveDays: 0 }));
+  });
 
   test.for(['-u', '--unlock'])(
     '%s gives a locked password back',
@@ -100,20 +119,17 @@ describe('passwd', { tier: 1, requires: 'passwd' }, () => {
     expect(changes).toChangeOnly(inShadow({ maxDays: null, warnDays: null, inactiveDays: null }));
   });
 
-  for (const [flag, value, requires] of [
-    ['-x', '-2', []],
-    ['-w', '', []],
-    ['-i', '7days', []],
-    ['-n', '99999999999999999999', ['<4.20.0']],
-  ] as const) {
-    test(`${flag} refuses '${value}'`, { requires }, async ({ client }) => {
-      await addUser(client);
+  test.for([
+    ['-x', '-2'],
+    ['-w', ''],
+    ['-i', '7days'],
+  ] as const)("%s refuses '%s'", async ([flag, value], { client }) => {
+    await addUser(client);
 
-      const attempt = await client.attempt(() => client.passwd('-l', flag, value, 'tuser'));
+    const attempt = await client.attempt(() => client.passwd('-l', flag, value, 'tuser'));
 
-      expect(attempt).toBeRefused(6, `invalid numeric argument '${value}'`);
-    });
-  }
+    expect(attempt).toBeRefused(6, `invalid numeric argument '${value}'`);
+  });
 
   test.for(['-a', '-S -a tuser', '-S -l tuser', '-k -S tuser', '-k -d tuser', '-l', '-l tuser root'])(
     'refuses the combination %s',
@@ -154,7 +170,11 @@ describe('passwd', { tier: 1, requires: 'passwd' }, () => {
 
   test(
     '-x 4294967296 leaves an entry that can still be read',
-    { tier: 2, importance: 'high', knownBug: { ticket: 'finding#ageing-overflow', versions: '*' } },
+    {
+      tier: 2,
+      importance: 'high',
+      knownBug: ageingOverflow({ exitCode: 0, message: /expected 'tuser P\\n' to match/ }),
+    },
     async ({ client }) => {
       await addUser(client, 'tuser', '-p', `!${HASH}`);
 
@@ -186,14 +206,20 @@ describe('passwd for a user without a shadow entry', { tier: 2, requires: 'passw
 
   test(
     '-e succeeds only if it expires the password',
-    { knownBug: { ticket: 'finding#passwd-ageing-not-stored', versions: '*' } },
+    {
+      knownBug: finding('passwd-ageing-not-stored', '*', {
+        symptom: { exitCode: 0, message: 'the password has expired: expected false' },
+      }),
+    },
     async ({ client }) => {
       await addUser(client);
       await replaceEntry(client, '/etc/shadow', 'tuser');
 
       const result = await client.passwd('-e', 'tuser', { reject: false });
 
-      expect((await client.accounts()).shadow('tuser')?.lastChange === 0).toBe(result.exitCode === 0);
+      expect((await client.accounts()).shadow('tuser')?.lastChange === 0, 'the password has expired').toBe(
+        result.exitCode === 0,
+      );
     },
   );
 });

@@ -65,7 +65,15 @@ describe('passwd', { tier: 1, requires: 'passwd' }, () => {
 
   test(
     '-S takes an existing name that has an @',
-    { tickets: ['gh#1626'], knownBug: { ticket: 'gh#1626', versions: '>=4.17.0 <4.20.0' } },
+    {
+      knownBug: {
+        ticket: 'gh#1626',
+        versions: '>=4.17.0 <4.20.0',
+        introducedBy: '326889ca',
+        fixedBy: '053efcab',
+        symptom: { exitCode: 1, message: 'Provided user name is not a valid name' },
+      },
+    },
     async ({ client }) => {
       await addUser(client, 'ua@example.test', '--badname');
 

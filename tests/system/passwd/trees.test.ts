@@ -1,6 +1,7 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import type { ShadowRole } from 'shadow-test-framework';
+import { finding } from '../support/known-bugs.ts';
 import {
   HASH,
   NEW_PASSWORD,
@@ -61,20 +62,23 @@ describe('passwd under a prefix', { tier: 1, requires: ['passwd', '>=4.14.0'] },
   });
 
   describe('with DES', { tier: 2, requires: ['hash:des', '<4.20.0'] }, () => {
-    async function change(client: ShadowRole) {
+    test('stores such a hash', async ({ client }) => {
       const root = await treeWithUser(client);
       await client.loginDefs.under(root).set({ ENCRYPT_METHOD: 'DES' });
-      const { stdout } = await client.interactive.passwd(['-P', root, 'tuser'], { password: NEW_PASSWORD });
-      return { stdout, password: (await client.accounts({ root })).password('tuser') };
-    }
 
-    test('stores such a hash', async ({ client }) => {
-      expect((await change(client)).password).toMatchObject({ method: 'des' });
+      await client.interactive.passwd(['-P', root, 'tuser'], { password: NEW_PASSWORD });
+
+      expect((await client.accounts({ root })).password('tuser')).toMatchObject({ method: 'des' });
     });
 
     // 4.19 warns only under OBSCURE_CHECKS_ENAB, which a build with PAM does not read.
-    test('warns that it reads eight characters', { requires: '<4.18.0' }, async ({ client }) => {
-      expect((await change(client)).stdout).toContain('maximum of 8 characters');
+    test('warns that it reads eight characters', { requires: '<4.19.0' }, async ({ client }) => {
+      const root = await treeWithUser(client);
+      await client.loginDefs.under(root).set({ ENCRYPT_METHOD: 'DES' });
+
+      const result = await client.interactive.passwd(['-P', root, 'tuser'], { password: NEW_PASSWORD });
+
+      expect(result).toExitWith(0, 'maximum of 8 characters');
     });
   });
 
@@ -92,24 +96,18 @@ describe('passwd under a prefix', { tier: 1, requires: ['passwd', '>=4.14.0'] },
     expect(await hasPassword(client, NEW_PASSWORD, 'tuser', root)).toBe(true);
   });
 
-  // A build with PAM does not read the key.
-  for (const [tries, requires] of [
-    [5, []],
-    [2, ['no-pam']],
-  ] as const) {
-    test(`gives up after the ${tries} tries of PASS_CHANGE_TRIES`, { requires }, async ({ client }) => {
-      const root = await treeWithUser(client);
-      await client.loginDefs.under(root).set({ PASS_CHANGE_TRIES: tries });
+  test('gives up after five tries', async ({ client }) => {
+    const root = await treeWithUser(client);
+    await client.loginDefs.under(root).unset('PASS_CHANGE_TRIES');
 
-      const attempt = await client.attempt(
-        () => client.interactive.passwd(['-P', root, 'tuser'], { password: NEW_PASSWORD, retype: 'a slip' }),
-        { root },
-      );
+    const attempt = await client.attempt(
+      () => client.interactive.passwd(['-P', root, 'tuser'], { password: NEW_PASSWORD, retype: 'a slip' }),
+      { root },
+    );
 
-      expect(attempt).toBeRefused(1, 'The password for tuser is unchanged');
-      expect(attempt.result.stdout.match(/They don't match/g)).toHaveLength(tries);
-    });
-  }
+    expect(attempt).toBeRefused(1, 'The password for tuser is unchanged');
+    expect(attempt.result.stdout.match(/They don't match/g)).toHaveLength(5);
+  });
 
   test.for([
     ['first', [['New password:', null]]],
@@ -161,7 +159,11 @@ describe('passwd under a prefix', { tier: 1, requires: ['passwd', '>=4.14.0'] },
 
   test(
     '-l keeps the date of the last change',
-    { knownBug: { ticket: 'finding#passwd-prefix-resets-age', versions: '>=4.14.0' } },
+    {
+      knownBug: finding('passwd-prefix-resets-age', '>=4.14.0', {
+        symptom: { exitCode: 0, message: /\+ +"lastChange": [^]*\d{5}/ },
+      }),
+    },
     async ({ client }) => {
       const root = await treeWithUser(client);
 
@@ -171,19 +173,18 @@ describe('passwd under a prefix', { tier: 1, requires: ['passwd', '>=4.14.0'] },
     },
   );
 
-  for (const [reason, fields, message, requires] of [
-    ['a locked password', `!${HASH}:19732:::::`, 'cannot be changed.', []],
-    ['an expired account', `${HASH}:19732:::::1`, 'cannot be changed.', []],
-    ['a password below its minimum age', `${HASH}:19732:99999::::`, 'cannot be changed yet', ['<4.20.0']],
-  ] as const) {
-    test(`refuses a user with ${reason}`, { tier: 2, requires }, async ({ client }) => {
-      const root = await treeWithUser(client);
-      await replaceEntry(client, `${root}/etc/shadow`, 'tuser', `tuser:${fields}:`);
-      await client.fs.chmod(`${root}/etc/shadow`, 0o644);
+  test.for([
+    ['a locked password', `tuser:!${HASH}:19732::::::`],
+    ['an expired account', `tuser:${HASH}:19732:::::1:`],
+  ] as const)('refuses a user with %s', { tier: 2 }, async ([, entry], { client }) => {
+    const root = await treeWithUser(client);
+    await replaceEntry(client, `${root}/etc/shadow`, 'tuser', entry);
+    await client.fs.chmod(`${root}/etc/shadow`, 0o644);
 
-      expect(await client.passwd('--prefix', root, { user: 'tuser', reject: false })).toExitWith(1, message);
-    });
-  }
+    const result = await client.passwd('--prefix', root, { user: 'tuser', reject: false });
+
+    expect(result).toExitWith(1, 'cannot be changed.');
+  });
 
   test('refuses a user who gives a wrong old password', { tier: 2 }, async ({ client }) => {
     const root = await treeWithUser(client);

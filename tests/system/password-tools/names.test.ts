@@ -1,5 +1,7 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
+import type { ShadowRole } from 'shadow-test-framework';
+import { finding } from '../support/known-bugs.ts';
 import { NEW_HASH, addUser, replaceEntry } from '../support/passwords.ts';
 
 /** A name such as a directory service gives out, which useradd takes only with --badname. */
@@ -34,45 +36,79 @@ describe('an existing name that has an @', { tier: 2, tickets: ['gh#1626'] }, ()
     expect((await client.su('-c', 'id -un', NAME)).stdout).toBe(`${NAME}\n`);
   });
 
-  for (const program of ['newgrp', 'sg'] as const) {
-    const knownBug = { ticket: 'finding#newgrp-existing-name', versions: '>=4.17.0' };
+  const knownBug = finding('newgrp-existing-name', '>=4.17.0', {
+    introducedBy: '326889ca',
+    symptom: { exitCode: 1, message: 'provided group is not a valid group name' },
+  });
 
-    test(`is taken by ${program}`, { requires: program, knownBug }, async ({ client }) => {
-      await client.fs.append('/etc/group', `${NAME}:x:4000:\n`);
+  test('is taken by newgrp', { requires: 'newgrp', knownBug }, async ({ client }) => {
+    await client.fs.append('/etc/group', `${NAME}:x:4000:\n`);
 
-      const result = await client[program](NAME, { input: 'id -g\n', reject: false });
+    const result = await client.newgrp(NAME, { input: 'id -g\n', reject: false });
 
-      expect(result).toExitWith(0, /^4000$/m);
-    });
-  }
+    expect(result).toExitWith(0, /^4000$/m);
+  });
+
+  test('is taken by sg', { requires: 'sg', knownBug }, async ({ client }) => {
+    await client.fs.append('/etc/group', `${NAME}:x:4000:\n`);
+
+    const result = await client.sg(NAME, { input: 'id -g\n', reject: false });
+
+    expect(result).toExitWith(0, /^4000$/m);
+  });
 });
 
+/** Runs a command as tuser, whose line in /etc/passwd is removed just before the command starts. */
+async function attemptAsRemovedUser(client: ShadowRole, ...argv: string[]) {
+  await addUser(client);
+  const script = 'echo ready; read -r line; exec "$@"';
+  const terminal = await client.terminal(['sh', '-c', script, 'sh', ...argv], { user: 'tuser' });
+  await terminal.waitFor('ready');
+  await replaceEntry(client, '/etc/passwd', 'tuser');
+  return client.attempt(() => {
+    terminal.sendLine('');
+    return terminal.wait();
+  });
+}
+
 describe('a caller whose account is gone is refused by', { tier: 2, importance: 'high' }, () => {
-  for (const [program, args, status] of [
-    ['passwd', [], 1],
-    ['chfn', ['-r', '1'], 1],
-    ['chsh', ['-s', '/bin/sh'], 1],
-    ['gpasswd', ['-r', 'root'], 1],
-    ['expiry', ['-c'], 10],
-    ['newgrp', [], 1],
-    ['su', [], 1],
-    ['newuidmap', ['1', '0', '0', '1'], 1],
-    ['newgidmap', ['1', '0', '0', '1'], 1],
-  ] as const) {
-    test(program, { requires: program }, async ({ client }) => {
-      await addUser(client);
-      await client.loginDefs.set({ CHFN_RESTRICT: 'no' });
-      const script = 'echo ready; read -r line; exec "$@"';
-      const terminal = await client.terminal(['sh', '-c', script, 'sh', program, ...args], { user: 'tuser' });
-      await terminal.waitFor('ready');
-      await replaceEntry(client, '/etc/passwd', 'tuser');
+  const NAMELESS = 'Cannot determine your user name';
 
-      const attempt = await client.attempt(() => {
-        terminal.sendLine('');
-        return terminal.wait();
-      });
+  test('passwd', { requires: 'passwd' }, async ({ client }) => {
+    expect(await attemptAsRemovedUser(client, 'passwd')).toBeRefused(1, NAMELESS);
+  });
 
-      expect(attempt).toBeRefused(status, 'Cannot determine your user name');
-    });
-  }
+  test('chfn', { requires: 'chfn' }, async ({ client }) => {
+    await client.loginDefs.set({ CHFN_RESTRICT: 'no' });
+
+    expect(await attemptAsRemovedUser(client, 'chfn', '-r', '1')).toBeRefused(1, NAMELESS);
+  });
+
+  test('chsh', { requires: 'chsh' }, async ({ client }) => {
+    expect(await attemptAsRemovedUser(client, 'chsh', '-s', '/bin/sh')).toBeRefused(1, NAMELESS);
+  });
+
+  test('gpasswd', { requires: 'gpasswd' }, async ({ client }) => {
+    expect(await attemptAsRemovedUser(client, 'gpasswd', '-r', 'root')).toBeRefused(1, NAMELESS);
+  });
+
+  test('expiry', { requires: 'expiry' }, async ({ client }) => {
+    expect(await attemptAsRemovedUser(client, 'expiry', '-c')).toBeRefused(10, NAMELESS);
+  });
+
+  test('newgrp', { requires: 'newgrp' }, async ({ client }) => {
+    expect(await attemptAsRemovedUser(client, 'newgrp')).toBeRefused(1, NAMELESS);
+  });
+
+  test('su', { requires: 'su' }, async ({ client }) => {
+    expect(await attemptAsRemovedUser(client, 'su')).toBeRefused(1, NAMELESS);
+  });
+
+  test('newuidmap', { requires: 'newuidmap' }, async ({ client }) => {
+    expect(await attemptAsRemovedUser(client, 'newuidmap', '1', '0', '0', '1')).toBeRefused(1, NAMELESS);
+  });
+
+  test('newgidmap', { requires: 'newgidmap' }, async ({ client }) => {
+    expect(await attemptAsRemovedUser(client, 'newgidmap', '1', '0', '0', '1')).toBeRefused(1, NAMELESS);
+  });
 });

@@ -1,7 +1,18 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import type { ShadowRole } from 'shadow-test-framework';
-import { HASH, NEW_PASSWORD, PASSWORD, addUser, hasPassword, usePlainPam } from '../support/passwords.ts';
+import { finding } from '../support/known-bugs.ts';
+import { PASSWD_NOT_FOUND } from '../support/password-bugs.ts';
+import {
+  HASH,
+  NEW_PASSWORD,
+  PASSWORD,
+  addUser,
+  hasPassword,
+  installShell,
+  replaceEntry,
+  usePlainPam,
+} from '../support/passwords.ts';
 import { PROBE, addProbedUser, sessionOf } from '../support/sessions.ts';
 
 const asCaller = { user: 'caller', password: PASSWORD, reject: false };
@@ -12,7 +23,7 @@ async function prepare(client: ShadowRole, ...useradd: string[]) {
   await usePlainPam(client, 'su', 'auth sufficient pam_rootok.so');
 }
 
-describe('su run by a user', { tier: 1, importance: 'high', requires: ['su', 'pam:su'] }, () => {
+describe('su run by a user', { tier: 1, importance: 'high', requires: 'su' }, () => {
   test(
     "takes the target's password, and drops the caller's groups",
     { importance: 'critical' },
@@ -29,15 +40,15 @@ describe('su run by a user', { tier: 1, importance: 'high', requires: ['su', 'pa
 
   test('becomes root when no user is named', async ({ client }) => {
     await prepare(client);
-    await client.usermod('-p', HASH, 'root');
+    await client.usermod('-p', HASH, '-s', PROBE, 'root');
 
-    expect(await client.interactive.su(['-c', 'echo "uid $(id -u)"'], asCaller)).toExitWith(0, 'uid 0');
+    expect(sessionOf(await client.interactive.su([], asCaller))).toMatchObject({ user: 'root' });
   });
 
   test.for([
     ['a wrong password', [], 'wrong', 'Authentication failure'],
     ['a locked password', ['-p', `!${HASH}`], PASSWORD, 'Authentication failure'],
-    ['an expired account', ['-e', '2020-01-01'], PASSWORD, 'account has expired'],
+    ['an expired account', ['-e', '2020-01-01'], PASSWORD, /(account|login) has expired/],
   ] as const)(
     'refuses %s',
     { importance: 'critical' },
@@ -51,26 +62,34 @@ describe('su run by a user', { tier: 1, importance: 'high', requires: ['su', 'pa
     },
   );
 
-  test('has an expired password replaced first', async ({ client }) => {
-    await prepare(client);
-    await client.passwd('-e', 'tuser');
+  test(
+    'has an expired password replaced first',
+    { knownBug: { ...PASSWD_NOT_FOUND, requires: ['no-pam:su', 'no-merged-usr'] } },
+    async ({ client }) => {
+      await prepare(client);
+      await client.passwd('-e', 'tuser');
 
-    const result = await client.interactive.su(['tuser'], { ...asCaller, newPassword: NEW_PASSWORD });
+      const result = await client.interactive.su(['tuser'], { ...asCaller, newPassword: NEW_PASSWORD });
 
-    expect(sessionOf(result)).toMatchObject({ user: 'tuser' });
-    expect(await hasPassword(client, NEW_PASSWORD)).toBe(true);
-  });
+      expect(sessionOf(result)).toMatchObject({ user: 'tuser' });
+      expect(await hasPassword(client, NEW_PASSWORD)).toBe(true);
+    },
+  );
 
-  test('starts no shell when the expired password is not replaced', async ({ client }) => {
-    await prepare(client);
-    await usePlainPam(client, 'su', 'password requisite pam_deny.so');
-    await client.passwd('-e', 'tuser');
+  test(
+    'starts no shell when the expired password is not replaced',
+    { requires: 'pam:su' },
+    async ({ client }) => {
+      await prepare(client);
+      await usePlainPam(client, 'su', 'password requisite pam_deny.so');
+      await client.passwd('-e', 'tuser');
 
-    const attempt = await client.attempt(() => client.interactive.su(['tuser'], asCaller));
+      const attempt = await client.attempt(() => client.interactive.su(['tuser'], asCaller));
 
-    expect(attempt).toBeRefused(1, 'Authentication token manipulation error');
-    expect(sessionOf(attempt.result)).toBeNull();
-  });
+      expect(attempt).toBeRefused(1, 'Authentication token manipulation error');
+      expect(sessionOf(attempt.result)).toBeNull();
+    },
+  );
 
   test(
     'ignores -s and -m when the target has a restricted shell',
@@ -79,7 +98,7 @@ describe('su run by a user', { tier: 1, importance: 'high', requires: ['su', 'pa
       await prepare(client);
       await client.fs.write('/etc/shells', '/bin/sh\n');
 
-      const result = await client.interactive.su(['-m', '-s', '/bin/sh', '-c', 'true', 'tuser'], asCaller);
+      const result = await client.interactive.su(['-m', '-s', '/bin/sh', 'tuser'], asCaller);
 
       expect(sessionOf(result)).toMatchObject({ shell: PROBE, env: { HOME: '/home/tuser' } });
     },
@@ -137,4 +156,68 @@ describe('su run by root', { tier: 1, requires: ['su', 'pam:su'] }, () => {
     expect(result).toExitWith(1, /session/);
     expect(sessionOf(result)).toBeNull();
   });
+});
+
+describe('su without PAM', { tier: 1, importance: 'high', requires: 'no-pam:su' }, () => {
+  test('lets only the group wheel become root under SU_WHEEL_ONLY', async ({ client }) => {
+    await prepare(client);
+    await client.groupadd('-f', 'wheel');
+    await client.usermod('-p', HASH, '-s', PROBE, 'root');
+    await client.loginDefs.set({ SU_WHEEL_ONLY: 'yes' });
+
+    const outsider = await client.interactive.su([], asCaller);
+    await client.gpasswd('-a', 'caller', 'wheel');
+    const member = await client.interactive.su([], asCaller);
+
+    expect(outsider).toExitWith(1, 'You are not authorized to su root');
+    expect(sessionOf(member)).toMatchObject({ user: 'root' });
+  });
+
+  test('obeys DENY and NOPASS in /etc/suauth', async ({ client }) => {
+    await prepare(client);
+    await client.fs.write('/etc/suauth', 'root:caller:DENY\ntuser:caller:NOPASS\n');
+
+    const denied = await client.interactive.su(['root'], { user: 'caller', reject: false });
+    const admitted = await client.interactive.su(['tuser'], { user: 'caller' });
+
+    expect(denied).toExitWith(1, 'You are not authorized to su root');
+    expect(sessionOf(admitted)).toMatchObject({ user: 'tuser' });
+  });
+
+  test('makes the home the root folder when the shell starts with *', { tier: 2 }, async ({ client }) => {
+    await prepare(client, '-s', '*');
+    const tree = await client.createTree('/home/tuser');
+    await installShell(client, tree);
+    await replaceEntry(client, `${tree}/etc/passwd`, 'tuser', 'tuser::4000:4000::/:/bin/sh');
+    await client.fs.touch(`${tree}/inside`);
+    await client.fs.chmod(tree, 0o755);
+
+    const result = await client.interactive.su(['tuser'], { ...asCaller, script: 'echo /insid*' });
+
+    expect(result).toExitWith(0, '/inside');
+  });
+
+  test('refuses an empty password in /etc/passwd under PREVENT_NO_AUTH', async ({ client }) => {
+    await prepare(client);
+    await replaceEntry(client, '/etc/passwd', 'tuser', `tuser::4000:4000::/:${PROBE}`);
+    await client.loginDefs.set({ PREVENT_NO_AUTH: 'yes' });
+
+    expect(await client.interactive.su(['tuser'], asCaller)).toExitWith(1, 'Password field is empty');
+  });
+
+  test(
+    'refuses an empty password in /etc/shadow under PREVENT_NO_AUTH',
+    {
+      knownBug: finding('prevent-no-auth-skips-shadow', '*', {
+        symptom: { exitCode: 0, message: '@user=tuser' },
+      }),
+    },
+    async ({ client }) => {
+      await prepare(client);
+      await client.passwd('-d', 'tuser');
+      await client.loginDefs.set({ PREVENT_NO_AUTH: 'yes' });
+
+      expect(await client.interactive.su(['tuser'], asCaller)).toExitWith(1, 'Password field is empty');
+    },
+  );
 });

@@ -141,34 +141,37 @@ describe('su run by root', { tier: 1, requires: 'su' }, () => {
     expect(sessionOf(await client.su('-s', PROBE))).toMatchObject({ user: 'root', env: { FROM_PAM: 'yes' } });
   });
 
-  test('makes the home the root folder when the shell starts with *', { tier: 2 }, async ({ client }) => {
-    await addUser(client, 'tuser', '-M', '-d', '/srv/tree', '-s', '*');
-    await usePlainPam(client, 'su', ROOT_OK);
-    const tree = await client.createTree('/srv/tree');
-    await installShell(client, tree);
-    await replaceEntry(client, `${tree}/etc/passwd`, 'tuser', 'tuser:x:4000:4000::/:/bin/sh');
-    await client.fs.touch(`${tree}/inside`);
+  // Without PAM, -c needs a /dev/tty in the new root, so authentication.test.ts starts a shell there.
+  test(
+    'makes the home the root folder when the shell starts with *',
+    { tier: 2, requires: 'pam:su' },
+    async ({ client }) => {
+      await addUser(client, 'tuser', '-M', '-d', '/srv/tree', '-s', '*');
+      await usePlainPam(client, 'su', ROOT_OK);
+      const tree = await client.createTree('/srv/tree');
+      await installShell(client, tree);
+      await replaceEntry(client, `${tree}/etc/passwd`, 'tuser', 'tuser:x:4000:4000::/:/bin/sh');
+      await client.fs.touch(`${tree}/inside`);
 
-    expect((await client.su('-c', 'echo /insid*', 'tuser')).stdout).toBe('/inside\n');
-  });
+      expect((await client.su('-c', 'echo /insid*', 'tuser')).stdout).toBe('/inside\n');
+    },
+  );
 
   test.for([
     [7, "the command's status", ['-c', 'exit 7']],
-    [137, '128 plus the signal that ended the command', ['-c', 'kill -KILL $$']],
     [127, 'a shell that is missing', ['-s', '/no/such/shell', '-c', 'true']],
     [126, 'a shell that cannot be executed', ['-s', '/etc/passwd']],
-  ] as const)('exits %i for %s', { requires: 'pam:su' }, async ([status, , args], { client }) => {
+  ] as const)('exits %i for %s', async ([status, , args], { client }) => {
     await addUser(client);
 
     expect(await client.su(...args, 'tuser', { reject: false })).toExitWith(status);
   });
 
-  test('-c leaves the command no controlling terminal', { importance: 'high' }, async ({ client }) => {
+  // Without PAM, su does not wait for the command but becomes it.
+  test('exits 128 plus the signal that ended the command', { requires: 'pam:su' }, async ({ client }) => {
     await addUser(client);
-    const script = '(: </dev/tty) 2>/dev/null; echo "status $?"';
 
-    expect((await client.interactive.su(['tuser'], { script })).stdout).toContain('status 0');
-    expect((await client.interactive.su(['-c', script, 'tuser'])).stdout).toMatch(/status [1-9]/);
+    expect(await client.su('-c', 'kill -KILL $$', 'tuser', { reject: false })).toExitWith(137);
   });
 
   test('passes SIGTERM on to the command', { requires: 'pam:su' }, async ({ client }) => {
@@ -181,6 +184,17 @@ describe('su run by root', { tier: 1, requires: 'su' }, () => {
     await su.kill('SIGTERM');
 
     expect(await su.wait({ reject: false })).toExitWith(9, 'Session terminated');
+  });
+
+  test('kills a command that ignores SIGTERM', { tier: 2, requires: 'pam:su' }, async ({ client }) => {
+    await addUser(client);
+    const su = await client.spawn(['su', '-c', 'trap "" TERM; echo ready; read -r line', 'tuser']);
+    await su.waitFor('ready');
+    await untilProcessIs(client, su.pid, 'sleeping');
+
+    await su.kill('SIGTERM');
+
+    expect(await su.wait({ reject: false })).toExitWith(255, '...killed.');
   });
 
   test(
