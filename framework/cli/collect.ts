@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { chosenTests, fileOf, recordOf, resultsOfSuites } from '../reports/from-vitest.ts';
+import { chosenTests, fileOf, recordOf, resultsOfSuites } from '../vitest/results.ts';
 import type { TestRecord } from '../reports/record.ts';
 import type { TestResult } from '../reports/result.ts';
 import { isSelected } from '../runner/selection.ts';

@@ -8,7 +8,7 @@ import type {
   TestSpecification,
 } from 'vitest/node';
 import { Date } from '../common/clock.ts';
-import { Collector } from '../reports/collector.ts';
+import { Collector } from '../vitest/collector.ts';
 import { Progress } from '../reports/progress.ts';
 import { Recorder } from '../reports/recorder.ts';
 import { type Broker, startBroker } from '../runner/broker.ts';
@@ -58,6 +58,11 @@ export class PlainReporter implements Reporter {
     this.#collectorFor(module)?.onTestModuleCollected(module);
   }
 
+  /** {@inheritDoc Collector.onTestCaseReady} */
+  onTestCaseReady(test: TestCase): void {
+    this.#collectorFor(test.module)?.onTestCaseReady(test);
+  }
+
   /** {@inheritDoc Collector.onTestCaseResult} */
   onTestCaseResult(test: TestCase): void {
     this.#collectorFor(test.module)?.onTestCaseResult(test);
@@ -77,7 +82,7 @@ export class PlainReporter implements Reporter {
     if (this.#run === null) return;
     const { broker, collector, verdict } = this.#run;
     this.#run = null;
-    collector.cancelled = reason === 'interrupted';
+    if (reason === 'interrupted') collector.stop('gave up');
     collector.onTestRunEnd(modules, errors);
     await broker.close().catch((error: unknown) => verdict.fail(messageOf(error), EXIT.infrastructure));
     const status = await verdict.conclude();

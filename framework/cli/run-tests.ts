@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { relative, resolve } from 'node:path';
 import type { TestSpecification, Vitest } from 'vitest/node';
 import { clearTimeout, setTimeout } from '../common/clock.ts';
-import { Collector } from '../reports/collector.ts';
+import { Collector } from '../vitest/collector.ts';
 import { renderJunit } from '../reports/junit.ts';
 import { Progress } from '../reports/progress.ts';
 import type { RunEvent } from '../reports/record.ts';
@@ -131,8 +131,7 @@ async function execute(
   const { broker, hooks, interruption } = context;
   let hasHosts = false;
   const cancel = (): Promise<void> => {
-    collector.cancelled = true;
-    collector.keepsFailures = !interruption.aborted;
+    collector.stop(interruption.aborted ? 'interrupted' : 'gave up');
     return vitest.cancelCurrentRun('keyboard-input');
   };
   hooks.onDebug = (session) => progress.pause(() => debugShell(session, interruption));
@@ -140,7 +139,7 @@ async function execute(
     if (interruption.aborted) return;
     hasHosts ||= event.type === 'ready';
     verdict.onEvent(event);
-    if (verdict.isHopeless && !collector.cancelled) void cancel();
+    if (verdict.isHopeless && !collector.isStopping) void cancel();
   };
   await vitest.standalone();
   for (const event of hooks.early) hooks.onEvent(event);
@@ -154,9 +153,9 @@ async function execute(
     };
     setTimeout(abandon, hasHosts ? TEARDOWN_MS : 0);
   });
-  if (collector.cancelled) return;
-  const stranded = await runFiles(vitest, specifications, () => resumable && !collector.cancelled);
-  if (stranded.length === 0 || collector.cancelled) return;
+  if (collector.isStopping) return;
+  const stranded = await runFiles(vitest, specifications, () => resumable && !collector.isStopping);
+  if (stranded.length === 0 || collector.isStopping) return;
   const names = stranded.map(({ moduleId }) => relative(vitest.config.root, moduleId)).join(', ');
   verdict.fail(`These files did not run, because their worker process ended: ${names}`, EXIT.infrastructure);
 }

@@ -1,6 +1,6 @@
 import type { SerializedError } from 'vitest/node';
-import type { ResultListener } from '../reports/collector.ts';
-import { toFailure } from '../reports/from-vitest.ts';
+import type { ResultListener } from '../vitest/collector.ts';
+import { toFailure } from '../vitest/results.ts';
 import type { Progress } from '../reports/progress.ts';
 import type { RunEvent } from '../reports/record.ts';
 import type { Recorder } from '../reports/recorder.ts';

@@ -8,6 +8,7 @@ import { enlistWorker } from '../providers/workers.ts';
 import { messageOf } from '../transport/errors.ts';
 import { beginFile } from './describe-options.ts';
 import { declarations } from './declarations.ts';
+import { explainHostInSuiteHook, explainUnknownFixture, watchUnknownFixtures } from './fixture-advice.ts';
 import { refusePromisesInMatchers } from './promise-guard.ts';
 import { isSelected } from '../runner/selection.ts';
 import { closeWorker, endTry, hasRunningTest, loadPool, startedPool, tryOf } from './worker.ts';
@@ -41,6 +42,7 @@ export default class HostRunner extends TestRunner {
     const unmarked = { topology: '', tier: null, importance: 'medium', tickets: [] } as const;
     if (!declarations.has(test) && !isSelected(unmarked, inject('shadowTest').settings.selection))
       test.mode = 'skip';
+    watchUnknownFixtures(test.context);
     await loadPool();
     await super.onBeforeRunTask(test);
   }
@@ -67,10 +69,12 @@ export default class HostRunner extends TestRunner {
 
   /** Follows each try of a test, after its `afterEach` hooks and fixtures. */
   async onAfterRetryTask(test: RunnerTestCase): Promise<void> {
+    explainUnknownFixture(test);
     if (declarations.has(test)) await endTry(test);
   }
 
   override async onAfterRunSuite(suite: RunnerTestSuite): Promise<void> {
+    explainHostInSuiteHook(suite);
     const errors = suite === suite.file ? ((await startedPool()?.audit()) ?? []) : [];
     if (errors.length > 0 && suite.result) {
       const serialized = errors.map((error) => ({ name: (error as Error).name, message: messageOf(error) }));

@@ -48,13 +48,13 @@ describe('during a command', () => {
     expect(run.stdout.includes('The run was interrupted'), run.output).toBe(status === 130);
   });
 
-  test('SIGKILL of the worker fails the rest of its file, and the next file gets a new worker', async () => {
+  test('SIGKILL of the worker fails the test under way alone, and the next file gets a new worker', async () => {
     const running = await hold('next');
 
     FAULTS['SIGKILL of the worker'](running);
 
     const run = await running.finished;
-    const outcomes = { before: 'passed', held: 'failed', after: 'failed', 'next file': 'passed' };
+    const outcomes = { before: 'passed', held: 'failed', after: 'skipped', 'next file': 'passed' };
     expect([run.status, run.outcomes, run.leftovers], run.output).toEqual([3, outcomes, []]);
     expect(failuresOf(run)['held']).toContain('its worker process ended');
   });

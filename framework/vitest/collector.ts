@@ -1,8 +1,8 @@
 import type { UserConsoleLog } from 'vitest';
 import type { Reporter, SerializedError, TestCase, TestModule } from 'vitest/node';
-import { chosenTests, recordOf, resultOfTest, resultsOfSuites, titlesOf } from './from-vitest.ts';
-import type { TestRecord } from './record.ts';
-import type { TestResult } from './result.ts';
+import { chosenTests, recordOf, resultOfTest, resultsOfSuites, titlesOf } from './results.ts';
+import type { TestRecord } from '../reports/record.ts';
+import type { TestResult } from '../reports/result.ts';
 
 /** Hears a run's results as they come. */
 export interface ResultListener {
@@ -23,24 +23,36 @@ interface OpenFile {
 
 /** The vitest reporter that turns tasks into `TestResult`s, each exactly once. */
 export class Collector implements Reporter {
-  /** Set when the run is cancelled. What does not pass from then on was cut short, and is no result. */
-  cancelled: boolean = false;
-  /** Set when it is cancelled for want of hosts. The failure that lost them may still be on its way. */
-  keepsFailures: boolean = false;
   /** Who is told. */
   listener: ResultListener | null = null;
   readonly #files = new Map<TestModule, OpenFile>();
+  readonly #begun = new WeakSet<TestCase>();
   readonly #isSelected: (record: TestRecord) => boolean;
-  #failures = 0;
-  #hasBailed = false;
+  #stop: 'interrupted' | 'gave up' | null = null;
+  readonly #onCancel = (): void => this.stop('gave up');
 
   /** `isSelected` is for tests declared with vitest's own `test`, which a filter can only skip. */
   constructor(isSelected: (record: TestRecord) => boolean) {
     this.#isSelected = isSelected;
   }
 
+  /** Whether the run is ending early. */
+  get isStopping(): boolean {
+    return this.#stop !== null;
+  }
+
+  /**
+   * Says that the run ends early, so that the tests which it skips from now on are no results. A failure still
+   * counts when the run gave up, as with `--bail`, and not when it was interrupted.
+   */
+  stop(reason: 'interrupted' | 'gave up'): void {
+    if (this.#stop !== 'interrupted') this.#stop = reason;
+  }
+
   /** Notes the tests to expect. Tests of one name are numbered, or reports would take them for retries. */
   onTestModuleCollected(module: TestModule): void {
+    // The worker that bails says so before it reports the failure.
+    module.project.vitest.onCancel(this.#onCancel);
     const seen = new Map<string, number>();
     const waiting = new Map<TestCase, string[]>();
     for (const test of chosenTests(module).filter((each) => this.#isSelected(recordOf(each)))) {
@@ -51,23 +63,26 @@ export class Collector implements Reporter {
     this.#files.set(module, { waiting, results: [] });
   }
 
+  /** Notes that a test has begun. */
+  onTestCaseReady(test: TestCase): void {
+    this.#begun.add(test);
+  }
+
   /** Reports a test. */
   onTestCaseResult(test: TestCase): void {
     const file = this.#files.get(test.module);
     const titles = file?.waiting.get(test);
     if (!file || !titles) return;
     file.waiting.delete(test);
-    const result = resultOfTest(test, titles);
-    this.#report(file, result);
-    if (result.outcome === 'failed' && ++this.#failures === test.project.vitest.config.bail)
-      this.#hasBailed = true;
+    this.#report(file, resultOfTest(test, titles, false));
   }
 
   /** Reports the tests that vitest passed over, and errors of the file itself. */
   onTestModuleEnd(module: TestModule): void {
     const file: OpenFile = this.#files.get(module) ?? { waiting: new Map(), results: [] };
     this.#files.delete(module);
-    for (const [test, titles] of file.waiting) this.#report(file, resultOfTest(test, titles));
+    for (const [test, titles] of file.waiting)
+      this.#report(file, resultOfTest(test, titles, this.#begun.has(test) && !this.isStopping));
     for (const result of resultsOfSuites(module)) this.#report(file, result);
     if (file.results.length > 0) this.listener?.onFile(file.results);
   }
@@ -75,7 +90,10 @@ export class Collector implements Reporter {
   /** Closes the files whose worker died. */
   onTestRunEnd(_modules: unknown, errors: readonly SerializedError[]): void {
     for (const module of this.#files.keys()) this.onTestModuleEnd(module);
-    if (!this.cancelled) for (const error of errors) this.listener?.onUnhandled(error);
+    // Stopping a run may end its workers, which is no news.
+    const isNews = ({ message }: SerializedError): boolean =>
+      this.#stop === null || (this.#stop === 'gave up' && !message.includes('[vitest-pool'));
+    for (const error of errors.filter(isNews)) this.listener?.onUnhandled(error);
   }
 
   /** Passes on what tests print. */
@@ -84,8 +102,9 @@ export class Collector implements Reporter {
   }
 
   #report(file: OpenFile, result: TestResult): void {
-    const counts = result.outcome === 'passed' || (this.keepsFailures && result.outcome === 'failed');
-    if ((this.cancelled || this.#hasBailed) && !counts) return;
+    const isCutShort =
+      result.outcome === 'skipped' || (result.outcome === 'failed' && this.#stop === 'interrupted');
+    if (this.isStopping && isCutShort) return;
     file.results.push(result);
     this.listener?.onTest(result);
   }

@@ -3,8 +3,8 @@ import { fileURLToPath } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
 import type { SerializedError, TestCase, TestModule, TestSuite } from 'vitest/node';
 import { Date } from '../common/clock.ts';
-import type { TestRecord } from './record.ts';
-import type { Failure, Outcome, TestResult } from './result.ts';
+import type { TestRecord } from '../reports/record.ts';
+import type { Failure, Outcome, TestResult } from '../reports/result.ts';
 
 const FRAMEWORK = fileURLToPath(new URL('..', import.meta.url));
 const NO_RECORD: TestRecord = { topology: 'none', tier: null, importance: 'medium', tickets: [] };
@@ -51,8 +51,8 @@ export function toFailure(error: SerializedError, root: string): Failure {
   };
 }
 
-/** The result of a test. One that is still pending has lost its worker. */
-export function resultOfTest(test: TestCase, titles: readonly string[]): TestResult {
+/** The result of a test. One that has none was either under way when its worker ended, or never began. */
+export function resultOfTest(test: TestCase, titles: readonly string[], wasUnderWay: boolean): TestResult {
   const record = recordOf(test);
   const result = test.result();
   const common = {
@@ -62,6 +62,10 @@ export function resultOfTest(test: TestCase, titles: readonly string[]): TestRes
     startedAt: test.diagnostic()?.startTime ?? Date.now(),
     durationMs: test.diagnostic()?.duration ?? 0,
   };
+  if (result.state === 'pending' && !wasUnderWay) {
+    const reason = 'it never ran, because its worker process ended';
+    return { ...common, outcome: 'skipped', reason, failures: [], infrastructure: true };
+  }
   if (result.state === 'pending') {
     const message = 'The test has no result, because its worker process ended.';
     const failure = { name: 'InfrastructureError', message, diff: null, frames: [] };
