@@ -141,6 +141,7 @@ export class HostPool {
     let refusal: Error;
     try {
       const origins = await this.startHosts(set, slotsOf(topology));
+      await this.#reportMissingLogs(set);
       const unmet = await set.prepare();
       await this.#announce(set, origins);
       if (unmet === null) return set;
@@ -156,6 +157,17 @@ export class HostPool {
 
   #imageFor({ spec }: Slot): Promise<PreparedImage> {
     return this.broker.call('image', this.distro, toImageRequest(spec.image, this.settings.root));
+  }
+
+  async #reportMissingLogs({ hosts }: HostSet): Promise<void> {
+    for (const { slot, syslogFault } of hosts) {
+      if (syslogFault === null) continue;
+      // Every host of one image has the same fault.
+      const key = `${this.distro} ${JSON.stringify(slot.spec.image)} keeps no log`;
+      if (!(await this.broker.call('claim', key))) continue;
+      const text = `${slot.name} keeps no log, so the tests that require syslog are skipped: ${syslogFault}`;
+      this.tell({ type: 'notice', distro: this.distro, text });
+    }
   }
 
   async #announce({ roles }: HostSet, origins: readonly Origin[]): Promise<void> {

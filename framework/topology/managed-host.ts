@@ -30,6 +30,8 @@ export class ManagedHost {
   readonly facts: HostFacts;
   /** What tests must find, once the topology is set up. */
   baseline: HostBaseline | null = null;
+  /** Why a container keeps no log, or `null`. */
+  syslogFault: string | null = null;
   readonly #groups: string;
   readonly #computed = new Map<string, Promise<unknown>>();
 
@@ -50,9 +52,12 @@ export class ManagedHost {
       clock: 'date +%s',
     });
     const clockOffsetMs = Number(decode(probe.clock)) * 1000 - Date.now();
-    const syslogFile = disposable ? await startSyslog(remote, stateDir) : null;
+    const syslog = disposable ? await startSyslog(remote, stateDir) : null;
+    const syslogFile = syslog?.file ?? null;
     const facts = { os: decode(probe.os), stateDir, disposable, privileged, syslogFile, clockOffsetMs };
-    return new ManagedHost(slot, machine, facts, groups);
+    const host = new ManagedHost(slot, machine, facts, groups);
+    host.syslogFault = syslog?.fault ?? null;
+    return host;
   }
 
   /** Whether it runs the distro that the user chose, and with it the build of `--source`. */

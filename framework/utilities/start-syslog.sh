@@ -1,26 +1,63 @@
 #!/bin/sh
 # Usage: STATE_DIR
-# Starts the image's syslog daemon, writing every line to a file in the state folder, and prints that
-# file's name. Prints nothing when the image has no daemon.
-log=$1/syslog
-command -v logger >/dev/null || exit 0
-rm -f /dev/log
-: >"$log"
-if command -v rsyslogd >/dev/null; then
-  printf '%s\n' 'module(load="imuxsock" SysSock.RateLimit.Interval="0")' \
-    "*.* action(type=\"omfile\" file=\"$log\" template=\"RSYSLOG_TraditionalFileFormat\")" >"$1/rsyslog.conf"
-  set -- rsyslogd -f "$1/rsyslog.conf" -i "$1/rsyslog.pid"
-elif command -v syslogd >/dev/null; then
-  # busybox: no size limit, so no rotation. Some builds have no such option and never rotate.
-  if syslogd --help 2>&1 | grep -q -- '-s SIZE'; then set -- syslogd -s 0 -O "$log"; else set -- syslogd -O "$log"; fi
-else
-  exit 0
-fi
-"$@" </dev/null >/dev/null 2>"$log.errors" || { cat "$log.errors" >&2 && exit 1; }
-tries=0
-until [ -S /dev/log ]; do
-  tries=$((tries + 1))
-  [ "$tries" -lt 2000 ] || { echo "$1 did not open /dev/log" >&2 && exit 1; }
-  sleep 0.005
+# Starts the first of the image's syslog daemons that works, writing every line to a file in the state folder,
+# and prints that file's name. When none works, it says why on stderr and fails.
+state=$1
+log=$state/syslog
+
+start_rsyslogd() {
+  # A build with libcap-ng, such as Fedora's, gives up when it lacks the capability SETPCAP to drop the others.
+  printf '%s\n' 'global(libcapng.enable="off")' 'module(load="imuxsock" SysSock.RateLimit.Interval="0")' \
+    "*.* action(type=\"omfile\" file=\"$log\" template=\"RSYSLOG_TraditionalFileFormat\")" >"$state/rsyslog.conf"
+  # Ubuntu's AppArmor takes a container's /usr/sbin/rsyslogd for the machine's own, and keeps it from these
+  # files. It goes by the path, so a copy is not mistaken.
+  cp "$(command -v rsyslogd)" "$state/rsyslogd" &&
+    "$state/rsyslogd" -f "$state/rsyslog.conf" -i "$state/rsyslog.pid"
+}
+
+start_syslogd() {
+  # Builds of busybox differ in their options. The log must not rotate, and 1.37.0 drops every line without -L.
+  help=$(syslogd --help 2>&1)
+  set -- -O "$log"
+  case $help in *'-s SIZE'*) set -- "$@" -s 0 ;; esac
+  case $help in *'Log locally'*) set -- "$@" -L ;; esac
+  syslogd "$@"
+}
+
+# Usage: COMPLAINT COMMAND...
+await() {
+  complaint=$1
+  shift
+  tries=0
+  until "$@"; do
+    tries=$((tries + 1))
+    [ "$tries" -lt 2000 ] || { echo "$complaint" >&2 && return 1; }
+    sleep 0.005
+  done
+}
+
+works() {
+  rm -f /dev/log
+  : >"$log"
+  if [ "$1" = rsyslogd ]; then start_rsyslogd; else start_syslogd; fi ||
+    { echo "it ended with status $?" >&2 && return 1; }
+  await 'it did not open /dev/log' test -S /dev/log &&
+    logger -p authpriv.info -t shadow-test started &&
+    await 'it does not write what it is sent' grep -q 'shadow-test.*started' "$log"
+}
+
+command -v logger >/dev/null || { echo 'the image has no logger' >&2 && exit 1; }
+faults=
+for daemon in rsyslogd syslogd; do
+  command -v $daemon >/dev/null || continue
+  if works $daemon </dev/null >/dev/null 2>"$log.errors"; then
+    echo "$log"
+    exit 0
+  fi
+  faults="${faults:+$faults
+}$daemon does not work: $(cat "$log.errors")"
 done
-echo "$log"
+# Programs would wait on a socket that nobody reads.
+rm -f /dev/log
+echo "${faults:-the image has neither rsyslogd nor syslogd}" >&2
+exit 1

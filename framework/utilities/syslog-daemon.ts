@@ -1,7 +1,10 @@
 import { decode } from '../transport/bytes.ts';
+import { excerpt } from '../transport/errors.ts';
 import { quote } from '../transport/quote.ts';
 import type { Remote } from '../transport/remote.ts';
 import { loadScript } from '../transport/script.ts';
+
+const START_TIMEOUT_MS = 120_000;
 
 /** The tag of the lines that the harness sends to find its place in the log. */
 export const MARKER_TAG: string = 'shadow-test-marker';
@@ -9,10 +12,15 @@ export const MARKER_TAG: string = 'shadow-test-marker';
 /** The marker that parts one test's lines from the next's. */
 export const TEST_BEGINS: string = 'next-test';
 
-/** Starts the image's syslog daemon, and gives the file that it writes, or `null` when there is none. */
-export async function startSyslog(remote: Remote, stateDir: string): Promise<string | null> {
+/** The file that a host's syslog daemon writes, or else why it has none. */
+export type SyslogStart = { file: string; fault: null } | { file: null; fault: string };
+
+/** Starts the image's syslog daemon. A host on which none works can still run the tests that read no log. */
+export async function startSyslog(remote: Remote, stateDir: string): Promise<SyslogStart> {
   const script = loadScript(import.meta.url, 'start-syslog.sh');
-  return decode(await remote.demand('start the syslog daemon', script, [stateDir])).trim() || null;
+  const { exitCode, stdout, stderr } = await remote.query(script, [stateDir], { timeout: START_TIMEOUT_MS });
+  if (exitCode === 0) return { file: decode(stdout).trim(), fault: null };
+  return { file: null, fault: excerpt(decode(stderr)).trim() || 'the syslog daemon did not start in time' };
 }
 
 /** The script that empties the log. The marker follows any line that the daemon has yet to write. */
