@@ -14,11 +14,12 @@ async function seedWithRanges(client: ShadowRole) {
   await addLines(client, { subuid: lines, subgid: lines });
 }
 
+// 5000000000 is cut to 32 bits.
 const HUGE_IDS_ACCEPTED = {
   ticket: 'gh#951',
   versions: '<4.15.0',
   fixedBy: '714b6a53',
-  symptom: { exitCode: 0, message: /^\+.*5000000000/m },
+  symptom: { exitCode: 0, message: /^\+ +"start": 705032704,/m },
 };
 
 describe('usermod: subuid', { tier: 1, requires: 'subids' }, () => {
