@@ -15,6 +15,7 @@ export interface RangeOptions {
 /**
  * The account files at one moment, with the questions that tests ask of them. A user or group is given
  * by name or ID. Look-ups give `null` for an absent account; questions about one throw.
+ * A look-up gives one line of a file. A question about a group reads all its lines, if it is split.
  */
 export class Accounts extends AccountFiles {
   /** The names of a user's groups: the primary one first, then those that list the user. */
@@ -26,7 +27,7 @@ export class Accounts extends AccountFiles {
 
   /** The names of a group's users: the listed members, then those whose primary group it is. */
   membersOf(group: string | number): string[] {
-    const { members, gid } = this.#group(group);
+    const { members, gid } = this.#wholeGroup(group);
     const primary = this.users.filter((user) => user.gid === gid).map(({ name }) => name);
     return [...new Set([...members, ...primary])];
   }
@@ -34,13 +35,15 @@ export class Accounts extends AccountFiles {
   /** Whether a user is listed in a group, or has it as the primary one. */
   isMember(user: string | number, group: string | number): boolean {
     const { name, gid } = this.#user(user);
-    const entry = this.#group(group);
+    const entry = this.#wholeGroup(group);
     return entry.gid === gid || entry.members.includes(name);
   }
 
   /** The names of a group's administrators; none without a gshadow entry. */
   adminsOf(group: string | number): string[] {
-    return this.gshadow(this.#group(group).name)?.admins ?? [];
+    const { name } = this.#group(group);
+    const lines = this.entries('gshadow').filter((entry) => entry.name === name);
+    return [...new Set(lines.flatMap(({ admins }) => admins))];
   }
 
   /** Whether a user's UID is below `UID_MIN`. */
@@ -78,10 +81,10 @@ export class Accounts extends AccountFiles {
     return parseGecos(this.#user(user).gecos);
   }
 
-  /** The milestones of a user's password and account, as days and as dates. */
+  /** When a user's password may change and when it and the account expire, as days and as dates. */
   ageing(user: string | number): Ageing {
     const { name } = this.#user(user);
-    return ageingOf(found(this.shadow(name), 'shadow', name));
+    return ageingOf(orThrow(this.shadow(name), 'shadow', name));
   }
 
   /** A user's password: from shadow when passwd says `x`, else from passwd. */
@@ -105,8 +108,8 @@ export class Accounts extends AccountFiles {
     if (extra.length > 0 || user + group === '') {
       throw new Error(`${JSON.stringify(spec)} is not of the form user, user:group or :group.`);
     }
-    const uid = user ? (this.user(user)?.uid ?? found(numericId(user), 'passwd', user)) : null;
-    if (group) return { uid, gid: this.group(group)?.gid ?? found(numericId(group), 'group', group) };
+    const uid = user ? (this.user(user)?.uid ?? orThrow(numericId(user), 'passwd', user)) : null;
+    if (group) return { uid, gid: this.group(group)?.gid ?? orThrow(numericId(group), 'group', group) };
     return { uid, gid: (this.user(user) ?? this.user(Number(user)))?.gid ?? null };
   }
 
@@ -123,31 +126,38 @@ export class Accounts extends AccountFiles {
   /** Where the next new user's range in subuid should start. Throws when there is no room. */
   nextSubuid(): number {
     const { subUidMin: min, subUidMax: max, subUidCount } = this.policy;
-    return free(firstGap(this.entries('subuid'), { min, max }, subUidCount), 'subuid range', { min, max });
+    return freeId(firstGap(this.entries('subuid'), { min, max }, subUidCount), 'subuid range', { min, max });
   }
 
   /** Where the next new user's range in subgid should start. Throws when there is no room. */
   nextSubgid(): number {
     const { subGidMin: min, subGidMax: max, subGidCount } = this.policy;
-    return free(firstGap(this.entries('subgid'), { min, max }, subGidCount), 'subgid range', { min, max });
+    return freeId(firstGap(this.entries('subgid'), { min, max }, subGidCount), 'subgid range', { min, max });
   }
 
-  /** The uid_map that a user's ranges give: the user as 0, then the ranges end to end from 1. */
+  /** The uid_map of a user's rootless container: the user is 0, and the subuid ranges follow from 1. */
   uidMap(user: string | number): IdMapping[] {
     return rootlessMap(this.#user(user).uid, this.subuids(user));
   }
 
-  /** The gid_map that a user's ranges give: the primary group as 0, then the ranges end to end from 1. */
+  /** The gid_map of a user's rootless container: the primary group is 0, and the subgid ranges follow from 1. */
   gidMap(user: string | number): IdMapping[] {
     return rootlessMap(this.#user(user).gid, this.subgids(user));
   }
 
   #user(user: string | number): PasswdEntry {
-    return found(this.user(user), 'passwd', user);
+    return orThrow(this.user(user), 'passwd', user);
   }
 
   #group(group: string | number): GroupEntry {
-    return found(this.group(group), 'group', group);
+    return orThrow(this.group(group), 'group', group);
+  }
+
+  /** With MAX_MEMBERS_PER_GROUP, shadow spreads a group's members over lines with one name and GID. */
+  #wholeGroup(group: string | number): GroupEntry {
+    const first = this.#group(group);
+    const lines = this.groups.filter(({ name, gid }) => name === first.name && gid === first.gid);
+    return { ...first, members: lines.flatMap(({ members }) => members) };
   }
 
   #ids(kind: 'uid' | 'gid'): number[] {
@@ -161,7 +171,7 @@ export class Accounts extends AccountFiles {
 
   #next(kind: 'uid' | 'gid', system: boolean): number {
     const range = this.#range(kind, system);
-    return free((system ? nextDownwards : nextUpwards)(this.#ids(kind), range), kind.toUpperCase(), range);
+    return freeId((system ? nextDownwards : nextUpwards)(this.#ids(kind), range), kind.toUpperCase(), range);
   }
 
   #ranges(file: 'subuid' | 'subgid', user: string | number): SubidEntry[] {
@@ -171,13 +181,13 @@ export class Accounts extends AccountFiles {
   }
 }
 
-function found<Value>(value: Value | null, file: string, key: string | number): Value {
+function orThrow<Value>(value: Value | null, file: string, key: string | number): Value {
   if (value === null)
     throw new Error(`The ${file} file has no well-formed entry for ${JSON.stringify(key)}.`);
   return value;
 }
 
-function free(id: number | null, what: string, { min, max }: IdRange): number {
+function freeId(id: number | null, what: string, { min, max }: IdRange): number {
   if (id === null) throw new RangeError(`No ${what} is free from ${min} to ${max}.`);
   return id;
 }

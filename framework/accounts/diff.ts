@@ -37,7 +37,7 @@ export function diffAccounts(before: AccountFiles, after: AccountFiles): Account
     differing.map((file) => {
       const changes = {
         ...diffLines(file, splitLines(before.text[file] ?? ''), splitLines(after.text[file] ?? '')),
-        ...diffFrame(before.text[file], after.text[file]),
+        ...diffPresenceAndLastNewline(before.text[file], after.text[file]),
       };
       return [file, Object.fromEntries(Object.entries(changes).filter(([, value]) => !isEmpty(value)))];
     }),
@@ -96,15 +96,15 @@ function diffFields<Entry extends object>(before: Entry, after: Entry): FieldCha
   return changes;
 }
 
-function diffFrame(
+function diffPresenceAndLastNewline(
   before: string | null,
   after: string | null,
 ): Pick<FileChanges<never>, 'file' | 'lastNewline'> {
   const [was, is] = [before, after].map((text) => !text || text.endsWith('\n'));
-  const frame: Pick<FileChanges<never>, 'file' | 'lastNewline'> = {};
-  if (before === null || after === null) frame.file = before === null ? 'created' : 'deleted';
-  if (was !== is && after) frame.lastNewline = is ? 'added' : 'removed';
-  return frame;
+  const changes: Pick<FileChanges<never>, 'file' | 'lastNewline'> = {};
+  if (before === null || after === null) changes.file = before === null ? 'created' : 'deleted';
+  if (was !== is && after) changes.lastNewline = is ? 'added' : 'removed';
+  return changes;
 }
 
 function isEmpty(value: unknown): boolean {

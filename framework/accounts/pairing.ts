@@ -26,7 +26,7 @@ export class Pairing<Item> {
     for (let at = this.#before.length - 1; same(at, at + shift); at--) this.#link(at, at + shift);
   }
 
-  /** Pairs the items that are still single and have the same key, first with first. Returns the pairs. */
+  /** Pairs the items that have no partner yet and have the same key, first with first. Returns the pairs. */
   pairBy(keyOf: (item: Item) => string | null): [before: Item, after: Item][] {
     const waiting = new Map<string, [number, Item][]>();
     for (let from = this.#before.length - 1; from >= 0; from--) {
