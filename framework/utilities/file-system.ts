@@ -1,6 +1,6 @@
 import { readFile, stat, writeFile } from 'node:fs/promises';
 import { posix } from 'node:path';
-import { encode } from '../transport/bytes.ts';
+import { decode, encode } from '../transport/bytes.ts';
 import type { CommandResult } from '../transport/command.ts';
 import { UsageError } from '../transport/errors.ts';
 import { quoteAll } from '../transport/quote.ts';
@@ -8,6 +8,7 @@ import { loadScript } from '../transport/script.ts';
 import { type FileStat, parseStat, STAT_FORMAT } from './file-stat.ts';
 import type { Host } from './host.ts';
 import { absolute } from './paths.ts';
+import { readHostTree, readLocalTree, writeLocalTree } from './tree.ts';
 
 /** The mode and owner to give a file or folder. */
 export interface FileOptions {
@@ -18,7 +19,7 @@ export interface FileOptions {
 }
 
 const MAX_FILE_BYTES = 100_000_000;
-// Above this, a channel of its own carries data faster than the long-lived shell parses it.
+// Data for the long-lived shell is written as shell text, so more than this goes on a channel of its own.
 const MAX_QUERY_INPUT = 64 * 1024;
 const PRESENT = '[ -e "$1" ] || [ -L "$1" ]';
 
@@ -112,17 +113,49 @@ export class FileSystem {
     await this.#change('symlink', 'exec ln -sT -- "$2" "$1"', path, target);
   }
 
-  /** Copies a file of this machine to the host. It keeps its mode unless the options give one. */
+  /**
+   * Copies a file or folder of this machine to the host, with its modes and the links inside it. A folder is
+   * merged into one that exists. `mode` applies to `remote` itself, and `owner` to everything that is copied.
+   */
   async upload(local: string, remote: string, options: FileOptions = {}): Promise<void> {
-    const source = await stat(local);
-    if (!source.isFile()) throw new UsageError(`fs.upload takes a regular file, and ${local} is not one.`);
+    const source = await stat(encode(local));
+    if (source.isDirectory()) return this.#uploadFolder(local, absolute(remote), options);
+    if (!source.isFile())
+      throw new UsageError(`fs.upload takes a file or a folder, and ${local} is neither.`);
     checkSize(local, source.size);
-    await this.write(remote, await readFile(local), { mode: source.mode & 0o777, ...options });
+    await this.write(remote, await readFile(encode(local)), { mode: source.mode & 0o777, ...options });
   }
 
-  /** Copies a file of the host to this machine. */
+  /**
+   * Copies a file or folder of the host to this machine. A folder keeps its modes and the links inside it,
+   * and is merged into one that exists.
+   */
   async download(remote: string, local: string): Promise<void> {
-    await writeFile(local, await this.read(remote, 'bytes'));
+    const path = absolute(remote);
+    if (!(await this.#isFolder(path))) return writeFile(encode(local), await this.read(path, 'bytes'));
+    await writeLocalTree(local, await readHostTree(this.#host, path, label('download', [path])));
+  }
+
+  async #uploadFolder(local: string, remote: string, options: FileOptions): Promise<void> {
+    const [top, ...below] = await readLocalTree(local);
+    // A folder that exists, such as /etc, must not take the mode of the local one.
+    await this.mkdir(remote, (await this.#isFolder(remote)) ? options : { mode: top?.mode, ...options });
+    for (const { path, kind, mode, content } of below) {
+      const target = `${remote.replace(/\/+$/, '')}${path.slice(1)}`;
+      const args = [target, kind, ...attributes({ owner: options.owner, mode })];
+      await this.#host.query(
+        script('put-tree-entry.sh'),
+        kind === 'link' ? [...args, decode(content)] : args,
+        {
+          label: label('upload', args),
+          input: kind === 'file' ? content : undefined,
+        },
+      );
+    }
+  }
+
+  async #isFolder(path: string): Promise<boolean> {
+    return (await this.#host.query('[ ! -d "$1" ] || echo yes', [path])).stdout !== '';
   }
 
   async #put(action: string, path: string, data: string | Uint8Array, options: FileOptions): Promise<void> {

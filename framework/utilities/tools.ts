@@ -33,24 +33,43 @@ export class Tools {
     // busybox's id takes names only.
     const name = typeof user === 'number' ? ((await this.getent.passwd(user))?.name ?? '') : user;
     if (name === '') return null;
-    const label = quoteAll(['id', name]);
-    const result = await this.#host.query('exec id -- "$1"', [name], { label, reject: false });
+    // The line of `id` cannot be split for certain when names hold brackets, so `id -G` gives the IDs too.
+    const script = 'id -- "$1"; exec id -G -- "$1"';
+    const result = await this.#host.query(script, [name], { label: quoteAll(['id', name]), reject: false });
     // The status is 1 for a group without a name too, so the output decides.
-    const identity = parseId(result.stdout);
-    if (identity || (result.exitCode === 1 && result.stdout === '')) return identity;
-    throw new CommandError(result);
+    if (result.exitCode === 1 && result.stdout === '') return null;
+    const [, line = '', list] = /^(uid=.*)\n([\d ]+)\n$/s.exec(result.stdout) ?? [];
+    if (list === undefined) throw new CommandError(result);
+    const gids = list.split(' ').map(Number);
+    const identity = parseId(line);
+    if (identity?.groups.length === gids.length) return identity;
+
+    const entry = await this.getent.passwd(Number.parseInt(line.slice('uid='.length)));
+    if (!entry) throw new CommandError(result);
+    const groups: Identity['groups'] = [];
+    for (const gid of gids) groups.push({ gid, name: (await this.getent.group(gid))?.name ?? null });
+    // `id -G` starts with the primary group.
+    return {
+      uid: entry.uid,
+      user: entry.name,
+      gid: gids[0] ?? entry.gid,
+      group: groups[0]?.name ?? null,
+      groups,
+    };
   }
 }
 
-/** Reads the line that `id` prints, or gives `null` when it is not one. */
-export function parseId(output: string): Identity | null {
-  const match = /^uid=(\d+)\((.*?)\) gid=(\d+)(?:\((.*?)\))?(?: groups=(.*?))?(?: context=\S+)?\n?$/s.exec(
-    output,
-  );
+/** Reads the line that `id` prints. Gives `null` when it is not one, or when a name holds a bracket. */
+export function parseId(line: string): Identity | null {
+  const match =
+    /^uid=(\d+)\(([^()]*)\) gid=(\d+)(?:\(([^()]*)\))? groups=((?:\d+(?:\([^()]*\))?(?:,|(?= |$)))+)(?: context=\S+)?$/.exec(
+      line,
+    );
   if (!match) return null;
   const [, uid, user = '', gid, group = null, list = ''] = match;
-  const groups = [...list.matchAll(/(\d+)(?:\((.*?)\))?(?:,(?=\d)|$)/gs)].map(([, id, name = null]) => {
-    return { gid: Number(id), name };
-  });
+  const groups = [...list.matchAll(/(\d+)(?:\(([^()]*)\))?/g)].map(([, id, name = null]) => ({
+    gid: Number(id),
+    name,
+  }));
   return { uid: Number(uid), user, gid: Number(gid), group, groups };
 }

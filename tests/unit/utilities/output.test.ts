@@ -2,18 +2,19 @@ import { expect, test } from 'vitest';
 import { parseSyslogLine } from '../../../framework/utilities/syslog.ts';
 import { parseId } from '../../../framework/utilities/tools.ts';
 
-test('id: groups without a name, odd names and an SELinux context', () => {
-  expect(parseId('uid=7(a b) gid=9 groups=9,10(x(y),z),11(w) context=u:r:t:s0\n')).toEqual({
+test('id: groups without a name, spaces, commas and an SELinux context', () => {
+  expect(parseId('uid=7(a b) gid=9 groups=9,10(x,2),11(w) context=u:r:t:s0')).toEqual({
     uid: 7,
     user: 'a b',
     gid: 9,
     group: null,
     groups: [
       { gid: 9, name: null },
-      { gid: 10, name: 'x(y),z' },
+      { gid: 10, name: 'x,2' },
       { gid: 11, name: 'w' },
     ],
   });
+  expect(parseId('uid=7(a) gid=9(x(y),2) groups=9(x(y),2)')).toBeNull();
   expect(parseId('')).toBeNull();
 });
 
