@@ -26,6 +26,8 @@ export interface Channel {
   readonly stderr: Readable;
   /** Settles after the last output. Rejects with `ConnectionLostError` when the ending is unknown. */
   readonly ended: Promise<Ending>;
+  /** Resolves when the process itself ends, though a child may still hold the output. Absent if unknown. */
+  readonly exited?: Promise<Ending>;
   /** Stops listening. The process is not signalled. */
   close(): void;
 }

@@ -51,7 +51,7 @@ export class CommandError extends Error implements CommandResult {
 
   constructor(result: CommandResult) {
     super(describeResult(result));
-    for (const [field, value] of Object.entries(result)) {
+    for (const [field, value] of Object.entries({ ...result, durationMs: result.durationMs })) {
       // vitest copies an error's enumerable fields to the main process, and output can be huge.
       Object.defineProperty(this, field, { value, enumerable: !field.startsWith('std') });
     }

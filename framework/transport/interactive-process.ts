@@ -8,13 +8,15 @@ import { DEFAULT_TIMEOUT_MS } from './output.ts';
 import type { RunningProcess } from './running-process.ts';
 
 const WAIT_FOR_TIMEOUT_MS = 10_000;
+// `waitFor` searches all unread output. After each this many characters of it, it pauses 1 ms between searches.
+const CHARACTERS_PER_PAUSE_MS = 200_000;
 
 /** The output that `waitFor` awaited did not come. */
 export class WaitError extends Error {
   override name: string = 'WaitError';
 }
 
-/** How an interactive process belongs to its test. */
+/** What an interactive process needs from its test. */
 export interface InteractiveContext {
   /** Names it in messages, as in "Command #3 (passwd)". */
   readonly title: string;
@@ -33,26 +35,35 @@ type OutputListener = (text: string, stream: 'stdout' | 'stderr') => void;
 /** A background process or a terminal, as a test holds it. */
 export class InteractiveProcess implements RemoteProcess {
   readonly pid: number;
-  output: string = '';
   readonly #process: RunningProcess;
   readonly #context: InteractiveContext;
   readonly #listeners = new Set<OutputListener>();
+  readonly #waiters = new Set<() => void>();
+  readonly #decoders = { stdout: new StreamDecoder(), stderr: new StreamDecoder() };
+  /** Output that nobody has asked for as text yet. */
+  readonly #undecoded: (readonly [chunk: Buffer, stream: 'stdout' | 'stderr'])[] = [];
+  #text = '';
   #consumed = 0;
 
   constructor(process: RunningProcess, context: InteractiveContext) {
     this.pid = process.shell.pid;
     this.#process = process;
     this.#context = context;
-    const decoders = { stdout: new StreamDecoder(), stderr: new StreamDecoder() };
     process.onChunk = (chunk, stream) => {
-      const text = decoders[stream].write(chunk);
-      this.output += text;
-      for (const listener of this.#listeners) listener(text, stream);
+      this.#undecoded.push([chunk, stream]);
+      if (this.#listeners.size > 0) this.#decode();
+      for (const waiter of this.#waiters) waiter();
     };
     for (const stream of ['stdout', 'stderr'] as const) process.onChunk(process.printed(stream), stream);
   }
 
+  get output(): string {
+    this.#decode();
+    return this.#text;
+  }
+
   onOutput(listener: OutputListener): void {
+    this.#decode();
     this.#listeners.add(listener);
   }
 
@@ -60,28 +71,41 @@ export class InteractiveProcess implements RemoteProcess {
     this.#context.assertOpen();
     const { timeout = WAIT_FOR_TIMEOUT_MS } = options;
     let timer: NodeJS.Timeout | undefined;
-    let check = (): void => {};
+    let pause: NodeJS.Timeout | undefined;
+    let onOutput = (): void => {};
     try {
       return await new Promise<string>((resolve, reject) => {
-        const fail = (what: string): void => {
+        const search = (): boolean => {
+          pause = undefined;
+          const text = this.#waiters.has(onOutput) ? this.#consume(expected) : null;
+          if (text === null) return false;
+          this.#waiters.delete(onOutput);
+          resolve(text);
+          return true;
+        };
+        const searchOrFail = (what: string): void => {
+          if (!this.#waiters.has(onOutput) || search()) return;
           const awaited = typeof expected === 'string' ? JSON.stringify(expected) : String(expected);
           const screen = excerpt(this.output).replaceAll('\r\n', '\n') || '(nothing)';
           reject(new WaitError(`${this.#context.title} ${what} ${awaited}. It showed:\n${screen}`));
         };
-        check = () => {
-          const text = this.#consume(expected);
-          if (text === null) return;
-          this.#listeners.delete(check);
-          resolve(text);
+        onOutput = () => {
+          const pauseMs = (this.output.length - this.#consumed) / CHARACTERS_PER_PAUSE_MS;
+          if (pauseMs < 1) search();
+          else pause ??= setTimeout(search, pauseMs);
         };
-        this.#listeners.add(check);
-        check();
-        if (timeout > 0) timer = setTimeout(() => fail(`did not within ${timeout} ms show`), timeout);
-        this.#process.outcome.then((outcome) => fail(`${describeEnding(outcome)} without showing`), reject);
+        this.#waiters.add(onOutput);
+        search();
+        if (timeout > 0) timer = setTimeout(() => searchOrFail(`did not within ${timeout} ms show`), timeout);
+        this.#process.outcome.then(
+          (outcome) => searchOrFail(`${describeEnding(outcome)} without showing`),
+          reject,
+        );
       });
     } finally {
       clearTimeout(timer);
-      this.#listeners.delete(check);
+      clearTimeout(pause);
+      this.#waiters.delete(onOutput);
     }
   }
 
@@ -114,11 +138,20 @@ export class InteractiveProcess implements RemoteProcess {
   async wait(options: Pick<CommandOptions, 'reject' | 'timeout'> = {}): Promise<CommandResult> {
     this.#context.assertOpen();
     const { timeout = DEFAULT_TIMEOUT_MS } = options;
+    this.#process.stopWaitingForChildren();
     const timer = timeout > 0 ? setTimeout(() => void this.#process.stop('timeout'), timeout) : undefined;
     try {
       return await this.#context.result(options.reject);
     } finally {
       clearTimeout(timer);
+    }
+  }
+
+  #decode(): void {
+    for (const [chunk, stream] of this.#undecoded.splice(0)) {
+      const text = this.#decoders[stream].write(chunk);
+      this.#text += text;
+      for (const listener of this.#listeners) listener(text, stream);
     }
   }
 

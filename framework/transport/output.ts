@@ -16,17 +16,34 @@ export interface Outcome extends Pick<CommandResult, 'exitCode' | 'signal' | 'ti
   readonly stderr: Buffer;
 }
 
+// Shorter output is decoded at once, so that console.log shows it and not a getter.
+const LAZY_FROM_BYTES = 64 * 1024;
+const results = new WeakSet<object>();
+
 /** Turns an outcome into what a test sees. */
 export function toResult(command: string, number: number, outcome: Outcome): CommandResult {
-  const result = {
-    command,
-    number,
-    ...outcome,
-    stdout: decode(outcome.stdout),
-    stderr: decode(outcome.stderr),
-  };
-  // Not enumerable, so that a printed or compared result does not show its output twice.
-  return Object.defineProperty(result, 'stdoutBytes', { value: outcome.stdout }) as CommandResult;
+  const { stdout, stderr, durationMs, ...ending } = outcome;
+  const result = { command, number, ...ending };
+  results.add(result);
+  return Object.defineProperties(result, {
+    stdout: textProperty(stdout),
+    stderr: textProperty(stderr),
+    // These are not enumerable, so that two results of one command compare as equal and print alike.
+    stdoutBytes: { value: stdout },
+    durationMs: { value: durationMs },
+    toJSON: { value: () => ({ ...result, durationMs }) },
+  }) as CommandResult;
+}
+
+/** Whether a value is a result that `toResult` made. */
+export function isResult(value: unknown): value is CommandResult {
+  return results.has(value as object);
+}
+
+function textProperty(bytes: Buffer): PropertyDescriptor {
+  if (bytes.length < LAZY_FROM_BYTES) return { value: decode(bytes), enumerable: true, writable: true };
+  let text: string | undefined;
+  return { get: () => (text ??= decode(bytes)), set: (value: string) => (text = value), enumerable: true };
 }
 
 /** The error for a command that printed too much. */

@@ -25,9 +25,9 @@ export class Remote {
   readonly connection: Connection;
   /** The long-lived shell. */
   readonly service: ServiceShell;
-  /** The supply of channels. */
+  /** Starts commands, each on a channel of its own. */
   readonly launcher: Launcher;
-  /** Hears the process ID of each command that starts, which is also its session's. */
+  /** Is called with the process ID of each command that starts, which is also its session's. */
   onStart: (pid: number) => void = () => {};
   readonly #timeoutMs: number;
   #userSwitch: UserSwitch | undefined;
@@ -54,7 +54,7 @@ export class Remote {
     });
     this.onStart(shell.pid);
     if (kind !== 'command' && input.length > 0) shell.channel.stdin.write(input);
-    return new RunningProcess(shell, {
+    const process = new RunningProcess(shell, {
       command: quoteAll(argv),
       startedAt,
       timeoutMs: options.timeout ?? (kind === 'command' ? this.#timeoutMs : 0),
@@ -62,6 +62,8 @@ export class Remote {
       signal: (pid, signal) => this.#builtin(`kill -${signal.replace(/^SIG/, '')} -${pid}`),
       ping: () => this.#builtin(':'),
     });
+    if (kind === 'command') process.stopWaitingForChildren();
+    return process;
   }
 
   /** Runs a script in a subshell of the long-lived shell. */
@@ -87,12 +89,13 @@ export class Remote {
   async demand(purpose: string, script: string, args: readonly Argument[] = []): Promise<Buffer> {
     const outcome = await this.query(script, args, { timeout: HARNESS_TIMEOUT_MS });
     if (outcome.exitCode === 0) return outcome.stdout;
-    const cause = outcome.timedOut ? 'it timed out' : await this.#complaint(outcome);
+    const cause = outcome.timedOut ? 'it timed out' : await this.#errorOutput(outcome);
     throw new InfrastructureError(`Could not ${purpose}: ${cause || `status ${outcome.exitCode}`}`);
   }
 
-  // A script that silences a program's errors also silences the shell's, such as that it cannot fork.
-  async #complaint({ stderr }: Outcome): Promise<string> {
+  // A script with 2>/dev/null also hides the shell's own errors, such as that it cannot fork. Running any
+  // other program brings those out.
+  async #errorOutput({ stderr }: Outcome): Promise<string> {
     const said = stderr.length > 0 ? stderr : (await this.query('cat; :')).stderr;
     return excerpt(decode(said)).trim();
   }

@@ -140,7 +140,12 @@ export class SshConnection implements Connection {
       stream.stderr.on('end', finish);
     });
     ended.catch(() => {});
-    return { stdin: stream, stdout: stream, stderr: stream.stderr, ended, close: () => abandon() };
+    const exited = new Promise<Ending>((resolve) => {
+      stream.once('exit', (exitCode: number | null, signal?: string) =>
+        resolve({ exitCode, signal: signal ?? null }),
+      );
+    });
+    return { stdin: stream, stdout: stream, stderr: stream.stderr, ended, exited, close: () => abandon() };
   }
 
   // Racing each wait against one long-lived promise would keep every result alive with the connection.

@@ -10,6 +10,7 @@ import { beginFile } from './describe-options.ts';
 import { declarations } from './declarations.ts';
 import { explainHostInSuiteHook, explainUnknownFixture, watchUnknownFixtures } from './fixture-advice.ts';
 import { refusePromisesInMatchers } from './promise-guard.ts';
+import './result-snapshots.ts';
 import { isSelected } from '../runner/selection.ts';
 import { closeWorker, endTry, hasRunningTest, loadPool, startedPool, tryOf } from './worker.ts';
 

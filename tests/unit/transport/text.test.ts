@@ -1,9 +1,11 @@
+import { isUtf8 } from 'node:buffer';
 import { execFileSync } from 'node:child_process';
 
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 
 import { decode, encode, StreamDecoder } from '../../../framework/transport/bytes.ts';
+import { excerpt } from '../../../framework/transport/errors.ts';
 import { printfFormat, quote, quoteAll } from '../../../framework/transport/quote.ts';
 
 const SEED = { seed: 835 };
@@ -22,6 +24,50 @@ test('any bytes survive decode and encode', () => {
     fc.property(mixedBytes, (bytes) => encode(decode(bytes)).equals(bytes)),
     SEED,
   );
+});
+
+/** What `decode` must give, found the slow way: Node judges each sequence. */
+function decodeSlowly(bytes: Buffer) {
+  let text = '';
+  for (let at = 0; at < bytes.length;) {
+    const length = [1, 2, 3, 4].find((size) => isUtf8(bytes.subarray(at, at + size)));
+    text += length ? bytes.toString('utf8', at, at + length) : String.fromCharCode(0xdc00 + bytes[at]!);
+    at += length ?? 1;
+  }
+  return text;
+}
+
+test('decode agrees with Node on what is UTF-8, at every edge of the encoding', () => {
+  const edges = [
+    0, 0x7f, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbf, 0xc0, 0xc1, 0xc2, 0xdf, 0xe0, 0xed, 0xef, 0xf0, 0xf4, 0xf5,
+    0xff,
+  ];
+  const edgeBytes = fc.array(fc.constantFrom(...edges)).map((bytes) => Buffer.from(bytes));
+  const samples = fc.sample(fc.oneof(edgeBytes, mixedBytes), { ...SEED, numRuns: 3000 });
+  // The long ones cross the blocks in which `decode` works.
+  for (const bytes of [...samples, Buffer.concat(samples), encode(`\udcff${'💀'.repeat(40_000)}`)]) {
+    expect(decode(bytes) === decodeSlowly(bytes), bytes.toString('hex', 0, 100)).toBe(true);
+    expect(encode(decode(bytes)).equals(bytes)).toBe(true);
+  }
+});
+
+test('encode agrees with Node on everything but escaped bytes', () => {
+  const unit = fc.constantFrom(
+    ...'a\x7f\x80\xff\u07ff\u0800\ud7ff\ud800\udbff\udc00\udc7f\udc80\udcff\udd00\uffff'.split(''),
+  );
+  const encodeSlowly = (character: string) =>
+    /^[\udc80-\udcff]$/.test(character) ? Buffer.of(character.charCodeAt(0) & 0xff) : Buffer.from(character);
+  fc.assert(
+    fc.property(fc.string({ unit }), (text) =>
+      encode(text).equals(Buffer.concat(Array.from(text, encodeSlowly))),
+    ),
+    { ...SEED, numRuns: 1000 },
+  );
+});
+
+test('an excerpt keeps both ends, and splits no character', () => {
+  expect(excerpt('short', 6)).toBe('short');
+  expect(excerpt('ab💀 middle 💀yz', 6)).toBe('ab…\n[12 characters left out]\n…yz');
 });
 
 test('valid text is decoded as it is, a BOM included', () => {

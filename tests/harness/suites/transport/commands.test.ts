@@ -34,7 +34,7 @@ describe('endings', () => {
   });
 
   test('a timeout ends the wait for a daemon that holds the output', async ({ client }) => {
-    const result = await client.run('setsid sleep 600 &', { timeout: 500, reject: false });
+    const result = await client.run('setsid sleep 600 & wait', { timeout: 500, reject: false });
     expect(result.timedOut).toBe(true);
   });
 
