@@ -1,3 +1,4 @@
+import { decodeText, encodingOf } from '../../providers/text.ts';
 import { decode, encode } from '../../transport/bytes.ts';
 import { UsageError } from '../../transport/errors.ts';
 
@@ -43,9 +44,6 @@ export function refuseLine({ text, number }: LdifLine, problem: string): never {
 
 function toText(ldif: string | Uint8Array): string {
   const bytes = encode(ldif);
-  // LDIF starts with ASCII, so without a mark the place of the first zero byte tells the order.
-  const [first, second] = bytes;
-  if ((first === 0xff && second === 0xfe) || second === 0) return new TextDecoder('utf-16le').decode(bytes);
-  if ((first === 0xfe && second === 0xff) || first === 0) return new TextDecoder('utf-16be').decode(bytes);
-  return decode(bytes).replace(/^\ufeff/, '');
+  // UTF-8 is decoded without loss, so that a line with other bytes can be named.
+  return encodingOf(bytes) === 'utf-8' ? decode(bytes).replace(/^\ufeff/, '') : decodeText(bytes);
 }
