@@ -2,13 +2,10 @@ import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { extname, join, resolve } from 'node:path';
 import { Status, type Label } from 'allure-js-commons';
 import type { RuntimeMessage } from 'allure-js-commons/sdk';
-import type { ReporterRuntime, Writer } from 'allure-js-commons/sdk/reporter';
-import AllureVitestReporter from 'allure-vitest/reporter';
-import type { RunnerTask } from 'vitest';
-import type { Vitest } from 'vitest/node';
+import type { Writer } from 'allure-js-commons/sdk/reporter';
 import type { LoggedCommand } from '../transport/command.ts';
-import { describeEnding } from '../transport/errors.ts';
-import { commandStreams, commandTitle } from './command-log.ts';
+import { allureVitest } from './allure-vitest.ts';
+import { commandOutcome, commandStreams, commandTitle } from './command-log.ts';
 import { ALLURE_FOLDER } from './prune.ts';
 import type { Importance } from './record.ts';
 import { describeFailure, type TestResult } from './result.ts';
@@ -31,40 +28,29 @@ type Trackers = Readonly<Record<string, string>>;
 /** Writes one result. `source` is the tree that `--source` built. */
 export type AllureWriter = (test: TestResult, source: string | null) => void;
 
-/**
- * Returns a function that writes a test's Allure result. It drives allure-vitest's reporter from the main
- * process, one test at a time: left to itself that reporter slows each worker and writes only when the run ends.
- */
+/** Returns a function that writes a test's Allure result into the artifacts folder. */
 export function allureWriter(run: StoredRun, root: string, trackers: Trackers): AllureWriter {
   const resultsDir = join(run.artifactsDir, ALLURE_FOLDER);
   mkdirSync(resultsDir, { recursive: true });
-  const reporter = new AllureVitestReporter({ resultsDir });
-  reporter.onInit({ projects: [] } as unknown as Vitest);
-  const runtime = reporter['allureReporterRuntime'] as ReporterRuntime;
+  const report = allureVitest(resultsDir);
 
   return (test, source) => {
-    runtime.writer = fileWriter(resultsDir, run.header.id, test);
-    const allureRuntimeMessages = [
+    const messages = [
       metadata(test, source),
       ...test.tickets.flatMap((ticket) => ticketMessages(ticket, trackers)),
       ...(test.commands ?? []).flatMap(commandStep),
       ...artifactAttachments(test, run.artifactsDir),
     ];
-    const titles = test.titles.map(printable);
-    const task = {
-      type: 'test',
-      name: titles.at(-1),
-      suite: titles.slice(0, -1).reduce<object | undefined>((suite, name) => ({ name, suite }), undefined),
-      file: { filepath: resolve(root, test.file) },
-      meta: { allureRuntimeMessages },
-      result: {
-        state: STATE[test.outcome],
-        startTime: test.startedAt,
-        duration: test.durationMs,
-        errors: test.failures,
-      },
+    const result = {
+      state: STATE[test.outcome],
+      startTime: test.startedAt,
+      duration: test.durationMs,
+      errors: test.failures,
     };
-    reporter.handleTask(task as unknown as RunnerTask);
+    report(
+      { filepath: resolve(root, test.file), titles: test.titles.map(printable), messages, result },
+      fileWriter(resultsDir, run.header.id, test),
+    );
   };
 }
 
@@ -116,11 +102,11 @@ function commandStep(command: LoggedCommand): RuntimeMessage[] {
   const streams = commandStreams(command);
   const short = streams.filter(([, text]) => ONE_SHORT_LINE.test(text));
   const long = streams.filter((stream) => !short.includes(stream));
-  const parameters = [['result', printable(command.error ?? describeEnding(command))], ...short].map(
-    ([name = '', value = '']) => ({ name, value: value.trimEnd() }),
-  );
-  // A status other than 0 is often what the test wants, so only a command that gave none is marked.
-  const status = command.error !== undefined || command.timedOut ? Status.BROKEN : Status.PASSED;
+  const parameters = [['result', commandOutcome(command)], ...short].map(([name = '', value = '']) => ({
+    name,
+    value: value.trimEnd(),
+  }));
+  const status = stepStatus(command);
   return [
     { type: 'step_start', data: { name: commandTitle(command), start: command.startedAt } },
     { type: 'step_metadata', data: { parameters } },
@@ -129,7 +115,13 @@ function commandStep(command: LoggedCommand): RuntimeMessage[] {
   ];
 }
 
-// What a host wrote is never given a type that the page would render.
+// A status other than 0 is often what the test wants, so only a crash or the lack of a status is marked.
+function stepStatus({ crash, signal, exitCode, timedOut, error }: LoggedCommand): Status {
+  if (crash !== undefined || (signal !== null && !timedOut)) return Status.FAILED;
+  return exitCode === null || error !== undefined ? Status.BROKEN : Status.PASSED;
+}
+
+// Files from a host are attached as plain text, so that the page never runs HTML from one.
 function artifactAttachments({ artifacts }: TestResult, artifactsDir: string): RuntimeMessage[] {
   return (artifacts?.files ?? []).map((name) => {
     const isArchive = ['.gz', '.tar', '.xz', '.zip'].includes(extname(name));
@@ -152,14 +144,14 @@ function explanation(test: TestResult): { message: string; trace: string } | nul
 
 // Unlike Allure's own writer, this one names files after their run and does not wait for the disk.
 function fileWriter(folder: string, runId: string, test: TestResult): Writer {
-  const owned = (name: string): string => `${runId}-${name}`;
+  const withRunId = (name: string): string => `${runId}-${name}`;
   const unused = (): void => {};
   return {
-    writeAttachment: (name, content) => writeFileSync(join(folder, owned(name)), content),
-    writeAttachmentFromPath: (name, from) => copyFileSync(from, join(folder, owned(name))),
+    writeAttachment: (name, content) => writeFileSync(join(folder, withRunId(name)), content),
+    writeAttachmentFromPath: (name, from) => copyFileSync(from, join(folder, withRunId(name))),
     writeResult(result) {
       for (const { attachments } of [result, ...result.steps]) {
-        for (const attachment of attachments) attachment.source = owned(attachment.source);
+        for (const attachment of attachments) attachment.source = withRunId(attachment.source);
       }
       // Allure guesses from the error's text, and takes a custom matcher's failure for a broken test.
       if (test.outcome === 'failed') result.status = test.infrastructure ? Status.BROKEN : Status.FAILED;
@@ -171,7 +163,7 @@ function fileWriter(folder: string, runId: string, test: TestResult): Writer {
         ...treeLabels(test),
       ];
       result.titlePath = [test.distro, test.file, ...test.titles.slice(0, -1).map(printable)];
-      writeFileSync(join(folder, owned(`${result.uuid}-result.json`)), JSON.stringify(result));
+      writeFileSync(join(folder, withRunId(`${result.uuid}-result.json`)), JSON.stringify(result));
     },
     writeGroup: unused,
     writeGlobals: unused,

@@ -57,6 +57,14 @@ export function cannotWrite(artifactsDir: string, cause: unknown): Infrastructur
   );
 }
 
+/** The error for an Allure package that is missing or broken. */
+export function cannotLoadAllure(cause: unknown): InfrastructureError {
+  return new InfrastructureError(
+    `Allure, which makes the HTML report, could not be loaded: ${messageOf(cause)}\n` +
+      'Install the packages again with "npm ci".',
+  );
+}
+
 function folderName(test: ArtifactOwner): string {
   const hash = createHash('sha256').update(`${test.file}\0${test.id}`).digest('hex').slice(0, 6);
   return `${safeName(`${basename(test.file).replace(/(\.test)?\.\w+$/, '')}.${test.name}`)}-${hash}`;

@@ -1,7 +1,7 @@
 import { Date } from '../common/clock.ts';
 import type { LoggedCommand } from '../transport/command.ts';
 import { describeEnding } from '../transport/errors.ts';
-import { formatDuration, indent, printable } from './text.ts';
+import { firstAndLastLines, formatDuration, indent, printable } from './text.ts';
 
 /** The command's number, host and command line. */
 export function commandTitle(command: LoggedCommand): string {
@@ -9,9 +9,11 @@ export function commandTitle(command: LoggedCommand): string {
   return printable(`#${command.number} ${command.host} ${prompt} ${command.command}`);
 }
 
-/** How the command ended and how long it took. */
-export function commandEnding(command: LoggedCommand): string {
-  return printable(`${command.error ?? describeEnding(command)} (${formatDuration(command.durationMs)})`);
+/** How the command ended, with any crash that its exit status does not show. */
+export function commandOutcome(command: LoggedCommand): string {
+  const isHidden = command.crash !== undefined && command.signal === null;
+  const crash = isHidden ? `; a program that it ran died of ${command.crash}` : '';
+  return printable(`${command.error ?? describeEnding(command)}${crash}`);
 }
 
 /** What went in and came out, without the streams that were empty. */
@@ -21,12 +23,13 @@ export function commandStreams(command: LoggedCommand): [name: string, text: str
     .map(([name, text]) => [name, printable(text)]);
 }
 
-/** One entry of the command log, with no final newline. */
-export function renderCommand(command: LoggedCommand): string {
+/** One entry of the command log, with no final newline. A stream with more than `maxLines` loses its middle. */
+export function renderCommand(command: LoggedCommand, maxLines: number = Infinity): string {
   const streams = commandStreams(command).map(([name, text]) =>
-    indent(text.replace(/\n$/, ''), `${name.padEnd(6)} | `),
+    indent(firstAndLastLines(text.replace(/\n$/, ''), maxLines), `${name.padEnd(6)} | `),
   );
-  return `${commandTitle(command)}\n${indent([commandEnding(command), ...streams].join('\n'))}`;
+  const ending = `${commandOutcome(command)} (${formatDuration(command.durationMs)})`;
+  return `${commandTitle(command)}\n${indent([ending, ...streams].join('\n'))}`;
 }
 
 /** The numbered log of a test's commands, with their start times. */

@@ -4,17 +4,16 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
 import { InfrastructureError, excerpt } from '../transport/errors.ts';
+import { cannotLoadAllure } from './artifacts.ts';
 import { ALLURE_FOLDER } from './prune.ts';
 import type { RunResults } from './result.ts';
 import { namesIn, type StoredRun } from './run-file.ts';
 import { printable } from './text.ts';
 
-const ALLURE_COMMAND = fileURLToPath(new URL('../cli.js', import.meta.resolve('allure')));
-
 // These say nothing about a test, or repeat its place in the tree.
 const HIDDEN_LABELS = 'framework language host thread package parentSuite suite subSuite'.split(' ');
 
-// The page is whole in itself, so the browser can refuse every request that it might make.
+// The page holds all that it needs, so the browser can refuse every request that it might make.
 const OFFLINE_POLICY = `<meta http-equiv="Content-Security-Policy" content="default-src 'unsafe-inline' 'unsafe-eval' data: blob:">`;
 
 /** Allure's report of these runs as one page that makes no request. */
@@ -30,7 +29,7 @@ export async function renderHtml(runs: readonly StoredRun[], results: RunResults
       'shadow-test',
       ...HIDDEN_LABELS.flatMap((name) => ['--hide-labels', name]),
     ];
-    const { failed, all } = await execa(process.execPath, [ALLURE_COMMAND, 'awesome', 'results', ...flags], {
+    const { failed, all } = await execa(process.execPath, [allureCommand(), 'awesome', 'results', ...flags], {
       cwd: scratch,
       all: true,
       reject: false,
@@ -39,6 +38,14 @@ export async function renderHtml(runs: readonly StoredRun[], results: RunResults
     return withoutTracker(readFileSync(join(scratch, 'page', 'index.html'), 'utf8'));
   } finally {
     rmSync(scratch, { recursive: true, force: true });
+  }
+}
+
+function allureCommand(): string {
+  try {
+    return fileURLToPath(new URL('../cli.js', import.meta.resolve('allure')));
+  } catch (error) {
+    throw cannotLoadAllure(error);
   }
 }
 

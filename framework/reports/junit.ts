@@ -1,13 +1,29 @@
+import XmlBuilder from 'fast-xml-builder';
 import { renderCommandLog } from './command-log.ts';
 import { countOutcomes, describeFailure, fullName, groupBy, sourceOf } from './result.ts';
 import type { RunResults, TestResult } from './result.ts';
-import { escapeMarkup, printable } from './text.ts';
+import { printable } from './text.ts';
 
 type Attributes = Record<string, string | number>;
+/** An element as the builder takes it: its name leads to its children, and `:@` to its attributes. */
+type XmlElement = Record<string, unknown>;
+
+// The builder escapes markup, but passes on what XML cannot hold, which `printable` therefore spells out.
+// It also leaves tabs and newlines in attributes, where parsers read them as spaces. Such a newline goes
+// through the builder as a carriage return, which `printable` leaves nowhere else, and is escaped afterwards.
+const builder = new XmlBuilder({
+  preserveOrder: true,
+  ignoreAttributes: false,
+  attributeNamePrefix: '',
+  format: true,
+  suppressEmptyNode: true,
+  tagValueProcessor: (_, text) => printable(String(text)),
+  attributeValueProcessor: (_, value) => printable(String(value)).replaceAll('\n', '\r'),
+});
 
 /** JUnit XML with a suite for each distro and file, in an order that does not depend on workers or shards. */
 export function renderJunit({ tests, errors, facts, unavailable }: RunResults): string {
-  const toCase = (test: TestResult): string => testCase(test, sourceOf({ facts }, test.distro));
+  const toCase = (test: TestResult): XmlElement => testCase(test, sourceOf({ facts }, test.distro));
   const suites = [...groupBy(tests, (test) => `${test.distro}: ${test.file}`)]
     .sort(([one], [other]) => (one < other ? -1 : 1))
     .map(([name, members]) => element('testsuite', { name, ...totals(members) }, members.map(toCase)));
@@ -37,7 +53,11 @@ export function renderJunit({ tests, errors, facts, unavailable }: RunResults): 
     tests: tests.length + problems.length,
     errors: problems.length,
   };
-  return `<?xml version="1.0" encoding="UTF-8"?>\n${element('testsuites', all, suites)}\n`;
+  const document = [
+    element('?xml', { version: '1.0', encoding: 'UTF-8' }),
+    element('testsuites', all, suites),
+  ];
+  return `${builder.build(document).replaceAll('\r', '&#10;').replaceAll('\t', '&#9;')}\n`;
 }
 
 function totals(tests: readonly TestResult[]): Attributes {
@@ -52,7 +72,7 @@ function totals(tests: readonly TestResult[]): Attributes {
   };
 }
 
-function testCase(test: TestResult, source: string | null): string {
+function testCase(test: TestResult, source: string | null): XmlElement {
   const properties = [
     ['topology', test.topology],
     ['importance', test.importance],
@@ -75,12 +95,12 @@ function testCase(test: TestResult, source: string | null): string {
 }
 
 /** A string as content is text; a list holds elements. */
-function element(name: string, attributes: Attributes, content: string | readonly string[] = ''): string {
-  const pairs = Object.entries(attributes).map(
-    ([key, value]) => ` ${key}="${escapeMarkup(printable(String(value))).replaceAll('\n', '&#10;')}"`,
-  );
-  const inner = typeof content === 'string' ? escapeMarkup(printable(content)) : `\n${content.join('\n')}\n`;
-  return `<${name}${pairs.join('')}${inner === '' ? '/>' : `>${inner}</${name}>`}`;
+function element(
+  name: string,
+  attributes: Attributes,
+  content: string | readonly XmlElement[] = '',
+): XmlElement {
+  return { [name]: typeof content === 'string' ? [{ '#text': content }] : content, ':@': attributes };
 }
 
 function seconds(milliseconds: number): string {

@@ -1,3 +1,4 @@
+import { excerpt } from '../transport/errors.ts';
 import type { RunResults } from './result.ts';
 import { distroTable, remarks, sourceLines, testTitle, totalsLine } from './summary.ts';
 import { printable } from './text.ts';
@@ -26,7 +27,7 @@ export function renderMarkdown(results: RunResults): string {
 
 function section(title: string, items: readonly string[]): string[] {
   if (items.length === 0) return [];
-  const lines = items.slice(0, LISTED_ITEMS).map((item) => `- ${literal(item.slice(0, ITEM_LENGTH))}`);
+  const lines = items.slice(0, LISTED_ITEMS).map((item) => `- ${literal(excerpt(item, ITEM_LENGTH))}`);
   if (items.length > LISTED_ITEMS) lines.push(`- and ${items.length - LISTED_ITEMS} more`);
   return [`### ${title}`, lines.join('\n')];
 }

@@ -89,7 +89,7 @@ export class Progress {
     );
   }
 
-  // A role that names no software has nothing to add to an earlier header.
+  // Each role reports its facts. After the distro's first header, only a role that names its software gets one.
   #announce(label: string, facts: DistroFacts): void {
     if (facts.software === null && this.#announced.has(facts.distro)) return;
     this.#announced.add(facts.distro);

@@ -15,17 +15,21 @@ export function junitName(shard: RunHeader['shard']): string {
 
 /**
  * Removes what earlier runs wrote into the artifacts folder, file by file, and nothing else.
- * Runs that overlap with this one stay, and so do its fellow shards.
+ * Runs that overlap with this one stay, and so do the other shards of its series.
  */
 export function pruneEarlierRuns(current: StoredRun): void {
   const { artifactsDir, header } = current;
   const others = storedRuns(artifactsDir).filter((run) => run.path !== current.path);
-  const fellows = others.filter((run) => header.shard && run.header.shard?.series === header.shard.series);
-  // A shard that has been here before begins a new round.
-  const isRepeat = fellows.some((run) => run.header.shard?.index === header.shard?.index);
+  const otherShards = others.filter(
+    (run) => header.shard && run.header.shard?.series === header.shard.series,
+  );
+  // When this shard has been here before, the series is being run again and all its old results go.
+  const isRepeat = otherShards.some((run) => run.header.shard?.index === header.shard?.index);
   const kept = others.filter(
     (run) =>
-      isAlive(run.header) || changedAt(run.path) > header.startedAt || (!isRepeat && fellows.includes(run)),
+      isAlive(run.header) ||
+      changedAt(run.path) > header.startedAt ||
+      (!isRepeat && otherShards.includes(run)),
   );
   const stale = others.filter((run) => !kept.includes(run));
   const cutoff = Math.min(header.startedAt, ...kept.map((run) => run.header.startedAt));

@@ -1,6 +1,7 @@
 import { join, relative } from 'node:path';
+import { InfrastructureError, messageOf } from '../transport/errors.ts';
 import type { AllureWriter } from './allure.ts';
-import { cannotWrite } from './artifacts.ts';
+import { cannotLoadAllure, cannotWrite } from './artifacts.ts';
 import { renderJunit } from './junit.ts';
 import { junitName, pruneEarlierRuns } from './prune.ts';
 import { replaceFile } from './replace-file.ts';
@@ -45,7 +46,12 @@ export class Recorder {
     } catch (error) {
       throw cannotWrite(artifactsDir, error);
     }
-    this.#loadAllure = async () => (await import('./allure.ts')).allureWriter(this.#run, root, trackers);
+    this.#loadAllure = async () => {
+      const { allureWriter } = await import('./allure.ts').catch((error: unknown) => {
+        throw cannotLoadAllure(error);
+      });
+      return allureWriter(this.#run, root, trackers);
+    };
   }
 
   /** Records something that is not a test. */
@@ -63,9 +69,9 @@ export class Recorder {
       : test;
     this.#attempt(() => appendLine(this.#run, { type: 'test', ...stored }));
     const source = sourceOf(this.results, test.distro);
-    // Any earlier, loading it would compete with the first worker's start.
+    // Allure is loaded only now, so that it does not slow the first worker's start.
     this.#allure ??= this.#loadAllure();
-    this.#allure.then((write) => write(stored, source)).catch((error: unknown) => this.#fail(error));
+    this.#allure.then((write) => write(stored, source)).catch((error: unknown) => this.#allureFailed(error));
   }
 
   /** Waits for the Allure results, and writes the JUnit file. */
@@ -81,6 +87,12 @@ export class Recorder {
     } catch (error) {
       this.#fail(error);
     }
+  }
+
+  #allureFailed(error: unknown): void {
+    if (error instanceof InfrastructureError) this.writeError ??= error;
+    else if (error instanceof Error && 'syscall' in error) this.#fail(error);
+    else this.writeError ??= new InfrastructureError(`Allure could not record a test: ${messageOf(error)}`);
   }
 
   #fail(error: unknown): void {

@@ -110,7 +110,7 @@ export function readLines(run: StoredRun): RunLine[] {
   });
 }
 
-/** Adds a line's news to the results. */
+/** Adds what a line records to the results. */
 export function applyLine(results: RunResults, line: RunLine): void {
   if (line.type === 'test') results.tests.push(line);
   else if (line.type === 'ready') results.facts.push(line.facts);

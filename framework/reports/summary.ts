@@ -4,7 +4,7 @@ import { countOutcomes, describeFailure, fullName, groupBy, sourceOf } from './r
 import type { RunResults, TestResult } from './result.ts';
 import { formatDuration, indent, plural, printable } from './text.ts';
 
-const SHOWN_COMMAND_LINES = 20;
+const SHOWN_STREAM_LINES = 16;
 const SHOWN_BUGS = 5;
 const HEADINGS = ['Distro', 'Version', 'Passed', 'Failed', 'Known bugs', 'Skipped', 'Time'];
 
@@ -21,9 +21,7 @@ export function renderFailure(
   const parts = withErrors ? test.failures.map((failure) => printable(describeFailure(failure))) : [];
   const last = test.commands?.findLast((command) => command.kind !== 'query');
   if (last && !test.failures.some(({ message }) => message.includes(`Command #${last.number} `))) {
-    const lines = renderCommand(last).split('\n');
-    if (lines.length > SHOWN_COMMAND_LINES) lines.splice(2, lines.length - SHOWN_COMMAND_LINES, '  …');
-    parts.push(`Last command: ${lines.join('\n')}`);
+    parts.push(`Last command: ${renderCommand(last, SHOWN_STREAM_LINES)}`);
   }
   if (test.artifacts) parts.push(`Artifacts: ${test.artifacts.folder}`);
   return `${colors.red(colors.bold('FAIL'))} ${testTitle(test)}\n${indent(parts.join('\n\n'))}\n`;

@@ -31,13 +31,12 @@ export function indent(text: string, prefix: string = '  '): string {
   return text.replace(/^(?=.)/gm, prefix);
 }
 
-/** Keeps text from being read as XML or HTML. */
-export function escapeMarkup(text: string): string {
-  return text
-    .replaceAll('&', '&amp;')
-    .replaceAll('<', '&lt;')
-    .replaceAll('>', '&gt;')
-    .replaceAll('"', '&quot;');
+/** The text without its middle, when it has more than `maxLines` lines. */
+export function firstAndLastLines(text: string, maxLines: number): string {
+  const lines = text.split('\n');
+  const excess = lines.length - maxLines;
+  if (excess <= 0) return text;
+  return lines.toSpliced(Math.ceil(maxLines / 2), excess, `[${plural(excess, 'line')} left out]`).join('\n');
 }
 
 /** A count with its noun, as in `1 test` and `2 tests`. */

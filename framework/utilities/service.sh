@@ -11,7 +11,7 @@ fail() {
   exit 1
 }
 
-# A PID comes again, but never with the same start time.
+# A PID can be reused, so the start time is kept with it.
 start_time() {
   read -r stat 2>/dev/null <"/proc/$1/stat" || return 1
   # shellcheck disable=SC2086

@@ -67,7 +67,7 @@ export class Services {
 
   async #remember(name: string): Promise<void> {
     const wasRunning = await this.isRunning(name);
-    // Even one that runs again may have read configuration of the test's.
+    // A service that is running again is stopped too, since it may have read the test's configuration.
     this.#host.defer(() => this.#do('stop', name));
     if (wasRunning) this.#host.afterRestore(() => this.#do('start', name));
     this.#host.addArtifact(`service-${name}.log`, async () => (await this.#do('log', name)) || null);

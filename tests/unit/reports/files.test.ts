@@ -9,6 +9,7 @@ import { mergeRuns } from '../../../framework/reports/merge.ts';
 import { pruneEarlierRuns } from '../../../framework/reports/prune.ts';
 import { emptyResults } from '../../../framework/reports/result.ts';
 import { createRun, latestRun, storedRuns } from '../../../framework/reports/run-file.ts';
+import { printable } from '../../../framework/reports/text.ts';
 import { temporaryFolder } from '../../harness/support/project.ts';
 import { parseXml } from '../../harness/support/xml.ts';
 
@@ -60,15 +61,17 @@ test('artifacts of any names land in one new folder, each in a file of its own',
   );
 });
 
-test('JUnit is well formed whatever a message holds', () => {
+test('JUnit is well formed and keeps the text, whatever a message holds', () => {
   const character = fc.oneof(
     fc.integer({ min: 0, max: 0x7f }),
     fc.integer({ min: 0xd7f0, max: 0xffff }),
-    fc.constant(0xffff),
+    fc.constantFrom(0xffff, 0x0a, 0x0d),
   );
   fc.assert(
     fc.property(fc.string({ unit: character.map((code) => String.fromCharCode(code)) }), (text) => {
-      expect(parseXml(renderJunit({ ...emptyResults([]), errors: [text] }), 'error')).toHaveLength(1);
+      expect(parseXml(renderJunit({ ...emptyResults([]), errors: [text] }), 'error')).toEqual([
+        { message: printable(text) },
+      ]);
     }),
     { seed: 1, numRuns: 300 },
   );
