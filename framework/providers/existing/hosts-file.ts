@@ -1,77 +1,125 @@
 import { dirname, posix } from 'node:path';
 
-import { Field } from './field.ts';
-import { DEFAULT_RESTORE_PATHS, type HostEntry, type Inventory } from './inventory.ts';
-import { CONN_KEYS, readConn, type ReadContext } from './read-conn.ts';
-import { readYaml } from './yaml-document.ts';
+import { z } from 'zod';
 
-const HOST_KEYS = ['hostname', 'role', 'os', 'conn', 'config', 'artifacts', 'restore'] as const;
+import { type AccessContext, toAccess } from './access.ts';
+import { CONN, CONN_KEYS } from './conn-schema.ts';
+import { DEFAULT_RESTORE_PATHS, type HostEntry, type Inventory } from './inventory.ts';
+import {
+  anyMapping,
+  choice,
+  isMapping,
+  list,
+  mapping,
+  optional,
+  refuse,
+  required,
+  text,
+  word,
+} from './value-schemas.ts';
+import { readYaml } from './yaml-document.ts';
+import { type Path, YamlValues } from './yaml-values.ts';
+
 const SECRET_KEY = /pass(word|wd|phrase)?$|pwd?$|secret|token|(private|api)[-_]?key$/i;
+
+const RESTORE_PATH = text
+  .transform((typed) => typed ?? '')
+  .refine(
+    (typed) => typed.startsWith('/') && !typed.split('/').includes('..'),
+    'must be an absolute path without ".."',
+  )
+  .transform((typed) => posix.normalize(typed).replace(/\/$/, ''))
+  .refine(
+    (path) => !/^$|^\/(proc|sys|dev)(\/|$)|^\/[^/]*[*?]/.test(path),
+    'cannot be /, lie in /proc, /sys or /dev, or have a wildcard in its first part',
+  )
+  // ".*" would match the parent folder.
+  .refine((path) => !/\/\.(\**\?\**|\*+)(\/|$)/.test(path), 'would match "..". Name the folder itself');
+
+// Ignoring these would send the tests, with the default login, to a host that was not meant.
+const WITHOUT_CONN_KEYS = anyMapping.transform((host, context): unknown => {
+  for (const key of Object.keys(host)) {
+    if (key === 'ssh') refuse(context, [key], "is pytest-mh's former name for conn. Rename it");
+    if (key !== 'type' && CONN_KEYS.includes(key)) refuse(context, [key], 'belongs under conn');
+  }
+  return host;
+});
+
+const HOST = WITHOUT_CONN_KEYS.pipe(
+  mapping({
+    hostname: word,
+    role: word,
+    os: z.preprocess(
+      (os) => (isMapping(os) ? os : { family: os }),
+      mapping({ family: choice(['linux', 'windows']) }),
+    ),
+    conn: CONN,
+    config: anyMapping,
+    // pytest-mh can list artifacts for each phase of a run.
+    artifacts: z.preprocess(
+      (all) => (isMapping(all) ? all : { test: all }),
+      z.record(z.string(), list(text)),
+    ),
+    restore: mapping({ paths: optional(list(RESTORE_PATH)), extra_paths: list(RESTORE_PATH) }),
+  }),
+);
+
+const HOSTS_FILE = mapping({
+  domains: required(list(mapping({ id: z.unknown(), hosts: required(list(HOST)), config: anyMapping }))),
+  config: anyMapping,
+  provisioned_topologies: list(required(text)),
+});
 
 /** Reads a file in the format of pytest-mh's `mhc.yaml`, or throws a `UsageError` with the line and key. */
 export function readHostsFile(file: string): Inventory {
-  const context: ReadContext = { folder: dirname(file), secrets: [] };
-  const top = new Field(readYaml(file)).mapping(['domains', 'config', 'provisioned_topologies']);
-  readConfig(top.config, context);
-  const domains = top.domains.required().list();
-  const hosts = domains.map((field) => {
-    const domain = field.mapping(['id', 'hosts', 'config']);
-    readConfig(domain.config, context);
-    const entries = domain.hosts.required().list();
-    return entries.map((entry) => readHost(entry, context));
+  const values = new YamlValues(readYaml(file));
+  const { data, error } = HOSTS_FILE.safeParse(values.asTyped());
+  if (error) throw toUsageError(error.issues[0] as z.core.$ZodIssue, values);
+  if (data.domains.every(({ hosts }) => hosts.length === 0)) throw values.error(['domains'], 'lists no host');
+
+  const secrets = secretsIn(values.withTypes(['config']));
+  const domains = data.domains.map(({ hosts }, domain) => {
+    secrets.push(...secretsIn(values.withTypes(['domains', domain, 'config'])));
+    const context = { folder: dirname(file), secrets };
+    return hosts.map((host, at) => toEntry(host, ['domains', domain, 'hosts', at], values, context));
   });
-  if (hosts.flat().length === 0) throw top.domains.error('lists no host');
-  const provisioned = top.provisioned_topologies.list().map((name) => name.required().text() ?? '');
-  return { file, domains: hosts, provisioned, secrets: context.secrets };
+  return { file, domains, provisioned: data.provisioned_topologies.map((name) => name ?? ''), secrets };
 }
 
-function readHost(field: Field, context: ReadContext): HostEntry {
-  // Ignoring these would send the tests, with the default login, to a host that was not meant.
-  for (const [key, stray] of field.entries()) {
-    if (key === 'ssh') throw stray.error("is pytest-mh's former name for conn. Rename it");
-    if (key !== 'type' && CONN_KEYS.some((name) => name === key)) throw stray.error('belongs under conn');
-  }
-  const host = field.mapping(HOST_KEYS);
-  const hostname = host.hostname.word();
-  const family = host.os.isMapping ? host.os.mapping(['family']).family : host.os;
-  // pytest-mh can list artifacts for each phase of a run.
-  const lists = host.artifacts.isMapping ? [...host.artifacts.entries().values()] : [host.artifacts];
-  const { paths, extra_paths } = host.restore.mapping(['paths', 'extra_paths']);
+function toUsageError(issue: z.core.$ZodIssue, values: YamlValues): Error {
+  const { path, message } = issue;
+  const shown = issue.code === 'custom' ? (issue.params?.['shown'] as string | undefined) : undefined;
+  return values.error(path, message, values.name(shown ? path.with(-1, shown) : path));
+}
+
+function toEntry(
+  host: z.output<typeof HOST>,
+  path: Path,
+  values: YamlValues,
+  context: Omit<AccessContext, 'error'>,
+): HostEntry {
+  const { hostname, conn, restore } = host;
+  const error: AccessContext['error'] = (keys, problem) => values.error([...path, 'conn', ...keys], problem);
+  const config = values.withTypes([...path, 'config']);
+  context.secrets.push(...secretsIn(config));
   return {
-    place: field.place,
+    place: values.place(path),
     hostname,
-    role: host.role.word(),
-    isLinux: family.choice(['linux', 'windows']) === 'linux',
-    ...readConn(host.conn, hostname, context),
-    config: readConfig(host.config, context),
-    artifacts: [...new Set(lists.flatMap((list) => list.list()).flatMap((item) => item.text() ?? []))],
-    restorePaths: [
-      ...(paths.isGiven ? paths.list().map(readRestorePath) : DEFAULT_RESTORE_PATHS),
-      ...extra_paths.list().map(readRestorePath),
-    ],
+    role: host.role,
+    isLinux: host.os.family === 'linux',
+    timeoutMs: conn.timeout * 1000,
+    access: toAccess(conn, hostname, { ...context, error }),
+    config,
+    artifacts: [...new Set(Object.values(host.artifacts).flat())].filter((pattern) => pattern !== undefined),
+    restorePaths: [...(restore.paths ?? DEFAULT_RESTORE_PATHS), ...restore.extra_paths],
   };
-}
-
-function readRestorePath(field: Field): string {
-  const typed = field.text() ?? '';
-  if (!typed.startsWith('/') || typed.split('/').includes('..'))
-    throw field.error('must be an absolute path without ".."');
-  const path = posix.normalize(typed).replace(/\/$/, '');
-  if (/^$|^\/(proc|sys|dev)(\/|$)|^\/[^/]*[*?]/.test(path))
-    throw field.error('cannot be /, lie in /proc, /sys or /dev, or have a wildcard in its first part');
-  // ".*" would match the parent folder.
-  if (/\/\.(\**\?\**|\*+)(\/|$)/.test(path)) throw field.error('would match "..". Name the folder itself');
-  return path;
 }
 
 // A role may pass a password of its configuration to a command, which is then logged.
-function readConfig(field: Field, { secrets }: ReadContext): Record<string, unknown> {
-  const config = field.data();
-  const gather = (value: unknown, isSecret: boolean): void => {
-    if (typeof value === 'object' && value !== null) {
-      for (const [key, inner] of Object.entries(value)) gather(inner, isSecret || SECRET_KEY.test(key));
-    } else if (isSecret && (typeof value === 'string' || typeof value === 'number')) secrets.push(`${value}`);
-  };
-  gather(config, false);
-  return config;
+function secretsIn(value: unknown, isSecret: boolean = false): string[] {
+  if (typeof value === 'object' && value !== null)
+    return Object.entries(value).flatMap(([key, inner]) =>
+      secretsIn(inner, isSecret || SECRET_KEY.test(key)),
+    );
+  return isSecret && (typeof value === 'string' || typeof value === 'number') ? [`${value}`] : [];
 }

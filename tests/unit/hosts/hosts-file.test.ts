@@ -148,6 +148,9 @@ describe('a file as people save it reads like a clean one', () => {
 test.for<[string | Buffer, string]>([
   ['', 'mhc.yaml:1: domains is missing'],
   ['domains: []', 'mhc.yaml:1: domains lists no host'],
+  ['domains:\n- id: a', 'mhc.yaml:2: domains[0].hosts is missing'],
+  [withConn('<<: text'), ':7: domains[0].hosts[0].conn.<< must hold'],
+  [withConn('jump: { host: a, user: b, username: c }'), 'conn.jump.username and user differ'],
   ['domain:\n- id: a', 'mhc.yaml:1: domain is unknown. Write domains'],
   [withHost().replace('    role: client\n', ''), 'mhc.yaml:4: domains[0].hosts[0].role is missing'],
   [withHost('port: 22'), 'mhc.yaml:6: domains[0].hosts[0].port belongs under conn'],
