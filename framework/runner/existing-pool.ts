@@ -3,9 +3,9 @@ import { formatWithOptions } from 'node:util';
 
 import { readHostsFile } from '../providers/existing/hosts-file.ts';
 import type { HostEntry, Inventory } from '../providers/existing/inventory.ts';
-import { lockHosts, SpoiledHostsError } from '../providers/existing/lock-hosts.ts';
+import { lockHosts, UnusableHostsError } from '../providers/existing/lock-hosts.ts';
 import { type Slot, slotsOf, type TopologyDefinition } from '../topology/definition.ts';
-import { BorrowedHost, takeOver } from '../topology/existing-machines.ts';
+import { BorrowedHost, prepareMachines } from '../topology/existing-machines.ts';
 import type { HostSet } from '../topology/host-set.ts';
 import { isProvisioned, matchHosts } from '../topology/match-hosts.ts';
 import { allFinished, type UndoStack } from '../topology/undo-stack.ts';
@@ -41,8 +41,8 @@ export class ExistingHostPool extends HostPool {
 
   override async retire(set: HostSet, damage: string | null = null): Promise<unknown[]> {
     if (damage === null) return super.retire(set);
-    const failed = this.#held?.borrowed.filter(({ custody }) => custody.hasFailed) ?? [];
-    for (const { host } of failed) await this.#spoil(host.entry);
+    const failed = this.#held?.borrowed.filter(({ restorer }) => restorer.hasFailed) ?? [];
+    for (const { host } of failed) await this.#markUnusable(host.entry);
     const fate = `No further test runs on ${failed.map(({ host }) => host.entry.hostname).join(', ')}.`;
     if (failed.length > 0) this.#say('error', `Could not restore ${damage.replace(/\.$/, '')}. ${fate}`);
     else this.#say('notice', `Setting the hosts up again, because of ${damage}`);
@@ -65,10 +65,10 @@ export class ExistingHostPool extends HostPool {
     try {
       await set.start(slots, async (_, undo) => {
         const options = { privileged: this.settings.privileged, notify: this.#say.bind(this, 'notice') };
-        return takeOver(await this.#borrow(set, slots, undo), options);
+        return prepareMachines(await this.#borrow(set, slots, undo), options);
       });
     } catch (error) {
-      if (error instanceof SpoiledHostsError || this.#closing.signal.aborted)
+      if (error instanceof UnusableHostsError || this.#closing.signal.aborted)
         throw new HostsUnavailableError(messageOf(error));
       throw await this.blameDistro(set.topology, error);
     }
@@ -84,7 +84,7 @@ export class ExistingHostPool extends HostPool {
     const hosts = await lockHosts(this.#candidates(set.topology), {
       engine: ({ type, sudo }) => this.broker.call('engine', { type, sudo }),
       notify: (text) => this.#say('notice', text),
-      isSpoiled: ({ place }) => this.broker.call('isClaimed', `spoiled ${place}`),
+      isUnusable: ({ place }) => this.broker.call('isClaimed', `unusable ${place}`),
       signal: this.#closing.signal,
     });
     const borrowed = hosts.map((host, at) => new BorrowedHost(host, slots[at] as Slot));
@@ -101,8 +101,8 @@ export class ExistingHostPool extends HostPool {
     try {
       await borrowed.handBack();
     } catch (error) {
-      await this.#spoil(entry);
-      const outlook = borrowed.custody.hasBackup
+      await this.#markUnusable(entry);
+      const outlook = borrowed.restorer.hasBackup
         ? ' Its backup stays on it, for the next run to repair it.'
         : '';
       this.#say('error', `Could not hand back ${messageOf(error).replace(/\.$/, '')}.${outlook}`);
@@ -118,8 +118,8 @@ export class ExistingHostPool extends HostPool {
     throw new UnmetRequirementError(`the topology ${topology.name} cannot be served: ${match}`);
   }
 
-  async #spoil({ place }: HostEntry): Promise<void> {
-    await this.broker.call('claim', `spoiled ${place}`).catch(() => {});
+  async #markUnusable({ place }: HostEntry): Promise<void> {
+    await this.broker.call('claim', `unusable ${place}`).catch(() => {});
   }
 
   #say(type: 'notice' | 'error', text: string): void {

@@ -2,6 +2,8 @@ import { Date, sleep } from '../common/clock.ts';
 import { decode } from '../transport/bytes.ts';
 import type { Remote } from '../transport/remote.ts';
 import { FileBaseline } from './file-baseline.ts';
+import { KernelBaseline } from './kernel/kernel-baseline.ts';
+import { type KernelReading, parseReading } from './kernel/reading.ts';
 import { findStopped, LIST_PROCESSES, parseProcesses, type ProcessInfo } from './processes.ts';
 import { UnrestorableError } from './repair.ts';
 import type { Scope } from './scope.ts';
@@ -15,6 +17,8 @@ const LIST_MOUNTS = 'cat /proc/self/mounts';
 export interface Leftovers extends FileChanges {
   /** Why the host cannot be restored, when the scan already shows it. */
   readonly damage: string | null;
+  /** What the kernel held. */
+  readonly kernel: KernelReading;
 }
 
 /** What a test's teardown needs of any host's baseline. */
@@ -23,26 +27,26 @@ export interface HostBaseline extends Pick<Baseline, 'scan' | 'restore' | 'resto
   readonly files: Pick<FileBaseline, 'lister' | 'backup' | 'track' | 'scanDeferred'>;
 }
 
-/** A container's files, processes and mounts as every test must find them. */
+/** A container's files, processes and kernel state as every test must find them. */
 export class Baseline {
   /** The part that concerns files. */
   readonly files: FileBaseline;
   readonly #remote: Remote;
   readonly #stateDir: string;
-  readonly #mounts: string;
+  #kernel: KernelBaseline;
   readonly #processes: Map<string, ProcessInfo>;
 
   private constructor(
     remote: Remote,
     stateDir: string,
     files: FileBaseline,
-    mounts: string,
+    kernel: KernelBaseline,
     processes: readonly ProcessInfo[],
   ) {
     this.#remote = remote;
     this.#stateDir = stateDir;
     this.files = files;
-    this.#mounts = mounts;
+    this.#kernel = kernel;
     this.#processes = new Map(processes.map((process) => [process.key, process]));
   }
 
@@ -55,7 +59,8 @@ export class Baseline {
     const mounts = decode(output.mounts);
     const mountPoints = new Set(mounts.split('\n').map((line) => line.split(' ')[1] ?? ''));
     const files = await FileBaseline.take(remote, scope, stateDir, mountPoints);
-    return new Baseline(remote, stateDir, files, mounts, await foreignProcesses(remote, output.processes));
+    const kernel = await KernelBaseline.take(remote, 'own');
+    return new Baseline(remote, stateDir, files, kernel, await foreignProcesses(remote, output.processes));
   }
 
   /** Kills the processes that a test left, and then finds what it changed. */
@@ -67,14 +72,16 @@ export class Baseline {
       const output = await runSideBySide(this.#remote, 'scan the host', this.#stateDir, {
         first: { processes: LIST_PROCESSES },
         left: { files },
-        right: { ...others, mounts: LIST_MOUNTS },
+        right: { ...others, kernel: this.#kernel.script },
       });
       const running = await foreignProcesses(this.#remote, output.processes);
       const strays = running.filter(({ key }) => !this.#processes.has(key));
       if (strays.length === 0) {
         const found = brief ? this.files.compareBrief(output) : this.files.compare(output);
-        if (found) return { ...found, damage: this.#damage(running, output) };
-        continue;
+        if (!found) continue;
+        const kernel = parseReading(decode(output.kernel));
+        const damage = this.#findLostProcess(running, output.processes) ?? this.#kernel.findDamage(kernel);
+        return { ...found, kernel, damage };
       }
 
       if (Date.now() > deadline)
@@ -89,23 +96,26 @@ export class Baseline {
   }
 
   /** Puts the host back and confirms it, or throws. `alongside` is a silent script to run meanwhile. */
-  async restore({ changes, damage }: Leftovers, alongside: string): Promise<void> {
+  async restore({ changes, kernel, damage }: Leftovers, alongside: string): Promise<void> {
     if (damage) throw new UnrestorableError(damage);
     await this.files.restore(changes, alongside);
+    await this.#kernel.restore(kernel);
   }
 
   /**
    * Restores a host on which services of the baseline were stopped, and starts them on the restored files
    * with `restart`. Their new processes, sockets and PID files then take the place of the old ones.
    */
-  async restoreAndRestart({ changes }: Leftovers, restart: () => Promise<void>): Promise<void> {
+  async restoreAndRestart({ changes, kernel }: Leftovers, restart: () => Promise<void>): Promise<void> {
     const sockets = changes.filter(({ before }) => before?.type === 's');
     await this.files.restore(
       changes.filter((change) => !sockets.includes(change)),
       ':',
     );
+    await this.#kernel.restore(kernel);
     await restart();
-    await this.#adoptSuccessors();
+    await this.#expectRestartedProcesses();
+    this.#kernel = await this.#kernel.withPresentObjects();
 
     const after = await this.scan();
     if (after.damage) throw new UnrestorableError(after.damage);
@@ -117,7 +127,7 @@ export class Baseline {
     await this.files.accept(after.changes);
   }
 
-  async #adoptSuccessors(): Promise<void> {
+  async #expectRestartedProcesses(): Promise<void> {
     const listing = await this.#remote.demand('list processes', LIST_PROCESSES);
     const running = await foreignProcesses(this.#remote, listing);
     const born = running.filter(({ key }) => !this.#processes.has(key));
@@ -130,13 +140,12 @@ export class Baseline {
     }
   }
 
-  #damage(running: readonly ProcessInfo[], output: Record<'mounts' | 'processes', Buffer>): string | null {
+  #findLostProcess(running: readonly ProcessInfo[], listing: Buffer): string | null {
     const alive = new Set(running.map(({ key }) => key));
     const dead = [...this.#processes.values()].find(({ key }) => !alive.has(key));
     if (dead) return `the process ${dead.name}, which ran before the test, has ended`;
-    const stopped = findStopped(decode(output.processes));
-    if (stopped !== null) return `the process ${stopped} was left stopped`;
-    return decode(output.mounts) === this.#mounts ? null : 'the mounts have changed';
+    const stopped = findStopped(decode(listing));
+    return stopped === null ? null : `the process ${stopped} was left stopped`;
   }
 }
 

@@ -9,13 +9,13 @@ import { FileClock } from './clock.ts';
 import { DeferredFiles, listAll } from './deferred.ts';
 import { type Entry, inBatches, indexRecords, isBrief, Lister, parseRecord } from './listing.ts';
 import { confirmRepair, repairScript } from './repair.ts';
-import { isWithin, parentOf, type Scope, topmost } from './scope.ts';
+import { ancestorsOf, isWithin, parentOf, type Scope, topmost } from './scope.ts';
 import { runSections } from './sections.ts';
 import { type Change, type FileChanges, isSubstantial, Snapshot, type StoredBaseline } from './snapshot.ts';
 
 type ScanPart = 'files' | 'apart' | 'checksums';
 
-/** A host's files as every test must find them, and the way back there. */
+/** The listing and the backup of a host's files, as every test must find them. */
 export class FileBaseline {
   /** The copies on the host. */
   readonly backup: Backup;
@@ -69,7 +69,7 @@ export class FileBaseline {
   }
 
   /** The baseline that `store` described, whose backup is still on the host. */
-  static revive(remote: Remote, scope: Scope, stateDir: string, stored: StoredBaseline): FileBaseline {
+  static fromStored(remote: Remote, scope: Scope, stateDir: string, stored: StoredBaseline): FileBaseline {
     const baseline = new FileBaseline(remote, scope, stateDir);
     baseline.lister = new Lister(stored.gnuFind);
     baseline.#scanned = new Snapshot(stored.records);
@@ -80,7 +80,7 @@ export class FileBaseline {
     return baseline;
   }
 
-  /** What another run needs for `revive`. */
+  /** What another run needs for `fromStored`. */
   store(): StoredBaseline {
     const records = this.#scanned.entries().map(({ record }) => record);
     const attributes =
@@ -112,8 +112,8 @@ export class FileBaseline {
   /** Gives `null` when only a full scan can tell: a folder was moved, say, or the clock was set back. */
   compareBrief(output: Record<ScanPart, Buffer>): FileChanges | null {
     const records = this.#recordsOf(output);
-    const isVague = records.some((record) => isBrief(record) && !this.#scanned.holds(record));
-    return isVague || records.length === 0 ? null : this.#compare(records, output.checksums);
+    const needsFullScan = records.some((record) => isBrief(record) && !this.#scanned.holds(record));
+    return needsFullScan || records.length === 0 ? null : this.#compare(records, output.checksums);
   }
 
   /** Brings paths into the next scan and into the backup, wherever they are. */
@@ -196,7 +196,10 @@ export class FileBaseline {
   }
 
   #recordsOf({ files, apart }: Record<ScanPart, Buffer>): string[] {
-    return this.lister.records(files).concat(this.lister.records(apart));
+    const records = this.lister.records(files).concat(this.lister.records(apart));
+    if (!this.#scope.links?.length) return records;
+    const links = new Set(this.#scope.links);
+    return records.filter((record) => !ancestorsOf(parseRecord(record).path).some((path) => links.has(path)));
   }
 
   #expected(): Snapshot {

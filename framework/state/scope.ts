@@ -4,6 +4,8 @@ export interface Scope {
   readonly roots: readonly string[];
   /** More of them, as patterns with `*` and `?` that each scan expands anew. */
   readonly patterns?: readonly string[];
+  /** Symbolic links that a pattern may pass through. What lies behind one is scanned under its real path. */
+  readonly links?: readonly string[];
   /** Folders in those trees that are listed apart, so that another core can do it. */
   readonly apart?: readonly string[];
   /** Folders that are never looked at. */

@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 
 import { type ExistingHost, onHost } from '../providers/existing/existing-host.ts';
 import { HOST_STATE_DIR } from '../providers/existing/lock.ts';
-import { Custody } from '../state/existing/custody.ts';
+import { HostRestorer } from '../state/existing/restorer.ts';
 import { decode } from '../transport/bytes.ts';
 import { secrets } from '../transport/secrets.ts';
 import type { Slot } from './definition.ts';
@@ -12,8 +12,8 @@ import { allFinished } from './undo-stack.ts';
 const READ_HASHES = 'cat /etc/passwd /etc/shadow /etc/group /etc/gshadow';
 const APPEND_NAMES = String.raw`printf '%s\n' '' "$@" >>/etc/hosts`;
 
-/** Hears that a host was repaired, and gives the machines their privileges. */
-export interface TakeOverOptions {
+/** What `prepareMachines` needs from the run. */
+export interface PrepareOptions {
   /** Whether the user opted in to tests that need extra privileges. */
   readonly privileged: boolean;
   /** Tells the user something. */
@@ -25,7 +25,7 @@ export class BorrowedHost {
   /** The connected host. */
   readonly host: ExistingHost;
   /** Its backup and restore. */
-  readonly custody: Custody;
+  readonly restorer: HostRestorer;
   /** Its place in the topology. */
   readonly slot: Slot;
 
@@ -33,7 +33,7 @@ export class BorrowedHost {
     const { ignore = [], compareContent = [] } = slot.spec.role.restore;
     this.host = host;
     this.slot = slot;
-    this.custody = new Custody(host.remote, {
+    this.restorer = new HostRestorer(host.remote, {
       stateDir: HOST_STATE_DIR,
       marker: host.marker,
       paths: host.entry.restorePaths,
@@ -44,9 +44,9 @@ export class BorrowedHost {
   }
 
   /** Repairs it if need be, and backs it up. */
-  async begin(notify: TakeOverOptions['notify']): Promise<void> {
+  async backUp(notify: PrepareOptions['notify']): Promise<void> {
     const { entry, remote } = this.host;
-    const news = await onHost(entry, () => this.custody.begin());
+    const news = await onHost(entry, () => this.restorer.repairAndBackUp());
     if (news !== null) notify(`${entry.hostname}: ${news}`);
     // Logs and diffs show the account files, and the hashes of a real machine's passwords are secrets too.
     const { stdout } = await remote.query(READ_HASHES);
@@ -55,33 +55,33 @@ export class BorrowedHost {
 
   /** Puts it back as it was before the run, or throws. The lock is kept. */
   handBack(): Promise<void> {
-    return onHost(this.host.entry, () => this.custody.end());
+    return onHost(this.host.entry, () => this.restorer.restoreOriginal());
   }
 }
 
 /** Makes the machines of a topology out of borrowed hosts. Several get each other's names, as containers do. */
-export async function takeOver(
+export async function prepareMachines(
   borrowed: readonly BorrowedHost[],
-  { privileged, notify }: TakeOverOptions,
+  { privileged, notify }: PrepareOptions,
 ): Promise<SuppliedMachine[]> {
-  await allFinished(borrowed.map((one) => one.begin(notify)));
+  await allFinished(borrowed.map((one) => one.backUp(notify)));
   const addresses = await allFinished(borrowed.map(({ host }) => addressOf(host, borrowed)));
   const lines = borrowed
     .map(({ slot }, at) => `${addresses[at]} ${slot.name}`)
     .filter((_, at) => isIP(addresses[at] ?? ''));
-  for (const { host, custody } of borrowed.length > 1 && lines.length > 0 ? borrowed : []) {
-    await custody.track(['/etc/hosts']);
+  for (const { host, restorer } of borrowed.length > 1 && lines.length > 0 ? borrowed : []) {
+    await restorer.track(['/etc/hosts']);
     await host.remote.demand('write /etc/hosts', APPEND_NAMES, lines);
   }
-  return borrowed.map(({ host: { entry, remote }, custody }, at) => ({
+  return borrowed.map(({ host: { entry, remote }, restorer }, at) => ({
     address: addresses[at] as string,
     config: entry.config,
     artifacts: entry.artifacts,
-    stateDir: custody.scratchDir,
+    stateDir: restorer.scratchDir,
     disposable: false,
     privileged,
     remote,
-    custody,
+    custody: restorer,
     release: async () => remote.connection.close(),
   }));
 }

@@ -3,9 +3,9 @@ import type { Readable } from 'node:stream';
 
 import type { Channel, Connection, TerminalSize } from './connection.ts';
 import { describeEnding, InfrastructureError } from './errors.ts';
-import { quote } from './quote.ts';
+import { printfFormat } from './quote.ts';
 
-/** A `/bin/sh` on a channel of its own, which has reported in. Its streams are paused. */
+/** A `/bin/sh` on a channel of its own, which has started and printed its process ID. Its streams are paused. */
 export interface IdleShell {
   /** The channel. */
   readonly channel: Channel;
@@ -22,6 +22,13 @@ export function newMarker(): string {
   return randomBytes(12).toString('hex');
 }
 
+/** A command line that runs `script` in /bin/sh, and means the same to sh, bash, zsh, tcsh and fish. */
+export function inPosixShell(script: string): string {
+  // Within single quotes, tcsh still acts on "!" and a newline, and fish on a backslash.
+  if (!/[^ -~]|['!\\]/.test(script)) return `exec /bin/sh -c '${script}'`;
+  return `exec /bin/sh -c 'eval "$(printf "$1")"' sh ${printfFormat(script).replaceAll('!', '\\041')}`;
+}
+
 /** Starts `script` in a new shell, and drops whatever root's profile printed before it. */
 export async function openShell(
   connection: Connection,
@@ -31,10 +38,10 @@ export async function openShell(
   const marker = newMarker();
   const greeting = [
     'while read -r _key _groups; do [ "$_key" = Groups: ] && break; done </proc/$$/status',
-    `printf '%s' "${marker} $$ $PPID $_groups;"`,
-    ...(pty ? [] : [`printf '%s' '${marker};' >&2`]),
+    `printf %s "${marker} $$ $PPID $_groups;"`,
+    ...(pty ? [] : [`printf %s "${marker};" >&2`]),
   ];
-  const channel = await connection.open(`exec /bin/sh -c ${quote([...greeting, script].join('; '))}`, pty);
+  const channel = await connection.open(inPosixShell([...greeting, script].join('; ')), pty);
   const [hello, noise] = await Promise.all([
     readPast(channel, channel.stdout, new RegExp(`${marker} (\\d+) (\\d+) (.*?);`)),
     pty ? '' : readPast(channel, channel.stderr, new RegExp(`${marker};`)),

@@ -27,6 +27,8 @@ export interface Launch {
  * Opening a channel costs more than most commands do, so shells are opened ahead and wait for a line.
  */
 export class Launcher {
+  /** Whether shells are opened ahead. A host that allows few channels needs them all for commands. */
+  keepsSpares: boolean = true;
   readonly #connection: Connection;
   #spares: Promise<IdleShell | null>[] = [];
 
@@ -68,7 +70,7 @@ export class Launcher {
 
   /** Opens the spare shells that are missing. */
   refill(): void {
-    while (this.#spares.length < SPARE_SHELLS) {
+    while (this.keepsSpares && this.#spares.length < SPARE_SHELLS) {
       this.#spares.push(openShell(this.#connection, AWAIT_COMMAND).catch(() => null));
     }
   }

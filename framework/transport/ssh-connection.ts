@@ -20,6 +20,8 @@ const LOGIN_TIMEOUT_MS = 20_000;
 const NO_TIMERS = { keepaliveInterval: 0, readyTimeout: 0 };
 const BUSY_RETRY_MS = 20;
 const BUSY_LIMIT_MS = 30_000;
+// sshd frees a session a moment after its channel has closed.
+const FREE_SESSION_MS = 200;
 
 /** Finds out why a link broke, when the provider can know more than SSH does. */
 export type Diagnose = () => Promise<string | null>;
@@ -32,6 +34,7 @@ export class SshConnection implements Connection {
   readonly #diagnose: Diagnose;
   readonly #waiting = new Set<(error: Error) => void>();
   #loss: Promise<ConnectionLostError> | null = null;
+  #hasOpenedChannel = false;
   #pinger: NodeJS.Timeout | undefined;
 
   private constructor(name: string, diagnose: Diagnose) {
@@ -79,11 +82,34 @@ export class SshConnection implements Connection {
       const opened = await this.#request(commandLine, pty);
       if (!(opened instanceof Error)) return opened;
       // A server at its MaxSessions refuses until another channel has closed.
-      if (!('reason' in opened) || Date.now() > deadline) {
-        throw new InfrastructureError(`sshd on ${this.#name} could not start a command: ${opened.message}`);
+      const isFull = 'reason' in opened;
+      if (!isFull || !this.#hasOpenedChannel || Date.now() > deadline) {
+        const advice = isFull ? '. Raise MaxSessions in its sshd_config.' : '';
+        throw new InfrastructureError(
+          `sshd on ${this.#name} could not start a command: ${opened.message.trim()}${advice}`,
+        );
       }
       await sleep(BUSY_RETRY_MS);
     }
+  }
+
+  /** How many more channels the server allows at once, up to `most`. */
+  async countFreeChannels(most: number): Promise<number> {
+    const open = async (count: number): Promise<Channel[]> => {
+      const answers = await Promise.all(Array.from({ length: count }, () => this.#request('exec cat')));
+      return answers.flatMap((answer) => (answer instanceof Error ? [] : [answer]));
+    };
+    const channels = await open(most);
+    if (channels.length < most) {
+      await sleep(FREE_SESSION_MS);
+      channels.push(...(await open(most - channels.length)));
+    }
+    for (const { stdin, stdout, stderr } of channels) {
+      stdout.resume();
+      stderr.resume();
+      stdin.end();
+    }
+    return channels.length;
   }
 
   close(): void {
@@ -120,6 +146,7 @@ export class SshConnection implements Connection {
   }
 
   #toChannel(stream: ClientChannel): Channel {
+    this.#hasOpenedChannel = true;
     let abandon = (): void => {};
     const ended = this.#untilLost<Ending>((resolve) => {
       let ending: Ending | null = null;

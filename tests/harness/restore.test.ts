@@ -122,3 +122,17 @@ test('attributes, isolation, concurrent tests and changes deep in /usr', async (
   expect(run.output).toContain('A test in this file changed client:/usr/share/common-licenses/BSD, where');
   expect(run).toMatchObject({ status: 1, leftovers: [] });
 });
+
+test.for(['debian', 'busybox'])(
+  'what a test leaves in the kernel is gone for the next on %s',
+  async (name) => {
+    const distro = name === 'debian' ? name : join(CHECKOUT, 'tests/harness/stand-ins', name);
+
+    const run = await shadowTest(createProject('kernel'), [`--distro=${distro}`]);
+
+    expect(run, run.output).toMatchObject({ status: 0, leftovers: [] });
+    expect(Object.values(run.outcomes)).toEqual(Array(10).fill('passed'));
+    for (const cause of ['network settings have changed', 'limits or priorities'])
+      expect(run.output).toContain(cause);
+  },
+);

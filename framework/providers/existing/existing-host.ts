@@ -1,17 +1,23 @@
 import type { Connection } from '../../transport/connection.ts';
 import { InfrastructureError, messageOf, UsageError } from '../../transport/errors.ts';
-import { newMarker } from '../../transport/idle-shell.ts';
-import { quoteAll } from '../../transport/quote.ts';
+import { inPosixShell, newMarker } from '../../transport/idle-shell.ts';
 import { Remote } from '../../transport/remote.ts';
 import type { EngineInfo } from '../engine.ts';
-import { admit, type Identity } from './identity.ts';
+import { checkHost, type Identity } from './identity.ts';
 import type { ContainerAccess, HostEntry } from './inventory.ts';
 import { HostLock } from './lock.ts';
-import { logIn } from './ssh-login.ts';
+import { logIn, type SshLink } from './ssh-login.ts';
 
-// As in a container: programs speak English, and those for root are on the PATH.
-const ENVIRONMENT =
-  'unset LANG LANGUAGE LC_ALL LC_MESSAGES; export PATH="$PATH:/usr/local/sbin:/usr/sbin:/sbin"';
+// Root's start-up files may set these, and programs would then act otherwise than in a container.
+const UNWANTED_VARIABLES = [
+  'LANG LANGUAGE LC_ALL LC_ADDRESS LC_COLLATE LC_CTYPE LC_IDENTIFICATION LC_MEASUREMENT LC_MESSAGES LC_MONETARY',
+  'LC_NAME LC_NUMERIC LC_PAPER LC_TELEPHONE LC_TIME TZ POSIXLY_CORRECT CDPATH ENV BASH_ENV EDITOR VISUAL',
+  'GREP_OPTIONS QUOTING_STYLE TIME_STYLE BLOCK_SIZE BLOCKSIZE DU_BLOCK_SIZE SOURCE_DATE_EPOCH',
+].join(' ');
+const ENVIRONMENT = `umask 022; unset ${UNWANTED_VARIABLES}; export PATH="$PATH:/usr/local/sbin:/usr/sbin:/sbin"`;
+// The lock, the long-lived shell, and two commands at once.
+const LEAST_CHANNELS = 4;
+const CHANNELS_FOR_SPARE_SHELLS = 8;
 
 /** A host of an `mhc.yaml` that answers and may be tested. Nothing may change on it until `lock` is taken. */
 export interface ExistingHost {
@@ -25,7 +31,7 @@ export interface ExistingHost {
   readonly marker: string;
   /** The way to run things on it. */
   readonly remote: Remote;
-  /** The right to use it. */
+  /** The lock that keeps other runs off it. */
   readonly lock: HostLock;
 }
 
@@ -42,10 +48,13 @@ export function connectHost(entry: HostEntry, context: ConnectContext): Promise<
   return onHost(entry, async () => {
     const { connection, address } = await reach(entry, context);
     try {
-      const identity = await admit(connection);
+      const identity = await checkHost(connection);
+      const channels = await countChannels(connection);
       const marker = `SHADOW_TEST_OWNER=${newMarker()}`;
-      const remote = new Remote(marked(connection, marker), entry.timeoutMs);
-      const lock = await HostLock.open(connection);
+      const remote = new Remote(withEnvironment(connection, marker), entry.timeoutMs);
+      remote.launcher.keepsSpares = channels >= CHANNELS_FOR_SPARE_SHELLS;
+      // Without the marker, since restore kills the processes that have it.
+      const lock = await HostLock.open(withEnvironment(connection, ''));
       return { entry, identity, address: address ?? identity.address, marker, remote, lock };
     } catch (error) {
       connection.close();
@@ -67,18 +76,26 @@ export async function onHost<T>({ hostname, place }: HostEntry, work: () => Prom
 async function reach(
   { access }: HostEntry,
   { engine, notify }: ConnectContext,
-): Promise<{ connection: Connection; address?: string | undefined }> {
+): Promise<{ connection: Connection | SshLink; address?: string | undefined }> {
   if (access.type === 'ssh') return { connection: await logIn(access, notify) };
   const { attachToContainer } = await import('./exec-connection.ts');
   return attachToContainer(await engine(access), access);
 }
 
-function marked(connection: Connection, marker: string): Connection {
+async function countChannels(connection: Connection | SshLink): Promise<number> {
+  if (!('countFreeChannels' in connection)) return Infinity;
+  const channels = await connection.countFreeChannels(CHANNELS_FOR_SPARE_SHELLS);
+  if (channels >= LEAST_CHANNELS) return channels;
+  throw new InfrastructureError(
+    `Its sshd has MaxSessions ${channels}, and the tests need at least ${LEAST_CHANNELS} sessions at once. ` +
+      'Set MaxSessions 10 in its sshd_config.',
+  );
+}
+
+function withEnvironment(connection: Connection, assignment: string): Connection {
   return {
-    open(commandLine, pty) {
-      const script = `${ENVIRONMENT} ${marker}; ${commandLine}`;
-      return connection.open(`exec ${quoteAll(['/bin/sh', '-c', script])}`, pty);
-    },
+    open: (commandLine, pty) =>
+      connection.open(inPosixShell(`${ENVIRONMENT} ${assignment}; ${commandLine}`), pty),
     close: () => connection.close(),
     get loss() {
       return connection.loss ?? null;

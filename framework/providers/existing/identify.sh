@@ -2,6 +2,8 @@
 # Prints what tells one machine from another, and whether it can serve, as NAME=VALUE lines. It writes nothing.
 PATH=$PATH:/usr/sbin:/sbin
 printf '\nkernel=%s\n' "$(uname -s)"
+read -r input
+echo "input=$input"
 echo "uid=$(id -u)"
 echo "boot=$(cat /proc/sys/kernel/random/boot_id)"
 echo "pids=$(readlink /proc/self/ns/pid)"

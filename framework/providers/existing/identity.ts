@@ -4,11 +4,14 @@ import { text } from 'node:stream/consumers';
 import { clearTimeout, setTimeout } from '../../common/clock.ts';
 import type { Connection } from '../../transport/connection.ts';
 import { InfrastructureError, excerpt, UsageError } from '../../transport/errors.ts';
+import { inPosixShell } from '../../transport/idle-shell.ts';
 import { loadScript } from '../../transport/script.ts';
 
 // The kernel gives its first PID namespace this fixed number.
 const FIRST_PID_NAMESPACE = 'pid:[4026531836]';
 const ANSWER_MS = 60_000;
+// Commands get their input through the login shell. This line does nothing if a shell runs it instead.
+const INPUT = 'true';
 
 /** What tells one machine from another. A field that cannot be read is empty. */
 export interface Identity {
@@ -33,20 +36,28 @@ export function isLocal(host: Identity & { readonly pids: string }, local: Ident
 }
 
 /** Asks a host who it is, and refuses one that must not or cannot be tested. Nothing is written to it. */
-export async function admit(connection: Connection): Promise<Identity & { address: string | undefined }> {
-  const channel = await connection.open('exec /bin/sh -s');
-  const timer = setTimeout(() => connection.close(), ANSWER_MS);
-  channel.stdin.end(`{\n${loadScript(import.meta.url, 'identify.sh')}\n}; exit\n`);
-  const [output, complaints] = await Promise.all([
-    text(channel.stdout),
-    text(channel.stderr),
-    channel.ended,
-  ]).finally(() => clearTimeout(timer));
+export async function checkHost(connection: Connection): Promise<Identity & { address: string | undefined }> {
+  const channel = await connection.open(inPosixShell(loadScript(import.meta.url, 'identify.sh')));
+  let isLate = false;
+  const timer = setTimeout(() => {
+    isLate = true;
+    connection.close();
+  }, ANSWER_MS);
+  channel.stdin.end(`${INPUT}\n`);
+  const [output, complaints] = await Promise.all([text(channel.stdout), text(channel.stderr), channel.ended])
+    .catch((error: unknown) => {
+      throw isLate
+        ? new InfrastructureError(
+            `Root's shell did not answer within ${ANSWER_MS / 1000} s. See its start-up files.`,
+          )
+        : error;
+    })
+    .finally(() => clearTimeout(timer));
   const answers = new Map([...output.matchAll(/^(\w+)=(.*)$/gm)].map(([, name, value]) => [name, value]));
   const get = (name: string): string => answers.get(name)?.trim() ?? '';
   if (!answers.has('missing'))
     throw new InfrastructureError(
-      `Its login shell cannot run /bin/sh: ${excerpt(output + complaints).trim()}`,
+      `Its login shell does not run /bin/sh. See the shell's start-up files. ${excerpt(output + complaints)}`.trim(),
     );
 
   const host = { boot: get('boot'), etc: get('etc'), passwd: get('passwd'), pids: get('pids') };
@@ -58,6 +69,10 @@ export async function admit(connection: Connection): Promise<Identity & { addres
   if (get('kernel') !== 'Linux') throw new UsageError('It does not run Linux.');
   if (get('uid') !== '0')
     throw new UsageError(`The login has UID ${get('uid')}. Tests need root: set conn.user.`);
+  if (get('input') !== INPUT)
+    throw new InfrastructureError(
+      "A start-up file of root's shell reads standard input. Let it do so only in an interactive shell.",
+    );
   if (get('missing') !== '')
     throw new InfrastructureError(`Install these programs on it: ${get('missing')}.`);
   if (host.etc === '')

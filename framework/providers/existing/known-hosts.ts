@@ -36,7 +36,7 @@ export class KnownHost {
   }
 
   /** Why a key that the host shows is refused, or `null`. Any key will do for a host that has none yet. */
-  objection(key: Buffer): string | null {
+  whyRefused(key: Buffer): string | null {
     const same = this.#keys.filter(({ blob }) => blob.equals(key));
     const revoked = same.find((known) => known.revoked);
     if (revoked) return `its host key is revoked in ${this.#file}:${revoked.line}`;

@@ -9,13 +9,13 @@ const RETRY_MS = 300;
 /** What finding free hosts needs from the run. */
 export interface LockContext extends ConnectContext {
   /** Whether a failed restore has taken a host out of the run. */
-  readonly isSpoiled: (entry: HostEntry) => Promise<boolean>;
+  readonly isUnusable: (entry: HostEntry) => Promise<boolean>;
   /** Ends the wait. */
   readonly signal: AbortSignal;
 }
 
 /** Every host that could fill a slot has been taken out of the run. */
-export class SpoiledHostsError extends InfrastructureError {}
+export class UnusableHostsError extends InfrastructureError {}
 
 /** Connects to and locks one of each slot's candidates, and waits while others have them. */
 export async function lockHosts(
@@ -52,14 +52,14 @@ async function lockOne(
   entries: readonly HostEntry[],
   held: ExistingHost[],
   reach: (entry: HostEntry) => Promise<ExistingHost>,
-  { isSpoiled }: LockContext,
+  { isUnusable }: LockContext,
 ): Promise<string | null> {
   let busy: string | undefined;
   let refusal: Error | undefined;
   for (const entry of entries.filter((one) => !held.some((host) => host.entry === one))) {
-    const spoiled = new SpoiledHostsError(`${entry.hostname} could not be restored after an earlier test`);
-    if (await isSpoiled(entry)) {
-      refusal = spoiled;
+    const unusable = new UnusableHostsError(`${entry.hostname} could not be restored after an earlier test`);
+    if (await isUnusable(entry)) {
+      refusal = unusable;
       continue;
     }
     const host = await reach(entry);
@@ -73,10 +73,10 @@ async function lockOne(
     const holder = await onHost(entry, () => host.lock.take());
     if (holder !== null) {
       busy ??= `Waiting for ${entry.hostname}, which ${holder} is using`;
-    } else if (await isSpoiled(entry)) {
+    } else if (await isUnusable(entry)) {
       // Its last holder gave it up for that very reason.
       await host.lock.drop();
-      refusal = spoiled;
+      refusal = unusable;
     } else {
       held.push(host);
       return null;

@@ -9,7 +9,7 @@ import { loadScript } from '../../transport/script.ts';
 /** Where an existing host keeps its lock and its backups. Only root can enter it. */
 export const HOST_STATE_DIR: string = '/var/lib/shadow-test/host';
 
-/** The right to use a host. It lies on the host, so it holds between machines, and ends with its channel. */
+/** Keeps other runs off a host. It is a lock on the host itself, which ends when its channel does. */
 export class HostLock {
   /** Whether it has been taken, and its channel is still there. */
   isHeld: boolean = false;

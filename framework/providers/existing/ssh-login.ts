@@ -25,8 +25,11 @@ const CAUSES: Readonly<Record<string, string>> = {
   'client-timeout': 'no SSH server answered in time. Check conn.host and conn.port',
 };
 
+/** A connection whose server limits the channels that are open at once. */
+export type SshLink = Connection & Pick<SshConnection, 'countFreeChannels'>;
+
 /** Logs in over TCP, through any jump hosts. `notify` hears of each host key that is accepted as new. */
-export async function logIn(access: SshAccess, notify: (text: string) => void): Promise<Connection> {
+export async function logIn(access: SshAccess, notify: (text: string) => void): Promise<SshLink> {
   const route: SshAccess[] = [];
   for (let hop: SshAccess | null = access; hop; hop = hop.jump) route.unshift(hop);
   const links: SshConnection[] = [];
@@ -40,6 +43,7 @@ export async function logIn(access: SshAccess, notify: (text: string) => void): 
   const last = links.at(-1) as SshConnection;
   return {
     open: (commandLine, pty) => last.open(commandLine, pty),
+    countFreeChannels: (most) => last.countFreeChannels(most),
     close,
     get loss() {
       return last.loss;
@@ -59,7 +63,7 @@ async function connect(
   // A server has keys of several types, and must be asked for the one that is known.
   const isKnown = (algorithm: string): number =>
     Number(known?.types.includes(algorithm.replace(/^rsa-.*/, 'ssh-rsa')) ?? false);
-  const seen: { key?: Buffer; objection?: string | null } = {};
+  const seen: { key?: Buffer; refusal?: string | null } = {};
   const methods = authMethods(access);
   const config: ConnectConfig = {
     readyTimeout: LOGIN_TIMEOUT_MS,
@@ -67,8 +71,8 @@ async function connect(
     authHandler: [...methods],
     algorithms: { serverHostKey: KEY_ALGORITHMS.toSorted((one, other) => isKnown(other) - isKnown(one)) },
     hostVerifier(key: Buffer) {
-      Object.assign(seen, { key, objection: known?.objection(key) });
-      return !seen.objection;
+      Object.assign(seen, { key, refusal: known?.whyRefused(key) });
+      return !seen.refusal;
     },
   };
   let connection: SshConnection | undefined;
@@ -81,7 +85,7 @@ async function connect(
   } catch (error) {
     connection?.close();
     if (error instanceof InfrastructureError) throw error;
-    throw new InfrastructureError(`Cannot log in to ${name}: ${seen.objection ?? explain(error, methods)}.`);
+    throw new InfrastructureError(`Cannot log in to ${name}: ${seen.refusal ?? explain(error, methods)}.`);
   }
 }
 

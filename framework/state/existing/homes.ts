@@ -15,8 +15,8 @@ export interface Account {
   readonly home: string;
 }
 
-/** A host's accounts, and the names in the folders where homes and spools appear. Nothing in them is copied. */
-export interface Survey {
+/** A host's accounts and the names in the folders where homes and spools appear. Nothing in them is copied. */
+export interface HomeSurvey {
   /** The folders that homes and spools are made in. */
   readonly bases: readonly string[];
   /** Those, and the other folders that a home may be put under. */
@@ -35,7 +35,7 @@ const UNOWNED = String.raw`for path; do uid=$(stat -c %u "$path" 2>/dev/null) ||
   getent passwd "$uid" >/dev/null; [ $? != 2 ] || printf '%s\0' "$uid" "$path"; done`;
 
 /** Surveys a host: the same folders as `earlier`, when given. */
-export async function takeSurvey(remote: Remote, earlier?: Survey): Promise<Survey> {
+export async function takeSurvey(remote: Remote, earlier?: HomeSurvey): Promise<HomeSurvey> {
   const { bases, folders } = earlier ?? (await findFolders(remote));
   const script = loadScript(import.meta.url, 'survey.sh');
   const [paths, rest] = splitAtGap(await remote.demand('list the homes', script, folders));
@@ -49,20 +49,20 @@ export async function takeSurvey(remote: Remote, earlier?: Survey): Promise<Surv
 }
 
 /** The accounts of `now` that `before` lacks. */
-export function newAccounts(before: Survey, now: Survey): Account[] {
+export function newAccounts(before: HomeSurvey, now: HomeSurvey): Account[] {
   const names = new Set(before.accounts.map(({ name }) => name));
   return now.accounts.filter(({ name }) => !names.has(name));
 }
 
 /** Whether a survey shows that a path did not exist then. Of most paths it cannot tell. */
-export function cameAfter({ folders, paths }: Survey, path: string): boolean {
+export function cameAfter({ folders, paths }: HomeSurvey, path: string): boolean {
   return [path, ...ancestorsOf(path)].some(
     (part) => folders.includes(parentOf(part)) && !paths.includes(part),
   );
 }
 
 /** The homes and spools of the accounts of `before` that are gone. */
-export function lostHomes(before: Survey, now: Survey): string[] {
+export function lostHomes(before: HomeSurvey, now: HomeSurvey): string[] {
   const present = new Set(now.paths);
   const belongs = (path: string): boolean =>
     before.accounts.some(
@@ -74,8 +74,8 @@ export function lostHomes(before: Survey, now: Survey): string[] {
 /** The homes and spools of `made` that `before` shows to be new, and the new folders that lead to them. */
 export async function newHomes(
   remote: Remote,
-  before: Survey,
-  now: Survey,
+  before: HomeSurvey,
+  now: HomeSurvey,
   made: readonly Account[],
 ): Promise<{ homes: string[]; parents: string[] }> {
   const fresh = newPaths(before, now);
@@ -95,7 +95,7 @@ export async function newHomes(
 }
 
 /** The new homes and spools whose owner is no account: what is left of those that were made and deleted again. */
-export async function orphanedHomes(remote: Remote, before: Survey, now: Survey): Promise<string[]> {
+export async function orphanedHomes(remote: Remote, before: HomeSurvey, now: HomeSurvey): Promise<string[]> {
   const fresh = newPaths(before, now).filter((path) => isInBase(path, before));
   if (fresh.length === 0) return [];
   const found = records(await remote.demand('find the owners of homes', UNOWNED, fresh));
@@ -103,18 +103,18 @@ export async function orphanedHomes(remote: Remote, before: Survey, now: Survey)
   return found.filter((_, at) => at % 2 === 1 && !uids.has(found[at - 1] ?? ''));
 }
 
-async function findFolders(remote: Remote): Promise<Pick<Survey, 'bases' | 'folders'>> {
+async function findFolders(remote: Remote): Promise<Pick<HomeSurvey, 'bases' | 'folders'>> {
   const script = loadScript(import.meta.url, 'home-folders.sh');
   const [bases, others] = splitAtGap(await remote.demand('find the folders of homes', script));
   return { bases: [...new Set(bases)], folders: [...new Set([...bases, ...others.filter(Boolean)])] };
 }
 
-function newPaths(before: Survey, now: Survey): string[] {
+function newPaths(before: HomeSurvey, now: HomeSurvey): string[] {
   const old = new Set(before.paths);
   return now.paths.filter((path) => !old.has(path));
 }
 
-function isInBase(path: string, { bases }: Survey): boolean {
+function isInBase(path: string, { bases }: HomeSurvey): boolean {
   return bases.includes(parentOf(path));
 }
 

@@ -8,16 +8,16 @@ import {
   newAccounts,
   newHomes,
   orphanedHomes,
-  type Survey,
+  type HomeSurvey,
   takeSurvey,
 } from './homes.ts';
-import { Layer } from './layer.ts';
+import { Checkpoint } from './checkpoint.ts';
 import { Remover } from './remover.ts';
 
 const LIST =
   'cd "$1" 2>/dev/null || exit 0; for name in *; do [ ! -f "$name/layer.json" ] || echo "$name"; done';
 
-/** What going back to a layer could not simply undo. */
+/** What going back to a checkpoint could not simply undo. */
 export interface Rollback {
   /** The homes and spools of earlier accounts that are gone. */
   readonly lost: readonly string[];
@@ -25,10 +25,10 @@ export interface Rollback {
   readonly kept: string | null;
 }
 
-/** The stack of layers on a host. Undoing them from the top gives the host as it was before the run. */
+/** The stack of checkpoints on a host. Restoring them from the newest to the oldest gives the host as it was before the run. */
 export class Journal {
-  /** The layers, oldest first. */
-  readonly layers: Layer[] = [];
+  /** The checkpoints, oldest first. */
+  readonly checkpoints: Checkpoint[] = [];
   /** Where they are on the host. */
   readonly folder: string;
   readonly #remote: Remote;
@@ -40,39 +40,39 @@ export class Journal {
     this.folder = `${stateDir}/journal`;
   }
 
-  /** Reads the layers that an interrupted run left. */
+  /** Reads the checkpoints that an interrupted run left. */
   async load(): Promise<void> {
     const names = decode(await this.#remote.demand('look for a backup', LIST, [this.folder])).match(
       /^\d+$/gm,
     );
     for (const name of (names ?? []).toSorted((one, other) => Number(one) - Number(other)))
-      this.layers.push(await Layer.load(this.#remote, `${this.folder}/${name}`));
+      this.checkpoints.push(await Checkpoint.load(this.#remote, `${this.folder}/${name}`));
   }
 
-  /** Backs up `scope` as a new top layer. */
-  async push(marker: string, scope: Scope, survey: Survey | null): Promise<Layer> {
-    const folder = `${this.folder}/${this.layers.length}`;
-    const layer = await Layer.take(this.#remote, folder, { marker, scope, survey });
-    this.layers.push(layer);
-    return layer;
+  /** Backs up `scope` as the newest checkpoint. */
+  async push(marker: string, scope: Scope, survey: HomeSurvey | null): Promise<Checkpoint> {
+    const folder = `${this.folder}/${this.checkpoints.length}`;
+    const checkpoint = await Checkpoint.take(this.#remote, folder, { marker, scope, survey });
+    this.checkpoints.push(checkpoint);
+    return checkpoint;
   }
 
-  /** Undoes and drops the layers of single paths above `base`, and puts the host back as `base` has it. */
-  async rollBack(base: Layer, keepsCopies: boolean): Promise<Rollback> {
+  /** Undoes and drops the checkpoints of single paths above `base`, and puts the host back as `base` has it. */
+  async rollBack(base: Checkpoint, keepsCopies: boolean): Promise<Rollback> {
     const remote = this.#remote;
-    const before = base.survey as Survey;
-    const above = this.layers.slice(this.layers.indexOf(base) + 1).reverse();
+    const before = base.survey as HomeSurvey;
+    const above = this.checkpoints.slice(this.checkpoints.indexOf(base) + 1).reverse();
     let now = await takeSurvey(remote, before);
     const made = newAccounts(before, now);
     const lost = lostHomes(before, now).filter((path) => ![base, ...above].some((one) => one.covers(path)));
     // A home that is gone may have been moved to a place that is about to be cleared.
     const remover = new Remover(remote, keepsCopies || lost.length > 0 ? this.#newKeepFolder() : null);
 
-    for (const layer of above) {
-      const { changes } = await layer.scan();
+    for (const checkpoint of above) {
+      const { changes } = await checkpoint.scan();
       // A file of a home that the test made needs no putting back, and its folder may be gone.
       const needed = changes.filter((change) => !change.before || !cameAfter(before, change.path));
-      await layer.restore(needed, remover);
+      await checkpoint.restore(needed, remover);
       await this.pop();
     }
     if (above.length > 0) now = await takeSurvey(remote, before);
@@ -82,26 +82,26 @@ export class Journal {
     await base.restore((await base.scan()).changes, remover);
     await remover.remove(await orphanedHomes(remote, before, now));
     // Whatever has appeared meanwhile is somebody else's, and was there before the next test.
-    await base.adopt(await takeSurvey(remote, before));
+    await base.updateSurvey(await takeSurvey(remote, before));
     return { lost, kept: remover.hasKept ? remover.keepIn : null };
   }
 
-  /** Undoes and drops every layer. */
+  /** Undoes and drops every checkpoint. */
   async unwind(keepsCopies: boolean): Promise<Rollback[]> {
     const rollbacks: Rollback[] = [];
-    for (const base of this.layers.filter(({ survey }) => survey).reverse()) {
+    for (const base of this.checkpoints.filter(({ survey }) => survey).reverse()) {
       rollbacks.push(await this.rollBack(base, keepsCopies));
       await this.pop();
     }
-    this.layers.length = 0;
+    this.checkpoints.length = 0;
     await this.#remote.demand('remove the backup', 'exec rm -rf "$1"', [this.folder]);
     return rollbacks;
   }
 
-  /** Drops the top layer. */
+  /** Drops the newest checkpoint. */
   async pop(): Promise<void> {
-    await this.layers.at(-1)?.discard();
-    this.layers.pop();
+    await this.checkpoints.at(-1)?.discard();
+    this.checkpoints.pop();
   }
 
   #newKeepFolder(): string {

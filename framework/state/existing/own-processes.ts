@@ -8,9 +8,7 @@ import { runSections } from '../sections.ts';
 
 const KILL_LIMIT_MS = 5000;
 const NO_SSHD = -1;
-// A busybox grep that has -z needs it to see past a NUL. One that lacks it ends a line there anyway.
-const FIND_MARKED = `z=z; echo a | grep -qz a 2>/dev/null || z=
-grep "-lsF$z" "$1" /proc/[0-9]*/environ || :`;
+const grepHasZ = new WeakMap<Remote, boolean>();
 
 /** How the processes that tests started are told from those of the host's other users. */
 export interface Ownership {
@@ -44,9 +42,12 @@ export async function listOwn(
   ownership: Ownership,
   withChannels: boolean = false,
 ): Promise<ProcessInfo[]> {
+  // A busybox grep that has -z needs it to see past a NUL. One that lacks it ends a line there anyway.
+  if (!grepHasZ.has(remote)) grepHasZ.set(remote, (await remote.query('echo a | grep -qz a')).exitCode === 0);
+  const flags = grepHasZ.get(remote) ? '-lsFz' : '-lsF';
   const output = await runSections(remote, 'list processes', {
     processes: LIST_PROCESSES,
-    marked: `set -- ${quote(ownership.marker)}; ${FIND_MARKED}`,
+    marked: `grep ${flags} ${quote(ownership.marker)} /proc/[0-9]*/environ || :`,
   });
   const service = await remote.service.current();
   const all = parseProcesses(decode(output.processes), withChannels ? NO_SSHD : service.parentPid);

@@ -3,7 +3,7 @@ import type { Remote } from '../../transport/remote.ts';
 import { UnrestorableError } from '../repair.ts';
 import { isWithin } from '../scope.ts';
 
-// A path that several layers displace is kept once for each.
+// A path that several checkpoints displace is kept once for each.
 const KEEP = `set -e; folder=$1; shift
 for path; do
   [ -e "$path" ] || [ -L "$path" ] || continue

@@ -133,5 +133,5 @@ test('the machine that runs the tests is refused before anything is written', as
 
   expect(run.status, run.output).toBe(2);
   expect(run.output).toMatch(/far-away.test .* is the machine that runs the tests/);
-  expect(commands).toEqual(['exec /bin/sh -s']);
+  expect(commands).toEqual([expect.stringContaining('It writes nothing.')]);
 });

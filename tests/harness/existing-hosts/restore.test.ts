@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { formatEndpoint } from '../../../framework/providers/endpoint.ts';
@@ -24,19 +25,28 @@ async function startBusybox() {
   return startForeign(outer.engine, { image, runId: outer.scope.id, hostname: 'bare' });
 }
 
+function runOnContainer({ container }: Foreign, file: string) {
+  const { kind, endpoint } = outer.engine;
+  const project = projectWith([{ conn: { type: kind, container: container.id } }]);
+  const env = { [kind === 'podman' ? 'CONTAINER_HOST' : 'DOCKER_HOST']: formatEndpoint(endpoint) };
+  return shadowTest(project, [HOSTS, file], isolated(project, env));
+}
+
+function runOnServer(server: Server, file: string) {
+  const project = projectWith([withKey(server)]);
+  return shadowTest(project, [HOSTS, file], isolated(project));
+}
+
 test.for(['SSH to Debian', 'the engine to busybox'])(
   'over %s, a mess is undone and nothing else is touched',
   async (way) => {
     const one = way.startsWith('SSH') ? servers.one : await startBusybox();
-    const { kind, endpoint } = outer.engine;
-    const project = projectWith([
-      one === servers.one ? withKey(servers.one) : { conn: { type: kind, container: one.container.id } },
-    ]);
-    const env = { [kind === 'podman' ? 'CONTAINER_HOST' : 'DOCKER_HOST']: formatEndpoint(endpoint) };
     const before = await one.fingerprint();
     const bystander = await one.sh('setsid sleep 6000 >/dev/null 2>&1 & echo $!');
 
-    const run = await shadowTest(project, [HOSTS, 'messy'], isolated(project, env));
+    const run = await (one === servers.one
+      ? runOnServer(servers.one, 'messy')
+      : runOnContainer(one, 'messy'));
 
     expect(run, run.output).toMatchObject({ status: 0, leftovers: [] });
     expect(run.tests.map(({ outcome, reason }) => reason ?? outcome)).toEqual([
@@ -111,13 +121,54 @@ test('two workers share hosts among topologies, whose set-up is undone too', asy
 
 test('a failed restore ends the run with status 3, loses no file and spares the next test', async () => {
   const { two } = servers;
-  const project = projectWith([withKey(two)]);
 
-  const run = await shadowTest(project, [HOSTS, 'ruinous'], isolated(project));
+  const run = await runOnServer(two, 'ruinous');
 
   expect(run, run.output).toMatchObject({ status: 3, outcomes: { 'comes next': 'skipped' } });
   expect(run.output).toMatch(
     /Could not restore client: \/home\/resident was removed or moved.*No further test/,
   );
   expect(await two.sh(`cat ${STATE}/displaced/*/srv/moved/diary`)).toBe('diary\n');
+});
+
+const LINKS = `set -e; mkdir -p /etc/real/default /etc/default /opt/other /var/mail; cd /etc
+touch subuid default/useradd; echo other >/opt/other/useradd; echo inner >real/linked; ln -s ../real/linked security/linked
+mv nsswitch.conf login.defs subuid default/* real; mv real/useradd real/default; rmdir default; ln -s real/default default
+ln -s /etc/real/nsswitch.conf nsswitch.conf; ln -s real/subuid subuid; ln -s real hop; ln -s hop/../hop/login.defs login.defs
+ln -s real/absent nologin; ln -sf shells2 shells; ln -s shells shells2; ln -sf /dev/null /var/log/lastlog
+mv /srv /home /var; ln -s var/srv /srv; ln -s /var/home /home`;
+
+test.for(['Debian', 'busybox'])('on %s, paths behind symbolic links are restored', async (name) => {
+  const spec = { image: outer.image, runId: outer.scope.id, hostname: 'linked' };
+  const host = name === 'busybox' ? await startBusybox() : await startForeign(outer.engine, spec);
+  await host.sh(LINKS);
+  const before = await host.fingerprint();
+
+  const run = await runOnContainer(host, 'linked');
+
+  expect(run.status, run.output).toBe(0);
+  expect(Object.values(run.outcomes)).toEqual(Array(6).fill('passed'));
+  expect(await host.fingerprint()).toBe(before);
+});
+
+test('a host is repaired from the journal of the first release', async () => {
+  const host = await startForeign(outer.engine, {
+    image: outer.image,
+    runId: outer.scope.id,
+    hostname: 'old',
+  });
+  const journal = readFileSync(new URL('released/journal.tar', import.meta.url));
+  const marker = /SHADOW_TEST_OWNER=\w+/.exec(journal.toString())![0];
+  await host.sh(`set -e; mkdir -p ${STATE}; echo ${journal.toString('base64')} | base64 -d | tar -C ${STATE} -x
+    cp ${STATE}/journal/0/backup/etc/passwd /tmp/passwd; useradd -m halfway; rm -r /srv/site; touch /srv/left
+    echo changed >/etc/issue; echo new >/opt/new; ${marker} setsid sleep 7005 >/dev/null 2>&1 &`);
+
+  const run = await runOnContainer(host, 'hello');
+
+  expect(run, run.output).toMatchObject({ status: 0, outcomes: { 'runs as root': 'passed' } });
+  expect(run.output).toContain('Repaired what an interrupted run left');
+  expect(await sleepers(host)).toBe('');
+  const found = await host.sh(`set -e; cmp /etc/passwd /tmp/passwd; cat /etc/issue /srv/site/link
+    stat -c %a:%u:%g /srv/site/index; find /home /opt /srv -mindepth 1 -maxdepth 1; ls ${STATE}`);
+  expect(found).toBe('before\npage\n640:5:6\n/home/resident\n/srv/site\ndisplaced\nlock\n');
 });

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { afterAll, beforeAll, expect } from 'vitest';
 import { stringify } from 'yaml';
 import {
@@ -10,6 +10,7 @@ import {
   startContainer,
 } from '../../../framework/providers/container.ts';
 import type { EngineInfo } from '../../../framework/providers/engine.ts';
+import { ensureImage } from '../../../framework/providers/image.ts';
 import { createNetwork, type Network } from '../../../framework/providers/network.ts';
 import { generateKeyPair } from '../../../framework/transport/keys.ts';
 import { quote } from '../../../framework/transport/quote.ts';
@@ -31,8 +32,8 @@ echo ${quote(`root:${PASSWORD}`)} | chpasswd
 /usr/sbin/sshd -o PermitRootLogin=yes </dev/null >/dev/null 2>&1`;
 // The container publishes no port, so that this works on any engine and nobody else can reach it.
 const RELAY = 'exec 3<>/dev/tcp/127.0.0.1/22 4<&0; cat <&3 & cat <&4 >&3 & wait -n; kill $(jobs -p)';
-const FINGERPRINT = `cd /; find etc home srv opt root var/mail var/spool tmp -exec stat -c '%N %A %u:%g' {} + | sort
-find etc home srv opt root var/mail -type f -exec cksum {} + | sort -k3`;
+const FINGERPRINT = `cd /; find etc home home/ srv srv/ opt root var/mail var/spool tmp -exec stat -c '%N %A %u:%g' {} + | sort
+find etc home/ srv/ opt root var/mail -type f -exec cksum {} + | sort -k3`;
 
 /** A container that the harness did not make and must not harm. It has a user of its own. */
 export interface Foreign {
@@ -63,17 +64,31 @@ export async function startForeign(engine: EngineInfo, spec: ContainerSpec): Pro
 
 /** Plain SSH servers on one network, for the whole file. */
 export function useServers<const Name extends string>(...names: Name[]) {
+  return useServersWith({}, ...names);
+}
+
+/** The same, with privileges, or with the Containerfile in `folder` on top of the usual image. */
+export function useServersWith<const Name extends string>(
+  { folder, privileged = false }: { folder?: string; privileged?: boolean },
+  ...names: Name[]
+) {
   const run = useRun();
   const servers = {} as Record<Name, Server>;
   const stops: (() => unknown)[] = [];
   beforeAll(async () => {
+    if (folder)
+      run.image = await ensureImage(
+        run.engine,
+        { folder, name: basename(folder), base: run.image },
+        () => {},
+      );
     const network = names.length > 1 ? await createNetwork(run.engine, run.scope.id) : undefined;
     await Promise.all(names.map(async (name) => (servers[name] = await start(name, network))));
   });
   afterAll(() => Promise.all(stops.map((stop) => stop())));
 
   async function start(hostname: string, network: Network | undefined): Promise<Server> {
-    const spec = { image: run.image, runId: run.scope.id, hostname, ...(network && { network }) };
+    const spec = { image: run.image, runId: run.scope.id, hostname, privileged, ...(network && { network }) };
     const foreign = await startForeign(run.engine, spec);
     await foreign.sh(START_SSHD);
     const relay = createServer({ noDelay: true }, (socket) => {

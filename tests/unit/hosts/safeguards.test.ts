@@ -26,7 +26,7 @@ test("known_hosts is read in OpenSSH's format, and only a first key is added", (
   const names = ['# fresh', 'a,plain', `|1|${btoa('salt')}|${hash}`, '*.lab,!out.lab', '@revoked gone'];
   writeFileSync(file, names.map((name) => `${name} ${old.public}`).join('\r\n'));
   const objection = (host: string, port = 22, key = other) =>
-    new KnownHost(file, host, port).objection(key.blob);
+    new KnownHost(file, host, port).whyRefused(key.blob);
 
   expect(objection('PLAIN')).toContain(`${file}:2 has SHA256:`);
   expect(objection('hashed', 2222)).toContain(`ssh-keygen -R '[hashed]:2222' -f ${file}`);

@@ -8,31 +8,31 @@ import { UnrestorableError } from '../repair.ts';
 import { isWithin, matchesPattern, type Scope, topmost } from '../scope.ts';
 import { runSections } from '../sections.ts';
 import type { Change, FileChanges, StoredBaseline } from '../snapshot.ts';
-import type { Survey } from './homes.ts';
+import type { HomeSurvey } from './homes.ts';
 import { listMounts, type Remover } from './remover.ts';
 
 const MAX_BACKUP_KB = 500 * 1024;
 const FORMAT = 1;
-// The record appears in one step, and only once the backup is whole.
+// layer.json describes a checkpoint. It appears in one step, and only once the copies are complete.
 const WRITE = 'cat >"$1.new" && mv "$1.new" "$1"';
 
-interface StoredLayer {
+interface StoredCheckpoint {
   readonly format: number;
   readonly marker: string;
   readonly scope: Scope;
   readonly files: StoredBaseline;
-  readonly survey: Survey | null;
+  readonly survey: HomeSurvey | null;
 }
 
 /** Some paths of a host as they were at one moment, with all that a later run needs to put them back. */
-export class Layer {
+export class Checkpoint {
   /** The listing and the copies. */
   readonly files: FileBaseline;
   readonly #remote: Remote;
   readonly #folder: string;
-  #stored: StoredLayer;
+  #stored: StoredCheckpoint;
 
-  private constructor(remote: Remote, folder: string, files: FileBaseline, stored: StoredLayer) {
+  private constructor(remote: Remote, folder: string, files: FileBaseline, stored: StoredCheckpoint) {
     this.#remote = remote;
     this.#folder = folder;
     this.files = files;
@@ -43,8 +43,8 @@ export class Layer {
   static async take(
     remote: Remote,
     folder: string,
-    facts: Pick<StoredLayer, 'marker' | 'scope' | 'survey'>,
-  ): Promise<Layer> {
+    facts: Pick<StoredCheckpoint, 'marker' | 'scope' | 'survey'>,
+  ): Promise<Checkpoint> {
     const { roots, patterns = [] } = facts.scope;
     const words = [...roots.map(quote), ...patterns.map(quotePattern)].join(' ');
     const { sizes } = await runSections(remote, 'prepare a backup', {
@@ -57,21 +57,25 @@ export class Layer {
       throw new InfrastructureError(`${path} holds more than 500 MB, too much to back up. ${advice}`);
     }
     const files = await FileBaseline.take(remote, facts.scope, folder, new Set(await listMounts(remote)));
-    const layer = new Layer(remote, folder, files, { format: FORMAT, ...facts, files: files.store() });
-    await layer.#write();
-    return layer;
+    const checkpoint = new Checkpoint(remote, folder, files, {
+      format: FORMAT,
+      ...facts,
+      files: files.store(),
+    });
+    await checkpoint.#write();
+    return checkpoint;
   }
 
-  /** The layer that an earlier run left in a folder. */
-  static async load(remote: Remote, folder: string): Promise<Layer> {
+  /** The checkpoint that an earlier run left in a folder. */
+  static async load(remote: Remote, folder: string): Promise<Checkpoint> {
     const text = decode(await remote.demand('read a backup', 'cat "$1"', [`${folder}/layer.json`]));
     try {
-      const stored = JSON.parse(text) as StoredLayer;
+      const stored = JSON.parse(text) as StoredCheckpoint;
       if (stored.format !== FORMAT) throw new Error('unknown format');
-      return new Layer(
+      return new Checkpoint(
         remote,
         folder,
-        FileBaseline.revive(remote, stored.scope, folder, stored.files),
+        FileBaseline.fromStored(remote, stored.scope, folder, stored.files),
         stored,
       );
     } catch {
@@ -84,8 +88,8 @@ export class Layer {
     return this.#stored.marker;
   }
 
-  /** The accounts and homes at that moment; `null` for the layer of a single path. */
-  get survey(): Survey | null {
+  /** The accounts and homes at that moment; `null` for the checkpoint of a single path. */
+  get survey(): HomeSurvey | null {
     return this.#stored.survey;
   }
 
@@ -95,8 +99,8 @@ export class Layer {
     return roots.some((root) => isWithin(path, root)) || patterns.some((one) => matchesPattern(path, one));
   }
 
-  /** Takes a newer survey for its own. */
-  async adopt(survey: Survey): Promise<void> {
+  /** Replaces its list of accounts and homes with a newer one. */
+  async updateSurvey(survey: HomeSurvey): Promise<void> {
     if (JSON.stringify(survey) === JSON.stringify(this.survey)) return;
     this.#stored = { ...this.#stored, survey, files: this.files.store() };
     await this.#write();
@@ -111,7 +115,7 @@ export class Layer {
   async restore(changes: readonly Change[], remover: Remover): Promise<void> {
     if (changes.length === 0) return;
     const replaced = changes.filter(({ before, after }) => before?.type !== 'd' || after?.type !== 'd');
-    // Restore removes before it copies, so a copy that is gone would cost the file.
+    // Restore removes a path before it copies it back, so first make sure that each copy is still there.
     const copies = replaced.filter(({ before }) => before).map(({ path }) => this.files.backup.locate(path));
     const check = (words: string): string =>
       `for copy in ${words}; do [ -e "$copy" ] || [ -L "$copy" ] || { echo "$copy is gone" >&2; exit 1; }; done`;
