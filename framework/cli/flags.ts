@@ -1,11 +1,21 @@
+import { parseArgs, type ParseArgsConfig } from 'node:util';
+
 import { UsageError } from '../transport/errors.ts';
 import { didYouMean } from '../transport/nearest.ts';
-import { checkVitestFlag, VITEST_FLAGS } from './vitest-flags.ts';
+import { checkVitestFlag, VITEST_FLAGS } from '../vitest/flags.ts';
+
+/** The subcommands, in the order of `--help`. */
+export const COMMAND_NAMES = ['run', 'list', 'report', 'shell', 'init', 'doctor', 'clean'] as const;
+
+/** The name of a subcommand. */
+export type CommandName = (typeof COMMAND_NAMES)[number];
 
 /** One of our own flags. */
 export interface Flag {
   /** What its value looks like; a switch has none. */
   readonly value?: string;
+  /** Whether the value may be left out. It then follows only after `=`. */
+  readonly optional?: boolean;
   /** Its one-letter form. */
   readonly short?: string;
   /** What it does. */
@@ -19,7 +29,11 @@ export const FLAGS = {
   importance: { value: 'LEVEL', help: 'tests of an importance: low, medium, high or critical' },
   topology: { value: 'NAME', help: 'tests of a topology' },
   'not-topology': { value: 'NAME', help: 'leave out the tests of a topology' },
-  testNamePattern: { value: 'REGEXP', short: 't', help: 'tests whose full name matches' },
+  testNamePattern: {
+    value: 'REGEXP',
+    short: 't',
+    help: 'tests whose name matches, or is as the output prints it',
+  },
   builtin: { help: "the suite that ships with this package, instead of the project's tests" },
   shard: { value: 'INDEX/COUNT', help: 'one part of the files, such as 1/2' },
   distro: { value: 'LIST', help: 'debian (default), alpine, fedora, all, NAME:RELEASE or ./DIR' },
@@ -55,30 +69,40 @@ export interface Arguments {
   readonly rest: string[];
 }
 
+// As in vitest, --max-workers and --maxWorkers are the same flag.
+const SPELLINGS = new Map(
+  FLAG_NAMES.flatMap((name) => {
+    const kebab = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+    const camel = name.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+    return [name, kebab, camel].map((spelling) => [spelling, name] as const);
+  }),
+);
+
+const OPTIONS: ParseArgsConfig['options'] = Object.fromEntries(
+  [...SPELLINGS].map(([spelling, name]) => {
+    const { value, optional, short }: Flag = FLAGS[name];
+    return [spelling, { type: value && !optional ? 'string' : 'boolean', ...(short && { short }) }];
+  }),
+);
+
+/** The values of these may begin with a dash. */
+const TAKE_ANY_WORD: readonly FlagName[] = ['configure-flags', 'testNamePattern'];
+
 /** Takes our flags out of a command line, and refuses any other that vitest does not know. */
 export function splitArguments(argv: readonly string[]): Arguments {
   const flags = new Map<FlagName, string[]>();
   const rest: string[] = [];
-  const pending = argv.filter((argument) => argument !== '--');
-  for (let argument = pending.shift(); argument !== undefined; argument = pending.shift()) {
-    const [, typed, inline] = /^(--?[^=]+)(?:=(.*))?$/s.exec(argument) ?? [];
-    const name = typed === undefined ? undefined : ownFlag(typed);
-    if (name === undefined) {
-      if (typed !== undefined && !checkVitestFlag(typed)) throw unknownFlag(typed);
-      rest.push(argument);
-      continue;
-    }
-    const { value }: Flag = FLAGS[name];
-    if (value === undefined) {
-      if (inline !== undefined) throw new UsageError(`--${name} takes no value.`);
-      flags.set(name, []);
-      continue;
-    }
-    const takesNext =
-      name === 'configure-flags' || name === 'testNamePattern' || !pending[0]?.startsWith('-');
-    const given = inline ?? (takesNext ? pending.shift() : undefined);
-    if (!given?.trim()) throw new UsageError(`--${name} needs a value: --${name}=${value}.`);
-    flags.set(name, [...(flags.get(name) ?? []), given]);
+  const args = argv.filter((argument) => argument !== '--');
+  for (const token of parseArgs({ args, options: OPTIONS, strict: false, tokens: true }).tokens) {
+    const word = args[token.index] ?? '';
+    const typed = word.replace(/=.*/s, '');
+    // parseArgs would read -tier as -t with the value "ier".
+    const name = token.kind === 'option' && token.rawName === typed ? SPELLINGS.get(token.name) : undefined;
+    if (token.kind === 'option' && name !== undefined) {
+      const value = token.inlineValue ? word.slice(typed.length + 1) : token.value;
+      flags.set(name, [...(flags.get(name) ?? []), ...checkValue(name, value, token.inlineValue)]);
+    } else if (token.kind === 'option' && !checkVitestFlag(typed)) throw unknownFlag(typed);
+    else rest.push(word);
   }
   return { flags, rest };
 }
@@ -96,14 +120,13 @@ export function listValues({ flags }: Arguments, name: FlagName): string[] {
   return [...new Set(values.filter(Boolean))];
 }
 
-// As in vitest, --max-workers and --maxWorkers are the same flag.
-function ownFlag(typed: string): FlagName | undefined {
-  const kebab = (text: string): string =>
-    text.replace(/(?<=[a-z])[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-  return FLAG_NAMES.find((name) => {
-    const { short }: Flag = FLAGS[name];
-    return kebab(typed) === `--${kebab(name)}` || (short !== undefined && typed === `-${short}`);
-  });
+function checkValue(name: FlagName, given: string | undefined, isInline: boolean = false): string[] {
+  const { value, optional }: Flag = FLAGS[name];
+  if (given === undefined && (value === undefined || optional)) return [];
+  if (value === undefined) throw new UsageError(`--${name} takes no value.`);
+  const isNextFlag = !isInline && given?.startsWith('-') && !TAKE_ANY_WORD.includes(name);
+  if (!given?.trim() || isNextFlag) throw new UsageError(`--${name} needs a value: --${name}=${value}.`);
+  return [given];
 }
 
 function unknownFlag(typed: string): UsageError {

@@ -1,12 +1,15 @@
-import { COMMANDS } from './commands.ts';
+import { COMMANDS } from './commands/index.ts';
 import { FLAGS, type Flag } from './flags.ts';
 
 /** The text of `--help`. */
 export function helpText(): string {
   const row = (left: string, right: string): string => `  ${left.padEnd(30)}${right}`;
   const commands = Object.entries(COMMANDS).map(([name, { usage, help }]) => row(`${name} ${usage}`, help));
-  const flags = Object.entries<Flag>(FLAGS).map(([name, { short, value, help }]) =>
-    row(`${short ? `-${short}, ` : ''}--${name}${value ? `=${value}` : ''}`, help),
+  const flags = Object.entries<Flag>(FLAGS).map(([name, { short, value, optional, help }]) =>
+    row(
+      `${short ? `-${short}, ` : ''}--${name}${value ? (optional ? `[=${value}]` : `=${value}`) : ''}`,
+      help,
+    ),
   );
   return `Usage: shadow-test [COMMAND] [FILE...] [FLAGS]
        npm test -- [COMMAND] [FILE...] [FLAGS]

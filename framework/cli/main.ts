@@ -1,7 +1,7 @@
 import { messageOf, UsageError } from '../transport/errors.ts';
-import { COMMANDS, RUN, type Command } from './commands.ts';
+import { COMMANDS, type Command } from './commands/index.ts';
 import { EXIT, statusOf } from './exit-status.ts';
-import { splitArguments, type Arguments } from './flags.ts';
+import { COMMAND_NAMES, splitArguments, type Arguments } from './flags.ts';
 import { helpText } from './help.ts';
 import { flagsKeptByNpm } from './npm-flags.ts';
 import { PACKAGE_ROOT, readPackage } from './project.ts';
@@ -19,8 +19,9 @@ async function main(argv: readonly string[]): Promise<number> {
     console.log(readPackage(PACKAGE_ROOT)['version']);
     return EXIT.passed;
   }
-  const name = Object.hasOwn(COMMANDS, args.rest[0] ?? '') ? (args.rest.shift() ?? '') : 'run';
-  const command = COMMANDS[name] ?? RUN;
+  const name = COMMAND_NAMES.find((each) => each === args.rest[0]) ?? 'run';
+  if (name === args.rest[0]) args.rest.shift();
+  const command = COMMANDS[name];
   checkArguments(name, command, args);
   return (await command.load())(args);
 }

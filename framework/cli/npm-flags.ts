@@ -17,8 +17,9 @@ export function flagsKeptByNpm(env: NodeJS.ProcessEnv): string[] {
     if (key === undefined) return [];
     const name = CANDIDATES.find((candidate) => candidate.toLowerCase() === key);
     if (name === undefined) return refuseNearMiss(key);
-    const { value }: Partial<Flag> = (FLAGS as Record<string, Flag>)[name] ?? { value: 'FILE' };
-    if (value === undefined) return text === 'true' ? [`--${name}`] : [];
+    const { value, optional }: Partial<Flag> = (FLAGS as Record<string, Flag>)[name] ?? { value: 'FILE' };
+    if (text === 'true' && (value === undefined || optional)) return [`--${name}`];
+    if (value === undefined) return [];
     if (text === 'true') {
       throw new UsageError(`npm took --${name} for itself. Put "--" first: npm test -- --${name}=${value}`);
     }
@@ -27,8 +28,8 @@ export function flagsKeptByNpm(env: NodeJS.ProcessEnv): string[] {
 }
 
 function refuseNearMiss(key: string): [] {
-  const letters = (text: string): string => text.split('').sort().join('');
-  const meant = CANDIDATES.find((name) => distance(name, key) === 1 || letters(name) === letters(key));
+  // Two swapped letters count as two edits.
+  const meant = CANDIDATES.find((name) => distance(name, key) <= (name[0] === key[0] ? 2 : 1));
   if (meant === undefined) return [];
   throw new UsageError(
     `Unknown flag --${key}. Did you mean --${meant}? Put "--" first: npm test -- --${meant}`,

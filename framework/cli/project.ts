@@ -1,13 +1,34 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import * as z from 'zod';
 import { messageOf, UsageError } from '../transport/errors.ts';
-import { didYouMean } from '../transport/nearest.ts';
+import { record, validate } from '../common/validate.ts';
 
 /** The folder of this package, whether it is a checkout or installed. */
 export const PACKAGE_ROOT = projectRoot(dirname(fileURLToPath(import.meta.url)));
 
-const KEYS = ['include', 'trackers'];
+const GLOBS = 'shadowTest.include must be a list of globs, such as ["tests/**/*.test.ts"].';
+const LINK = {
+  error: ({ path = [] }: { readonly path?: PropertyKey[] }): string =>
+    `shadowTest.${path.join('.')} must be a link with {id} in it, such as "https://example.org/bugs/{id}".`,
+};
+const SETTINGS = record(
+  {
+    include: z
+      .preprocess((globs) => [globs].flat(), z.array(z.string(GLOBS).min(1, GLOBS)).min(1, GLOBS))
+      .default(['**/*.test.ts']),
+    trackers: z
+      .record(z.string().regex(/^[\w.-]+$/), z.string(LINK).includes('{id}', LINK), {
+        error: ({ code, input }) =>
+          code === 'invalid_key'
+            ? `shadowTest.trackers: the name "${String(input)}" may hold only letters, digits, ".", "_" and "-".`
+            : 'shadowTest.trackers must map names to link templates.',
+      })
+      .default({}),
+  },
+  { keyIs: 'a setting of shadowTest', form: 'shadowTest must be an object with include or trackers' },
+);
 
 /** What a project says under `shadowTest` in its package.json. */
 export interface ProjectSettings {
@@ -41,34 +62,11 @@ export function readPackage(root: string): Record<string, unknown> {
 
 /** A project's settings, checked and with their defaults. */
 export function readProjectSettings(root: string): ProjectSettings {
-  const refuse = (problem: string): never => {
-    throw new UsageError(`${join(root, 'package.json')}: shadowTest${problem}`);
-  };
-  const settings = readPackage(root)['shadowTest'] ?? {};
-  if (!isObject(settings)) return refuse(` must be an object with ${KEYS.join(' or ')}.`);
-  for (const key of Object.keys(settings)) {
-    if (!KEYS.includes(key)) refuse(`.${key} is not a setting.${didYouMean(key, KEYS)}`);
-  }
-  const include = [settings['include'] ?? '**/*.test.ts'].flat();
-  if (include.length === 0 || !include.every((glob) => typeof glob === 'string' && glob !== '')) {
-    refuse('.include must be a list of globs, such as ["tests/**/*.test.ts"].');
-  }
-  const trackers = settings['trackers'] ?? {};
-  if (!isObject(trackers)) return refuse('.trackers must map names to link templates.');
-  for (const [name, template] of Object.entries(trackers)) {
-    if (!/^[\w.-]+$/.test(name))
-      refuse(`.trackers: the name "${name}" may hold only letters, digits, ".", "_" and "-".`);
-    if (typeof template !== 'string' || !template.includes('{id}')) {
-      refuse(`.trackers.${name} must be a link with {id} in it, such as "https://example.org/bugs/{id}".`);
-    }
-  }
-  const links = Object.entries(trackers as Record<string, string>).map(([name, template]) => [
+  const given = readPackage(root)['shadowTest'] ?? {};
+  const { include, trackers } = validate(SETTINGS, given, `${join(root, 'package.json')}: `);
+  const links = Object.entries(trackers).map(([name, template]) => [
     name,
     URL.canParse(template) ? template : `${pathToFileURL(root).href}/${template}`,
   ]);
-  return { include: include as string[], trackers: Object.fromEntries(links) as Record<string, string> };
-}
-
-function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
+  return { include, trackers: Object.fromEntries(links) as Record<string, string> };
 }

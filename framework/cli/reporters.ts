@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import type { CliOptions } from 'vitest/node';
+import type { VitestOptions } from '../vitest/flags.ts';
 import { UsageError } from '../transport/errors.ts';
 import { nearest } from '../transport/nearest.ts';
 import { distance } from 'fastest-levenshtein';
@@ -23,7 +23,7 @@ export interface ReporterChoice {
 /** Sorts out the values of `--reporter`. */
 export function chooseReporters(
   names: readonly string[],
-  outputFile: CliOptions['outputFile'],
+  outputFile: VitestOptions['outputFile'],
 ): ReporterChoice {
   for (const name of names.filter((each) => !BUILT_IN.includes(each))) {
     const meant = nearest(name, BUILT_IN) ?? '';

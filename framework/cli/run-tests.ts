@@ -1,151 +1,99 @@
 import { createHash } from 'node:crypto';
-import { relative, resolve } from 'node:path';
-import type { TestSpecification, Vitest } from 'vitest/node';
-import { clearTimeout, setTimeout } from '../common/clock.ts';
-import { Collector } from '../vitest/collector.ts';
+import { resolve } from 'node:path';
+
+import { setTimeout } from '../common/clock.ts';
 import { renderJunit } from '../reports/junit.ts';
 import { Progress } from '../reports/progress.ts';
-import type { RunEvent } from '../reports/record.ts';
 import { Recorder } from '../reports/recorder.ts';
 import { replaceFile } from '../reports/replace-file.ts';
 import type { RunResults } from '../reports/result.ts';
 import type { RunHeader } from '../reports/run-file.ts';
-import type { Broker, DebugSession } from '../runner/broker.ts';
-import { isSelected } from '../runner/selection.ts';
-import type { RunSettings } from '../runner/settings.ts';
+import type { Broker } from '../runner/broker.ts';
 import { messageOf } from '../transport/errors.ts';
+import { collectSelected, nothingSelected } from '../vitest/collect.ts';
+import type { RunRequest } from '../vitest/request.ts';
+import { VitestRun } from '../vitest/vitest-run.ts';
 import { debugShell } from './attach.ts';
-import { collectSelected, nothingSelected } from './collect.ts';
 import { EXIT } from './exit-status.ts';
-import { listValues, type Arguments } from './flags.ts';
-import { findSpecifications, openVitest, warmUpTransform } from './open-vitest.ts';
-import { makePlan, type Plan } from './plan.ts';
+import { type Arguments, listValues } from './flags.ts';
 import { chooseReporters, type ReporterChoice } from './reporters.ts';
 import { onAbort } from './signals.ts';
-import { runFiles } from './stranded-files.ts';
 import { Verdict } from './verdict.ts';
 
 // How long a test that was interrupted may take to put its host back.
 const TEARDOWN_MS = 5000;
-// The engine's libraries take a while to load, so the first worker is forked before them.
-const WARM_UP_DELAY_MS = 60;
-
-/** The broker's listeners. It starts before there is anybody to tell, so they are filled in later. */
-export interface RunHooks {
-  /** What it reported until then. */
-  readonly early: readonly RunEvent[];
-  /** Hears an event. */
-  onEvent: (event: RunEvent) => void;
-  /** Opens the shell of `--debug-on-failure`. */
-  onDebug: (session: DebugSession) => Promise<void>;
-}
 
 /** What has been started before vitest. */
 export interface RunContext {
   /** The broker. */
   readonly broker: Broker;
-  /** The broker's listeners. */
-  readonly hooks: RunHooks;
   /** Aborts at Ctrl-C. */
   readonly interruption: AbortSignal;
-  /** Whether tests are picked by marker. */
-  readonly hasMarkerFilter: boolean;
 }
 
 /** Runs the selected tests, reports on them and returns the exit status. */
-export async function runTests(args: Arguments, settings: RunSettings, context: RunContext): Promise<number> {
-  const plan = makePlan(args, settings);
-  const { shard, options } = plan;
+export async function runTests(args: Arguments, request: RunRequest, context: RunContext): Promise<number> {
+  const { settings, shard, options } = request;
+  const { broker, interruption } = context;
   const reporters = chooseReporters(listValues(args, 'reporter'), options.outputFile);
-  // A shard cannot tell from its own tests whether -t matches any.
-  const collectsFirst =
-    context.hasMarkerFilter ||
-    options.includeTaskLocation ||
-    (shard !== null && options.testNamePattern !== undefined);
-  const wanted = collectsFirst ? await filesWorthRunning(plan, context.interruption) : null;
-  if (context.interruption.aborted) return EXIT.interrupted;
+  const files = await filesWorthRunning(request, interruption);
+  if (interruption.aborted) return EXIT.interrupted;
 
-  const collector = new Collector((record) => isSelected(record, settings.selection));
-  const vitest = await openVitest(plan, context.broker.socket, {
-    reporters: [collector, ...reporters.names],
-    passWithNoTests: true,
-    ...(shard && { shard: `${shard.index}/${shard.count}` }),
+  const run = await VitestRun.open(request, {
+    brokerSocket: broker.socket,
+    reporters: reporters.names,
+    files,
   });
   const stream = reporters.takesStdout ? process.stderr : process.stdout;
   const progress = new Progress(stream, { verbose: settings.verbose, shared: reporters.showsTests });
-  let recorder: Recorder;
   let verdict: Verdict;
-  let warmUp: NodeJS.Timeout | undefined;
   try {
-    const specifications = (await findSpecifications(vitest, plan)).filter(
-      (each) => wanted?.has(each.moduleId) ?? true,
-    );
+    const header = { root: request.files.dir, distros: run.distros, shard: shardOf(request) };
+    verdict = new Verdict(new Recorder({ ...settings, ...header }), progress, !reporters.showsTests);
+    supervise(run, verdict, progress, context);
     // A run that may yet select nothing must not start an engine.
-    const [first] = specifications;
-    if (first && options.testNamePattern === undefined) {
-      warmUp = setTimeout(() => {
-        context.broker.warmUp();
-        warmUpTransform(first);
-      }, WARM_UP_DELAY_MS);
-    }
-    const distros = vitest.projects.map(({ name }) => name);
-    recorder = new Recorder({ ...settings, root: plan.files.dir, distros, shard: shardOf(plan) });
-    verdict = new Verdict(recorder, progress, { root: settings.root, showsTests: !reporters.showsTests });
-    collector.listener = verdict;
-    // vitest's own reporters would take a second round for the whole run.
-    const resumable = reporters.names.length === 0 && !options.bail;
-    await execute({ vitest, specifications, collector, verdict, progress, resumable }, context);
+    if (run.hasFiles && request.namePattern === null) broker.warmUp();
+    const stranded = (await run.run(verdict)).join(', ');
+    if (stranded !== '')
+      verdict.fail(
+        `These files did not run, because their worker process ended: ${stranded}`,
+        EXIT.infrastructure,
+      );
   } finally {
-    clearTimeout(warmUp);
-    await vitest.close();
+    await run.close();
   }
-  await context.broker.close().catch((error: unknown) => verdict.fail(messageOf(error), EXIT.infrastructure));
+  await broker.close().catch((error: unknown) => verdict.fail(messageOf(error), EXIT.infrastructure));
 
-  if (context.interruption.aborted)
+  if (interruption.aborted)
     verdict.fail('The run was interrupted; these are the results so far.', EXIT.interrupted);
   if (verdict.isEmpty && shard)
     progress.print(`Shard ${shard.index}/${shard.count} has none of the selected tests.`);
   else if (verdict.isEmpty && !options.passWithNoTests)
-    verdict.fail(nothingSelected(plan).message, EXIT.usage);
+    verdict.fail(nothingSelected(request).message, EXIT.usage);
   try {
-    writeRequestedJunit(reporters, recorder.results);
+    writeRequestedJunit(reporters, verdict.results);
   } catch (error) {
     verdict.fail(`Cannot write the file of --outputFile: ${messageOf(error)}`, EXIT.infrastructure);
   }
   return verdict.conclude();
 }
 
-interface Parts {
-  readonly vitest: Vitest;
-  readonly specifications: TestSpecification[];
-  readonly collector: Collector;
-  readonly verdict: Verdict;
-  readonly progress: Progress;
-  readonly resumable: boolean;
-}
-
-async function execute(
-  { vitest, specifications, collector, verdict, progress, resumable }: Parts,
-  context: RunContext,
-): Promise<void> {
-  const { broker, hooks, interruption } = context;
+/** Passes the broker's news on, and stops the run at Ctrl-C or when no distro can start. */
+function supervise(run: VitestRun, verdict: Verdict, progress: Progress, context: RunContext): void {
+  const { broker, interruption } = context;
   let hasHosts = false;
-  const cancel = (): Promise<void> => {
-    collector.stop(interruption.aborted ? 'interrupted' : 'gave up');
-    return vitest.cancelCurrentRun('keyboard-input');
-  };
-  hooks.onDebug = (session) => progress.pause(() => debugShell(session, interruption));
-  hooks.onEvent = (event) => {
-    if (interruption.aborted) return;
-    hasHosts ||= event.type === 'ready';
-    verdict.onEvent(event);
-    if (verdict.isHopeless && !collector.isStopping) void cancel();
-  };
-  await vitest.standalone();
-  for (const event of hooks.early) hooks.onEvent(event);
+  broker.listen({
+    onDebug: (session) => progress.pause(() => debugShell(session, interruption)),
+    onEvent(event) {
+      if (interruption.aborted) return;
+      hasHosts ||= event.type === 'ready';
+      verdict.onEvent(event);
+      if (verdict.isHopeless) run.stop('gave up');
+    },
+  });
   onAbort(interruption, () => {
     progress.print('Interrupted: cleaning up. Another Ctrl-C exits at once.');
-    void cancel();
+    run.stop('interrupted');
     // A worker that waits for an image is freed only when the broker closes. The caller reports its errors.
     const abandon = (): void => {
       broker.hurry();
@@ -153,32 +101,30 @@ async function execute(
     };
     setTimeout(abandon, hasHosts ? TEARDOWN_MS : 0);
   });
-  if (collector.isStopping) return;
-  const stranded = await runFiles(vitest, specifications, () => resumable && !collector.isStopping);
-  if (stranded.length === 0 || collector.isStopping) return;
-  const names = stranded.map(({ moduleId }) => relative(vitest.config.root, moduleId)).join(', ');
-  verdict.fail(`These files did not run, because their worker process ended: ${names}`, EXIT.infrastructure);
 }
 
-async function filesWorthRunning(plan: Plan, interruption: AbortSignal): Promise<Set<string>> {
-  const { tests, broken } = await collectSelected(plan).catch((error: unknown) => {
+/** The files that have a selected test, when only loading them can tell; otherwise `null`. */
+async function filesWorthRunning(
+  request: RunRequest,
+  interruption: AbortSignal,
+): Promise<Set<string> | null> {
+  const { settings, options, shard, namePattern } = request;
+  const hasMarkerFilter = Object.values(settings.selection).some((values: unknown[]) => values.length > 0);
+  // A shard cannot tell from its own tests whether -t matches any.
+  if (!hasMarkerFilter && !options.includeTaskLocation && (shard === null || namePattern === null))
+    return null;
+  const { tests, broken } = await collectSelected(request).catch((error: unknown) => {
     if (interruption.aborted) return { tests: [], broken: [] };
     throw error;
   });
-  return new Set([...tests, ...broken].map(({ file }) => resolve(plan.files.dir, file)));
+  return new Set([...tests, ...broken].map(({ file }) => resolve(request.files.dir, file)));
 }
 
 // Nothing in a series depends on the machine, since shards run on several.
-function shardOf({ shard, settings, files, options }: Plan): RunHeader['shard'] {
+function shardOf({ shard, settings, files, namePattern }: RunRequest): RunHeader['shard'] {
   if (!shard) return null;
   const filters = files.filters.map((filter) => filter.replace(files.dir, ''));
-  const what = JSON.stringify([
-    shard.count,
-    settings.distros,
-    settings.selection,
-    filters,
-    options.testNamePattern,
-  ]);
+  const what = JSON.stringify([shard.count, settings.distros, settings.selection, filters, namePattern]);
   return { ...shard, series: createHash('sha256').update(what).digest('hex').slice(0, 12) };
 }
 

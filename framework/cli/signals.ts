@@ -24,14 +24,3 @@ export function onAbort(signal: AbortSignal, listener: () => void): void {
   if (signal.aborted) listener();
   else signal.addEventListener('abort', listener, { once: true });
 }
-
-/** Removes the handlers that `start` installs. vitest's would end the process with no teardown. */
-export function withoutNewSignalHandlers<T>(start: () => T): T {
-  const before = SIGNALS.flatMap((signal) => process.listeners(signal));
-  const started = start();
-  for (const signal of SIGNALS) {
-    for (const listener of process.listeners(signal))
-      if (!before.includes(listener)) process.off(signal, listener);
-  }
-  return started;
-}

@@ -1,16 +1,8 @@
 import { statSync } from 'node:fs';
 import { isAbsolute, join, relative, resolve } from 'node:path';
+import type { TestFiles } from '../vitest/request.ts';
+import { COMMAND_NAMES } from './flags.ts';
 import { PACKAGE_ROOT, readProjectSettings } from './project.ts';
-
-/** Where vitest looks for tests. */
-export interface TestFiles {
-  /** The folder that the globs start from. */
-  readonly dir: string;
-  /** Globs for the candidates. */
-  readonly include: string[];
-  /** The FILE arguments. One that names nothing on disk is a part of a path, as in vitest. */
-  readonly filters: string[];
-}
 
 /** The project's tests, or the package's own. A FILE that exists counts even outside the project's globs. */
 export function findTestFiles(root: string, words: readonly string[], builtin: boolean): TestFiles {
@@ -33,7 +25,7 @@ export function findTestFiles(root: string, words: readonly string[], builtin: b
     }
     return folder;
   });
-  return { dir, include, filters };
+  return { dir, include, filters, otherWords: COMMAND_NAMES };
 }
 
 /** A glob that matches this path alone, whatever characters it holds. */

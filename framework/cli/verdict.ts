@@ -1,10 +1,8 @@
-import type { SerializedError } from 'vitest/node';
 import type { ResultListener } from '../vitest/collector.ts';
-import { toFailure } from '../vitest/results.ts';
 import type { Progress } from '../reports/progress.ts';
 import type { RunEvent } from '../reports/record.ts';
 import type { Recorder } from '../reports/recorder.ts';
-import { describeFailure, type TestResult } from '../reports/result.ts';
+import { describeFailure, type Failure, type RunResults, type TestResult } from '../reports/result.ts';
 import { renderFailure, renderSummary } from '../reports/summary.ts';
 import { printable } from '../reports/text.ts';
 import { EXIT, worstOf } from './exit-status.ts';
@@ -14,17 +12,20 @@ export class Verdict implements ResultListener {
   readonly #statuses = new Set<number>();
   readonly #recorder: Recorder;
   readonly #progress: Progress;
-  readonly #root: string;
   readonly #showsTests: boolean;
 
-  constructor(recorder: Recorder, progress: Progress, options: { root: string; showsTests: boolean }) {
+  constructor(recorder: Recorder, progress: Progress, showsTests: boolean) {
     this.#recorder = recorder;
     this.#progress = progress;
-    this.#root = options.root;
-    this.#showsTests = options.showsTests;
+    this.#showsTests = showsTests;
   }
 
-  /** Whether any test or error has been heard of. */
+  /** The results so far. */
+  get results(): RunResults {
+    return this.#recorder.results;
+  }
+
+  /** Whether no test and no error has been heard of. */
   get isEmpty(): boolean {
     return this.#recorder.results.tests.length === 0 && this.#statuses.size === 0;
   }
@@ -70,10 +71,11 @@ export class Verdict implements ResultListener {
   }
 
   /** {@inheritDoc ResultListener.onUnhandled} */
-  onUnhandled(error: SerializedError): void {
-    const failure = toFailure(error, this.#root);
-    const isWorker = failure.message.includes('[vitest-pool');
-    this.fail(`Outside any test: ${describeFailure(failure)}`, isWorker ? EXIT.infrastructure : EXIT.failed);
+  onUnhandled(failure: Failure, isWorkerDeath: boolean): void {
+    this.fail(
+      `Outside any test: ${describeFailure(failure)}`,
+      isWorkerDeath ? EXIT.infrastructure : EXIT.failed,
+    );
   }
 
   /** Records an error that belongs to no test. */

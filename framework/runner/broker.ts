@@ -40,6 +40,8 @@ export interface BrokerListeners {
 export interface Broker {
   /** Where workers reach it. */
   readonly socket: string;
+  /** Says who hears from the workers. Call it before any worker starts. */
+  listen(listeners: BrokerListeners): void;
   /** Starts the engine now, for a run that is sure to need it. */
   warmUp(): void;
   /** Waits for the workers' teardown, and then removes everything that the run started. */
@@ -49,11 +51,12 @@ export interface Broker {
 }
 
 /** Serves the workers. It starts the engine and builds images only when one asks, and only once. */
-export async function startBroker(settings: RunSettings, listeners: BrokerListeners): Promise<Broker> {
+export async function startBroker(settings: RunSettings): Promise<Broker> {
   // A mistake in the file is the user's to mend before anything starts.
   if (settings.hostsFile !== null)
     (await import('../providers/existing/hosts-file.ts')).readHostsFile(settings.hostsFile);
   const scope = openRunScope();
+  let listeners: BrokerListeners = { onEvent() {} };
   const claimed = new Set<string>();
   const claim = (key: string): boolean => !claimed.has(key) && Boolean(claimed.add(key));
   const onEvent = (event: RunEvent): void => {
@@ -100,6 +103,9 @@ export async function startBroker(settings: RunSettings, listeners: BrokerListen
   let closing: Promise<void> | undefined;
   return {
     socket,
+    listen(given) {
+      listeners = given;
+    },
     warmUp() {
       if (settings.hostsFile === null) supply.warmUp().catch(() => {});
     },

@@ -1,8 +1,8 @@
 import type { UserConsoleLog } from 'vitest';
 import type { Reporter, SerializedError, TestCase, TestModule } from 'vitest/node';
-import { chosenTests, recordOf, resultOfTest, resultsOfSuites, titlesOf } from './results.ts';
+import { chosenTests, recordOf, resultOfTest, resultsOfSuites, titlesOf, toFailure } from './results.ts';
 import type { TestRecord } from '../reports/record.ts';
-import type { TestResult } from '../reports/result.ts';
+import type { Failure, TestResult } from '../reports/result.ts';
 
 /** Hears a run's results as they come. */
 export interface ResultListener {
@@ -13,7 +13,7 @@ export interface ResultListener {
   /** A test wrote to the console. */
   onLog(text: string): void;
   /** Something was thrown outside any test, or a worker died. */
-  onUnhandled(error: SerializedError): void;
+  onUnhandled(failure: Failure, isWorkerDeath: boolean): void;
 }
 
 interface OpenFile {
@@ -27,12 +27,14 @@ export class Collector implements Reporter {
   listener: ResultListener | null = null;
   readonly #files = new Map<TestModule, OpenFile>();
   readonly #begun = new WeakSet<TestCase>();
+  readonly #root: string;
   readonly #isSelected: (record: TestRecord) => boolean;
   #stop: 'interrupted' | 'gave up' | null = null;
   readonly #onCancel = (): void => this.stop('gave up');
 
   /** `isSelected` is for tests declared with vitest's own `test`, which a filter can only skip. */
-  constructor(isSelected: (record: TestRecord) => boolean) {
+  constructor(root: string, isSelected: (record: TestRecord) => boolean) {
+    this.#root = root;
     this.#isSelected = isSelected;
   }
 
@@ -90,10 +92,12 @@ export class Collector implements Reporter {
   /** Closes the files whose worker died. */
   onTestRunEnd(_modules: unknown, errors: readonly SerializedError[]): void {
     for (const module of this.#files.keys()) this.onTestModuleEnd(module);
-    // Stopping a run may end its workers, which is no news.
-    const isNews = ({ message }: SerializedError): boolean =>
-      this.#stop === null || (this.#stop === 'gave up' && !message.includes('[vitest-pool'));
-    for (const error of errors.filter(isNews)) this.listener?.onUnhandled(error);
+    for (const error of errors) {
+      const isWorkerDeath = error.message.includes('[vitest-pool');
+      // Stopping a run may end its workers, which is no news.
+      if (this.#stop === null || (this.#stop === 'gave up' && !isWorkerDeath))
+        this.listener?.onUnhandled(toFailure(error, this.#root), isWorkerDeath);
+    }
   }
 
   /** Passes on what tests print. */

@@ -2,6 +2,7 @@ import { fileURLToPath } from 'node:url';
 
 import type { TestProjectInlineConfiguration } from 'vitest/config';
 
+import { escapeRegExp } from '../common/regexp.ts';
 import { parseDistros } from '../providers/distro.ts';
 import type { RunSettings } from '../runner/settings.ts';
 
@@ -31,7 +32,7 @@ export function distroProjects(
       replacement: `${compiled('../../topologies')}/$1.js`,
     },
   ];
-  const external = [new RegExp(compiled('../..').replace(/[$()*+.?[\\\]^{|}]/g, String.raw`\$&`))];
+  const external = [new RegExp(escapeRegExp(compiled('../..')))];
   const targets =
     settings.hostsFile === null ? parseDistros(settings.distros, settings.root) : [{ label: 'hosts' }];
   return targets.map(({ label }) => ({
@@ -43,8 +44,6 @@ export function distroProjects(
       runner: compiled('runner.js'),
       pool: 'forks',
       isolate: false,
-      // A worker's first second is mostly collections of a young generation that starts too small.
-      execArgv: ['--min-semi-space-size=16'],
       testTimeout: TEST_TIMEOUT_MS,
       hookTimeout: TEST_TIMEOUT_MS,
       server: { deps: { external } },

@@ -2,8 +2,6 @@ import { dirname } from 'node:path';
 
 import { inject, type RunnerTestCase, type RunnerTestSuite, type SerializedConfig, TestRunner } from 'vitest';
 
-import { setTimeout } from '../common/clock.ts';
-import { loadDockerode } from '../providers/client.ts';
 import { enlistWorker } from '../providers/workers.ts';
 import { messageOf } from '../transport/errors.ts';
 import { beginFile } from './describe-options.ts';
@@ -34,8 +32,6 @@ export default class HostRunner extends TestRunner {
 
   override importFile(...args: Parameters<TestRunner['importFile']>): unknown {
     if (args[1] === 'collect') beginFile();
-    // The worker would only wait while the main process transforms its first file.
-    if (inject('shadowTestBroker')) setTimeout(loadDockerode, 5);
     return super.importFile(...args);
   }
 

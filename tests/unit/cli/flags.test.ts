@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { FLAG_NAMES, splitArguments } from '../../../framework/cli/flags.ts';
 import { flagsKeptByNpm } from '../../../framework/cli/npm-flags.ts';
 import { toSettings } from '../../../framework/cli/settings.ts';
-import { REFUSED_FLAGS, VITEST_FLAGS } from '../../../framework/cli/vitest-flags.ts';
+import { REFUSED_FLAGS, VITEST_FLAGS } from '../../../framework/vitest/flags.ts';
 import { UsageError } from '../../../framework/transport/errors.ts';
 import { temporaryFolder, writeFiles } from '../../harness/support/project.ts';
 

@@ -50,7 +50,8 @@ describe('without a symptom', { knownBug }, () => {
     expect(await client.tools.id('a')).not.toBeNull();
   });
   test('failed: a file that is no program', ({ client }) => client.exec(['/etc/passwd']));
-  test('failed: a TypeError in a poll', () => expect.poll(() => [].reduce(String), { timeout: 99 }).toBe(1));
+  test('failed: a TypeError in a poll', () =>
+    expect.poll(() => BigInt(Symbol() as never), { timeout: 99 }).toBe(1));
   test('failed: a soft misuse of a matcher', () => expect.soft('text').toExitWith(0));
   let round = 0;
   test('failed: a TypeError in the first repeat', { repeats: 1 }, () => {

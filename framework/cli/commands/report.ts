@@ -1,16 +1,16 @@
 import { join, resolve } from 'node:path';
-import { cannotWrite } from '../reports/artifacts.ts';
-import { renderHtml } from '../reports/html.ts';
-import { renderJunit } from '../reports/junit.ts';
-import { renderMarkdown } from '../reports/markdown.ts';
-import { mergeRuns } from '../reports/merge.ts';
-import { replaceFile } from '../reports/replace-file.ts';
-import { latestRun, namesIn, type StoredRun } from '../reports/run-file.ts';
-import { renderSummary } from '../reports/summary.ts';
-import { UsageError } from '../transport/errors.ts';
-import { EXIT } from './exit-status.ts';
-import type { Arguments } from './flags.ts';
-import { toSettings } from './settings.ts';
+import { cannotWrite } from '../../reports/artifacts.ts';
+import { renderHtml } from '../../reports/html.ts';
+import { renderJunit } from '../../reports/junit.ts';
+import { renderMarkdown } from '../../reports/markdown.ts';
+import { mergeRuns } from '../../reports/merge.ts';
+import { replaceFile } from '../../reports/replace-file.ts';
+import { latestRun, namesIn, type StoredRun } from '../../reports/run-file.ts';
+import { renderSummary } from '../../reports/summary.ts';
+import { UsageError } from '../../transport/errors.ts';
+import { EXIT } from '../exit-status.ts';
+import type { Arguments } from '../flags.ts';
+import { toSettings } from '../settings.ts';
 
 /** Merges the latest run of each folder, with its shards, into one HTML page, JUnit file and Markdown summary. */
 export async function report(args: Arguments): Promise<number> {

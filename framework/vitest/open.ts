@@ -3,24 +3,22 @@ import { removeWithRun } from '../providers/run-scope.ts';
 import { distroProjects } from '../vitest/projects.ts';
 import { messageOf, UsageError } from '../transport/errors.ts';
 import { didYouMean } from '../transport/nearest.ts';
-import { COMMANDS } from './commands.ts';
-import type { Plan } from './plan.ts';
-import { withoutNewSignalHandlers } from './signals.ts';
+import type { RunRequest } from './request.ts';
 
 /** Creates vitest with a project for each distro. With no broker it can only collect. */
 export async function openVitest(
-  plan: Plan,
+  request: RunRequest,
   brokerSocket: string | null,
   extra: CliOptions,
 ): Promise<Vitest> {
-  const { dir, include } = plan.files;
-  const projects = distroProjects(plan.settings, { root: dir, include, brokerSocket });
+  const { dir, include } = request.files;
+  const projects = distroProjects(request.settings, { root: dir, include, brokerSocket });
   // A filter can leave a file or a describe empty. A run with no tests at all is the caller's to refuse.
-  const config = { test: { root: plan.settings.root, projects, passWithNoTests: true } };
+  const config = { test: { root: request.settings.root, projects, passWithNoTests: true } };
   // vitest's own command sets these.
   Object.assign(process.env, { TEST: 'true', VITEST: 'true', NODE_ENV: process.env['NODE_ENV'] ?? 'test' });
   try {
-    const options = { ...plan.options, ...extra };
+    const options = { ...request.options, ...extra };
     const vitest = await withoutNewSignalHandlers(() => createVitest('test', options, config));
     for (const { tmpDir } of [vitest.getRootProject(), ...vitest.projects]) removeWithRun(tmpDir);
     return vitest;
@@ -30,20 +28,20 @@ export async function openVitest(
 }
 
 /** The files to run, once for each distro. A FILE argument that matches nothing is an error. */
-export async function findSpecifications(vitest: Vitest, plan: Plan): Promise<TestSpecification[]> {
-  const { filters, include, dir } = plan.files;
+export async function findSpecifications(vitest: Vitest, request: RunRequest): Promise<TestSpecification[]> {
+  const { filters, include, dir, otherWords } = request.files;
   const find = (words: string[]): Promise<TestSpecification[]> =>
     vitest.globTestSpecifications(words).catch((error: unknown) => {
       throw new UsageError(messageOf(error));
     });
-  if (!plan.options.passWithNoTests) {
+  if (!request.options.passWithNoTests) {
     for (const filter of filters) {
       if ((await find([filter])).length > 0) continue;
       const paths = (await find([])).map(({ moduleId }) => moduleId.slice(dir.length + 1));
       const names = filter.includes('/')
         ? paths
         : paths.flatMap((path) => path.replace('.test.ts', '').split('/'));
-      const commands = filter.includes('/') ? [] : Object.keys(COMMANDS);
+      const commands = filter.includes('/') ? [] : otherWords;
       throw new UsageError(`No test file matches ${filter}.${didYouMean(filter, [...names, ...commands])}`);
     }
     if ((await find(filters)).length === 0) {
@@ -58,7 +56,14 @@ export async function findSpecifications(vitest: Vitest, plan: Plan): Promise<Te
   return specifications.toSorted((one, other) => place(one) - place(other));
 }
 
-/** The first transform is slow, so it is done while the first worker starts. The worker hears of any error itself. */
-export function warmUpTransform({ project, moduleId }: TestSpecification): void {
-  project.vite.environments['ssr']?.transformRequest(moduleId).catch(() => {});
+/** Removes the handlers that `start` installs. vitest's would end the process with no teardown. */
+function withoutNewSignalHandlers<T>(start: () => T): T {
+  const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+  const before = signals.flatMap((signal) => process.listeners(signal));
+  const started = start();
+  for (const signal of signals) {
+    for (const listener of process.listeners(signal))
+      if (!before.includes(listener)) process.off(signal, listener);
+  }
+  return started;
 }

@@ -1,16 +1,16 @@
-import { renderFailure } from '../reports/summary.ts';
-import { plural, printable } from '../reports/text.ts';
-import { collectSelected, type FoundTest } from './collect.ts';
-import { EXIT } from './exit-status.ts';
-import type { Arguments } from './flags.ts';
-import { makePlan } from './plan.ts';
-import { checkDistros, toSettings } from './settings.ts';
+import { renderFailure } from '../../reports/summary.ts';
+import { plural, printable } from '../../reports/text.ts';
+import { collectSelected, type FoundTest } from '../../vitest/collect.ts';
+import { EXIT } from '../exit-status.ts';
+import type { Arguments } from '../flags.ts';
+import { toRequest } from '../request.ts';
+import { checkDistros, toSettings } from '../settings.ts';
 
 /** Prints the tests that a run with the same arguments would select. It needs no engine. */
 export async function list(args: Arguments): Promise<number> {
   const settings = toSettings(args);
   checkDistros(settings);
-  const { tests, broken } = await collectSelected(makePlan(args, settings));
+  const { tests, broken } = await collectSelected(toRequest(args, settings));
   if (args.flags.has('json')) {
     const entries = tests.map(({ name, file, topology, tier, importance, tickets }) => ({
       name,

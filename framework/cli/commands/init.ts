@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
-import { messageOf, UsageError } from '../transport/errors.ts';
-import { EXIT } from './exit-status.ts';
-import { PACKAGE_ROOT, projectRoot } from './project.ts';
+import { messageOf, UsageError } from '../../transport/errors.ts';
+import { EXIT } from '../exit-status.ts';
+import { PACKAGE_ROOT, projectRoot } from '../project.ts';
 
 const TESTS = 'tests/system';
 

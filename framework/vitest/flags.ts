@@ -1,4 +1,9 @@
+import type { CliOptions } from 'vitest/node';
+
 import { UsageError } from '../transport/errors.ts';
+
+/** vitest's flags, parsed. */
+export type VitestOptions = CliOptions;
 
 /** The flags that go to vitest. Its parser takes any flag at all, so the list is ours; a unit test keeps it true. */
 export const VITEST_FLAGS: readonly string[] = `

@@ -1,4 +1,4 @@
-import { FLAG_NAMES, type Arguments, type FlagName } from './flags.ts';
+import { FLAG_NAMES, type Arguments, type CommandName, type FlagName } from '../flags.ts';
 
 /** A subcommand. Its code is loaded only when it is used. */
 export interface Command {
@@ -15,7 +15,7 @@ export interface Command {
 }
 
 /** The command when no other is named. */
-export const RUN: Command = {
+const RUN: Command = {
   usage: '[FILE...]',
   help: 'run tests (the default); FILE is a file, a folder or part of a path',
   flags: FLAG_NAMES.filter((name) => name !== 'json'),
@@ -24,7 +24,7 @@ export const RUN: Command = {
 };
 
 /** The subcommands by name. */
-export const COMMANDS: Readonly<Record<string, Command>> = {
+export const COMMANDS: Readonly<Record<CommandName, Command>> = {
   run: RUN,
   list: {
     usage: '[FILE...] [--json]',

@@ -6,8 +6,8 @@ import { isSelected } from '../runner/selection.ts';
 import { defaultSettings, type Selection } from '../runner/settings.ts';
 import { UsageError } from '../transport/errors.ts';
 import { didYouMean } from '../transport/nearest.ts';
-import { findSpecifications, openVitest } from './open-vitest.ts';
-import type { Plan } from './plan.ts';
+import { findSpecifications, openVitest } from './open.ts';
+import type { RunRequest } from './request.ts';
 
 /** A test that was found without running it. */
 export interface FoundTest extends TestRecord {
@@ -26,44 +26,47 @@ export interface Found {
 }
 
 /** Loads the test files, with no engine, and applies the filters. A value that no test has is an error. */
-export async function collectSelected(plan: Plan): Promise<Found> {
-  const { selection } = plan.settings;
+export async function collectSelected(request: RunRequest): Promise<Found> {
+  const { selection } = request.settings;
   // Naming a topology also brings out the tests that prefer another.
-  const found = await collect(plan, selection.topologies);
-  if (found.broken.length === 0 && !plan.options.passWithNoTests && mistake(selection, found.known)) {
-    const others = selection.topologies.length > 0 ? (await collect(plan, [])).known : [];
+  const found = await collect(request, selection.topologies);
+  if (found.broken.length === 0 && !request.options.passWithNoTests && mistake(selection, found.known)) {
+    const others = selection.topologies.length > 0 ? (await collect(request, [])).known : [];
     const message = mistake(selection, [...found.known, ...others]);
     if (message) throw new UsageError(message);
   }
   const tests = found.tests.filter((test) => isSelected(test, selection));
-  if (tests.length === 0 && found.broken.length === 0 && !plan.options.passWithNoTests)
-    throw nothingSelected(plan);
+  if (tests.length === 0 && found.broken.length === 0 && !request.options.passWithNoTests)
+    throw nothingSelected(request);
   return { tests, broken: found.broken };
 }
 
 /** The error for filters that leave no test. */
-export function nothingSelected({ settings: { selection }, options }: Plan): UsageError {
+export function nothingSelected({ settings: { selection }, namePattern }: RunRequest): UsageError {
   const filters = Object.entries({
     '--ticket': selection.tickets,
     '--tier': selection.tiers,
     '--importance': selection.importances,
     '--topology': selection.topologies,
     '--not-topology': selection.notTopologies,
-    '-t': options.testNamePattern === undefined ? [] : [String(options.testNamePattern)],
+    '-t': namePattern === null ? [] : [namePattern],
   }).flatMap(([flag, values]) => (values.length > 0 ? [`${flag}=${values.join(',')}`] : []));
   return new UsageError(
     `No test matches ${filters.join(' ') || 'the arguments'}. "shadow-test list" shows the tests.`,
   );
 }
 
-async function collect(plan: Plan, topologies: readonly string[]): Promise<Found & { known: TestRecord[] }> {
-  const selection = { ...defaultSettings(plan.settings.root).selection, topologies };
-  const vitest = await openVitest({ ...plan, settings: { ...plan.settings, selection } }, null, {
+async function collect(
+  request: RunRequest,
+  topologies: readonly string[],
+): Promise<Found & { known: TestRecord[] }> {
+  const selection = { ...defaultSettings(request.settings.root).selection, topologies };
+  const vitest = await openVitest({ ...request, settings: { ...request.settings, selection } }, null, {
     reporters: [{}],
     maxWorkers: 1,
   });
   try {
-    const specifications = await findSpecifications(vitest, plan);
+    const specifications = await findSpecifications(vitest, request);
     // Every distro has the same tests.
     const own = specifications.filter(({ project }) => project === specifications[0]?.project);
     const { testModules, unhandledErrors } = await vitest.collectTests(own);

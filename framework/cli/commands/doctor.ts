@@ -1,17 +1,17 @@
 import colors from 'picocolors';
 import satisfies from 'semver/functions/satisfies.js';
-import { pullPolicy } from '../providers/base-image.ts';
-import { parseDistros, type Distro } from '../providers/distro.ts';
-import { findEngine, type EngineInfo } from '../providers/engine.ts';
-import { checkIdRanges } from '../providers/id-ranges.ts';
-import { imageIsBuilt } from '../providers/maintenance.ts';
-import { openRunScope, type RunScope } from '../providers/run-scope.ts';
-import { indent } from '../reports/text.ts';
-import { InfrastructureError } from '../transport/errors.ts';
-import { EXIT } from './exit-status.ts';
-import type { Arguments } from './flags.ts';
-import { PACKAGE_ROOT, readPackage } from './project.ts';
-import { toSettings } from './settings.ts';
+import { pullPolicy } from '../../providers/base-image.ts';
+import { parseDistros, type Distro } from '../../providers/distro.ts';
+import { findEngine, type EngineInfo } from '../../providers/engine.ts';
+import { checkIdRanges } from '../../providers/id-ranges.ts';
+import { imageIsBuilt } from '../../providers/maintenance.ts';
+import { openRunScope, type RunScope } from '../../providers/run-scope.ts';
+import { indent } from '../../reports/text.ts';
+import { InfrastructureError } from '../../transport/errors.ts';
+import { EXIT } from '../exit-status.ts';
+import type { Arguments } from '../flags.ts';
+import { PACKAGE_ROOT, readPackage } from '../project.ts';
+import { toSettings } from '../settings.ts';
 
 interface Finding {
   readonly subject: string;

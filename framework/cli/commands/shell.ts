@@ -1,11 +1,11 @@
-import { Progress } from '../reports/progress.ts';
-import type { RunEvent } from '../reports/record.ts';
-import { withThrowawayHost } from '../runner/shell.ts';
-import { attach } from './attach.ts';
-import { EXIT } from './exit-status.ts';
-import type { Arguments } from './flags.ts';
-import { toSettings } from './settings.ts';
-import { onAbort, watchSignals } from './signals.ts';
+import { Progress } from '../../reports/progress.ts';
+import type { RunEvent } from '../../reports/record.ts';
+import { withThrowawayHost } from '../../runner/shell.ts';
+import { attach } from '../attach.ts';
+import { EXIT } from '../exit-status.ts';
+import type { Arguments } from '../flags.ts';
+import { toSettings } from '../settings.ts';
+import { onAbort, watchSignals } from '../signals.ts';
 
 /** Opens root's shell in a container that is thrown away afterwards. */
 export async function shell(args: Arguments): Promise<number> {

@@ -1,0 +1,101 @@
+// The entry point shadow-test-framework/config.
+import type { TestProjectInlineConfiguration } from 'vitest/config';
+import * as z from 'zod';
+
+import { EXIT } from './cli/exit-status.ts';
+import { type FlagName, splitArguments } from './cli/flags.ts';
+import { readProjectSettings } from './cli/project.ts';
+import { toSettings } from './cli/settings.ts';
+import { Verdict } from './cli/verdict.ts';
+import { Date } from './common/clock.ts';
+import { oneOrMany, record, rule, validate } from './common/validate.ts';
+import { Progress } from './reports/progress.ts';
+import { Recorder } from './reports/recorder.ts';
+import { startBroker } from './runner/broker.ts';
+import type { RunSettings } from './runner/settings.ts';
+import { messageOf } from './transport/errors.ts';
+import type { PlainRun } from './vitest/plain-reporter.ts';
+import { pluginProjects } from './vitest/plugin.ts';
+
+/** The command's flags as options, with the same defaults. Paths start at the working folder. */
+export interface ShadowTestOptions {
+  /** Globs for the test files. The default is `shadowTest.include` in package.json. */
+  readonly include?: readonly string[];
+  /** As `--distro`: each becomes a vitest project of that name. */
+  readonly distros?: readonly string[];
+  /** As `--source`. */
+  readonly source?: string;
+  /** As `--configure-flags`. */
+  readonly configureFlags?: string;
+  /** As `--gcov`. */
+  readonly gcov?: boolean;
+  /** As `--hosts`. */
+  readonly hosts?: string;
+  /** As `--privileged`. */
+  readonly privileged?: boolean;
+  /** As `--isolation`. */
+  readonly isolation?: RunSettings['isolation'];
+  /** As `--strict-known-bugs`. */
+  readonly strictKnownBugs?: boolean;
+  /** As `--artifacts`. */
+  readonly artifacts?: RunSettings['artifacts'];
+  /** As `--artifacts-dir`. */
+  readonly artifactsDir?: string;
+  /** As `--verbose`. */
+  readonly verbose?: boolean;
+}
+
+/** Each option, read as the flags that it stands for. */
+const OPTIONS = record(
+  {
+    include: z.unknown().optional(),
+    distros: valuesOf('distros', 'distro'),
+    source: valuesOf('source', 'source'),
+    configureFlags: valuesOf('configureFlags', 'configure-flags'),
+    gcov: switchOf('gcov', 'gcov'),
+    hosts: valuesOf('hosts', 'hosts'),
+    privileged: switchOf('privileged', 'privileged'),
+    isolation: valuesOf('isolation', 'isolation'),
+    strictKnownBugs: switchOf('strictKnownBugs', 'strict-known-bugs'),
+    artifacts: valuesOf('artifacts', 'artifacts'),
+    artifactsDir: valuesOf('artifactsDir', 'artifacts-dir'),
+    verbose: switchOf('verbose', 'verbose'),
+  } satisfies Record<keyof ShadowTestOptions, z.ZodType>,
+  { keyIs: 'an option of shadowTestProjects', form: 'shadowTestProjects takes an object of options' },
+);
+
+/** Projects for `test.projects` in a vitest config, one for each distro. Their tests get hosts, restore and artifacts. */
+export function shadowTestProjects(options: ShadowTestOptions = {}): TestProjectInlineConfiguration[] {
+  const { include: _, ...flags } = validate(OPTIONS, options);
+  const settings = toSettings(splitArguments(Object.values(flags).flat()));
+  const include = [options.include ?? readProjectSettings(settings.root).include].flat();
+  return pluginProjects(settings, include, (distros) => beginRun(settings, distros));
+}
+
+async function beginRun(settings: RunSettings, distros: readonly string[]): Promise<PlainRun> {
+  const recorder = new Recorder({ ...settings, distros, shard: null, startedAt: Date.now() });
+  // Standard output is vitest's, and may be read by a program.
+  const progress = new Progress(process.stderr, { verbose: settings.verbose, shared: true });
+  const verdict = new Verdict(recorder, progress, false);
+  const broker = await startBroker(settings);
+  broker.listen({ onEvent: (event) => verdict.onEvent(event) });
+  return {
+    brokerSocket: broker.socket,
+    listener: verdict,
+    async finish() {
+      await broker.close().catch((error: unknown) => verdict.fail(messageOf(error), EXIT.infrastructure));
+      return verdict.conclude();
+    },
+  };
+}
+
+function valuesOf(option: string, flag: FlagName): z.ZodType<string[]> {
+  return oneOrMany(
+    z.string(rule(`The option ${option} takes a string`)).transform((text) => `--${flag}=${text}`),
+  );
+}
+
+function switchOf(option: string, flag: FlagName): z.ZodType<string[]> {
+  const given = z.boolean(rule(`The option ${option} takes a boolean`)).default(false);
+  return given.transform((isOn) => (isOn ? [`--${flag}`] : []));
+}
