@@ -26,10 +26,12 @@ export class AccountFiles {
   /** Each file as it was read. */
   readonly text: AccountTexts;
   readonly #tables: { [File in AccountFile]?: Table<File> } = {};
+  readonly #readLoginDefs: (() => Settings) | undefined;
   #policy: LoginPolicy | undefined;
 
-  /** A file that is left out counts as absent. */
-  constructor(texts: Partial<AccountTexts>) {
+  /** A file that is left out counts as absent. `readLoginDefs` serves where login.defs is several files. */
+  constructor(texts: Partial<AccountTexts>, readLoginDefs?: () => Settings) {
+    this.#readLoginDefs = readLoginDefs;
     const keys = Object.keys(FILE_NAMES) as (keyof AccountTexts)[];
     this.text = Object.fromEntries(keys.map((key) => [key, texts[key] ?? null])) as AccountTexts;
   }
@@ -44,9 +46,9 @@ export class AccountFiles {
     return this.entries('group');
   }
 
-  /** The settings of login.defs. */
+  /** The settings of login.defs, with those of a vendor's file and drop-ins where shadow reads them. */
   get loginDefs(): Settings {
-    return parseLoginDefs(this.text.loginDefs ?? '');
+    return this.#readLoginDefs?.() ?? parseLoginDefs(this.text.loginDefs ?? '');
   }
 
   /** The settings of /etc/default/useradd. */

@@ -9,6 +9,8 @@ export interface SettingSyntax {
   read(line: string): readonly [key: string, value: string] | null;
   /** The line that sets a key. */
   write(key: string, value: string): string;
+  /** Whether the first of a file's lines for a key counts, and not the last. */
+  readonly firstWins?: boolean;
 }
 
 /** `KEY value`, as in login.defs. The value may be in double quotes, and a key alone sets nothing. */
@@ -20,6 +22,13 @@ export const LOGIN_DEFS_SYNTAX: SettingSyntax = {
   write: (key, value) => `${key} ${value || '""'}`,
 };
 
+/** login.defs as libeconf reads it: `#` outside double quotes begins a comment, and a key's first line wins. */
+export const ECONF_SYNTAX: SettingSyntax = {
+  ...LOGIN_DEFS_SYNTAX,
+  read: (line) => LOGIN_DEFS_SYNTAX.read(/^(?:[^#"]|"[^"]*"?)*/.exec(line)?.[0] ?? ''),
+  firstWins: true,
+};
+
 /** `KEY=value`, as in /etc/default/useradd. useradd knows no quotes, and takes spaces as data. */
 export const USERADD_DEFAULTS_SYNTAX: SettingSyntax = {
   read(line) {
@@ -29,7 +38,7 @@ export const USERADD_DEFAULTS_SYNTAX: SettingSyntax = {
   write: (key, value) => `${key}=${value}`,
 };
 
-/** The settings of a text; the last line for a key wins. */
+/** The settings of a text; the last line for a key wins, unless the syntax says otherwise. */
 export function parseSettings(syntax: SettingSyntax, content: string, file: string): Settings {
   const pairs = splitLines(content).flatMap((text, index) => {
     const reason = unreadable(text);
@@ -37,7 +46,7 @@ export function parseSettings(syntax: SettingSyntax, content: string, file: stri
     const pair = syntax.read(text);
     return pair ? [pair] : [];
   });
-  return Object.fromEntries(pairs);
+  return Object.fromEntries(syntax.firstWins ? pairs.reverse() : pairs);
 }
 
 function unreadable(line: string): string | null {

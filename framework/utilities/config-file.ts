@@ -1,36 +1,46 @@
 import { posix } from 'node:path';
-import { splitLines } from '../accounts/problems.ts';
-import { parseSettings, type Settings, type SettingSyntax } from '../accounts/settings.ts';
+import type { Settings, SettingSyntax } from '../accounts/settings.ts';
 import { UsageError } from '../transport/errors.ts';
 import { argumentText, quoteAll } from '../transport/quote.ts';
+import { type Layers, planEdit, settingsOf } from './config-layers.ts';
 import type { Host } from './host.ts';
 import { below } from './paths.ts';
 import { readFiles } from './read-files.ts';
 
 const WRITE = 'umask 022; [ -d "$2" ] || mkdir -p "$2" || exit; [ ! -p "$1" ] || exit; cat >"$1"';
 
-/** An editor for a file of keys and values. Other lines, the mode and the owner stay as they are. */
+/** Reads the files that a program takes in place of one, in the tree at `root`; `null` when it takes just that. */
+export type LayerReader = (root: string) => Promise<Layers | null>;
+
+/**
+ * An editor for a file of keys and values. Other lines, the mode and the owner stay as they are.
+ * Where the program also reads a vendor's file and drop-ins, it gives and changes what is in force.
+ */
 export class ConfigFile {
   /** The file's path on the host. */
   readonly path: string;
   readonly #host: Host;
   readonly #syntax: SettingSyntax;
+  readonly #readLayers: LayerReader | undefined;
   #lastEdit: Promise<unknown> = Promise.resolve();
 
-  constructor(host: Host, path: string, syntax: SettingSyntax) {
+  constructor(host: Host, path: string, syntax: SettingSyntax, readLayers?: LayerReader) {
     this.path = path;
     this.#host = host;
     this.#syntax = syntax;
+    this.#readLayers = readLayers;
   }
 
   /** The editor for the same file in the tree at `root`. */
   under(root: string): ConfigFile {
-    return new ConfigFile(this.#host, below(root, this.path), this.#syntax);
+    const read = this.#readLayers;
+    const readBelow: LayerReader | undefined = read && ((inner) => read(below(inner, root)));
+    return new ConfigFile(this.#host, below(root, this.path), this.#syntax, readBelow);
   }
 
   /** Every setting; none when the file is missing. */
   async all(): Promise<Settings> {
-    return parseSettings(this.#syntax, await this.#read(), this.path);
+    return settingsOf(await this.#read());
   }
 
   /** A key's value, or `null` when it is not set. */
@@ -57,9 +67,11 @@ export class ConfigFile {
     await this.#edit(keys, [], `unset ${quoteAll(keys)}`);
   }
 
-  async #read(): Promise<string> {
+  async #read(): Promise<Layers> {
+    const layers = await this.#readLayers?.('/');
+    if (layers) return layers;
     const [text] = await readFiles(this.#host, [this.path]);
-    return text ?? '';
+    return { syntax: this.#syntax, files: [{ source: this.path, target: this.path, text: text ?? '' }] };
   }
 
   #edit(keys: readonly string[], lines: readonly string[], summary: string): Promise<void> {
@@ -68,28 +80,13 @@ export class ConfigFile {
       throw new UsageError(`${JSON.stringify(badKey)} is not a key: use letters, digits and underscores.`);
     }
     const edit = async (): Promise<void> => {
-      const text = await this.#read();
-      const input = replaceSettings(this.#syntax, text, keys, lines, this.path);
-      if (input === text) return;
-      const label = `${this.path}: ${summary}`;
-      await this.#host.query(WRITE, [this.path, posix.dirname(this.path)], { input, label });
+      for (const [path, input] of planEdit(await this.#read(), keys, lines)) {
+        await this.#host.query(WRITE, [path, posix.dirname(path)], { input, label: `${path}: ${summary}` });
+      }
     };
     // An edit reads and then writes, so two at once would lose one.
     const done = this.#lastEdit.then(edit, edit);
     this.#lastEdit = done;
     return done;
   }
-}
-
-/** The text without its lines for `keys`, and with `lines` at the end. Refuses a text it cannot read. */
-export function replaceSettings(
-  syntax: SettingSyntax,
-  text: string,
-  keys: readonly string[],
-  lines: readonly string[],
-  file: string,
-): string {
-  parseSettings(syntax, text, file);
-  const kept = splitLines(text).filter((line) => !keys.includes(syntax.read(line)?.[0] ?? ''));
-  return [...kept, ...lines].map((line) => `${line}\n`).join('');
 }

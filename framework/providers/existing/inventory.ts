@@ -76,6 +76,7 @@ export const DEFAULT_RESTORE_PATHS: readonly string[] = [
   '/etc/subgid*',
   '/etc/.pwd.lock',
   '/etc/login.defs',
+  '/etc/login.defs.d',
   '/etc/default/useradd*',
   '/etc/skel',
   '/etc/shells',

@@ -6,6 +6,10 @@ mkdir -p "$1/etc/default" "$1/home" "$1/var/mail" "$1/var/spool" "$1/var/log" ||
 [ -e "$1/var/spool/mail" ] || ln -s ../mail "$1/var/spool/mail" || exit
 [ ! -f /etc/default/useradd ] || cp -pL /etc/default/useradd "$1/etc/default/" || exit
 if [ -d /etc/skel ]; then cp -a /etc/skel "$1/etc/"; else mkdir -p "$1/etc/skel"; fi || exit
+# A shadow that is built with libeconf also reads these.
+for path in /etc/login.defs.d /usr/etc/login.defs /usr/etc/login.defs.d /usr/etc/shells /usr/etc/skel; do
+  [ ! -e "$path" ] || { mkdir -p "$1${path%/*}" && cp -pRL "$path" "$1${path%/*}/"; } || exit
+done
 
 target=$1/etc/
 set --

@@ -14,6 +14,8 @@ export interface Defaults extends LoginPolicy {
   readonly homeBase: string;
   /** The folder that is copied into a new home. */
   readonly skel: string;
+  /** A second folder that is copied, where openSUSE keeps the files; `null` before shadow 4.14. */
+  readonly vendorSkel: string | null;
   /** The primary GID of a user who gets no group of their own. */
   readonly group: number;
   /** Whether useradd makes a mail spool. */
@@ -34,6 +36,7 @@ export async function readDefaults(host: Host, { root }: TreeOptions): Promise<D
     shell: useradd.SHELL ?? '',
     homeBase: useradd.HOME ?? '',
     skel: useradd.SKEL ?? '',
+    vendorSkel: useradd.USRSKEL ?? null,
     group: Number(useradd.GROUP),
     createMailSpool: useradd.CREATE_MAIL_SPOOL?.toLowerCase() === 'yes',
     hashMethod: await hashMethod(host, accounts.loginDefs),

@@ -1,9 +1,17 @@
 #!/bin/sh
-# Prints "version V", a "program PATH" for each file that shadow installed, and a "keeps FILE" for each
-# optional account file. The package databases are read directly, as their tools are slow to start.
+# Prints "version V", a "program PATH" for each file that shadow installed, a "keeps FILE" for each
+# optional account file, and an "econf FOLDER" for each place where libeconf looks for login.defs.
+# The package databases are read directly, as their tools are slow to start.
 for file in gshadow subuid subgid; do
   [ ! -f "/etc/$file" ] || echo "keeps $file"
 done
+
+# useradd would not do, since it names /usr/etc/skel in every build.
+program=$(command -v groupadd)
+if grep -qs econf_read "$program"; then
+  ! grep -q /usr/etc "$program" || echo 'econf /usr/etc'
+  echo 'econf /etc'
+fi
 
 overrides=/etc/shadow-test
 if [ -f $overrides/shadow-version ]; then
@@ -33,6 +41,7 @@ elif [ -s /lib/apk/db/installed ]; then
     /^R:/ && ours && folder ~ /bin$/ { print "program", "/" folder "/" value }' /lib/apk/db/installed
 elif command -v rpm >/dev/null; then
   # The status counts the names that are not installed.
-  rpm -q --qf 'version %{VERSION}-%{RELEASE}\n[program %{FILENAMES}\n]' shadow-utils shadow-utils-subid shadow
+  rpm -q --qf 'version %{VERSION}-%{RELEASE}\n[program %{FILENAMES}\n]' shadow-utils shadow-utils-subid \
+    shadow shadow-pw-mgmt
 fi
 exit 0

@@ -11,6 +11,8 @@ export interface Installation {
   readonly programs: ReadonlySet<string> | null;
   /** Which of gshadow, subuid and subgid the host had before any test. */
   readonly keeps: ReadonlySet<string>;
+  /** Where libeconf looks for login.defs and its drop-ins, the vendor's folder first. Empty without libeconf. */
+  readonly econfFolders: readonly string[];
 }
 
 /** Asks the host, once in its life. */
@@ -34,5 +36,6 @@ export function parseInstallation(output: string): Installation {
     packageVersion,
     programs: programs ? new Set(programs) : null,
     keeps: new Set(values('keeps')),
+    econfFolders: values('econf'),
   };
 }

@@ -2,7 +2,7 @@ import type { Accounts } from '../../accounts/accounts.ts';
 import { DAY_MS } from '../../accounts/ageing.ts';
 import { type AccountChanges, diffAccounts } from '../../accounts/diff.ts';
 import { ACCOUNT_FILES } from '../../accounts/entries.ts';
-import { LOGIN_DEFS_SYNTAX, USERADD_DEFAULTS_SYNTAX } from '../../accounts/settings.ts';
+import { USERADD_DEFAULTS_SYNTAX } from '../../accounts/settings.ts';
 import { Date, sleep } from '../../common/clock.ts';
 import type { Argument, CommandOptions, CommandResult } from '../../transport/command.ts';
 import { CommandError, UsageError } from '../../transport/errors.ts';
@@ -18,6 +18,7 @@ import { converse } from './dialogue.ts';
 import { checkStrayChanges } from './guard.ts';
 import { installationOf } from './installation.ts';
 import { Interactive } from './interactive.ts';
+import { loginDefsEditor } from './login-defs.ts';
 import { type Attempt, isResult, observations } from './observation.ts';
 import { type Program, PROGRAM_NAMES, type ProgramWrappers } from './programs.ts';
 import { readAccounts, type TreeOptions } from './read-accounts.ts';
@@ -43,7 +44,7 @@ export class ShadowRole extends Role {
     compareContent: ACCOUNT_FILES.map((file) => `/etc/${file}`),
   };
 
-  /** The editor for /etc/login.defs. */
+  /** The editor for /etc/login.defs. With libeconf it also heeds /usr/etc and login.defs.d. */
   readonly loginDefs: ConfigFile;
   /** The editor for /etc/default/useradd. */
   readonly useraddDefaults: ConfigFile;
@@ -55,7 +56,7 @@ export class ShadowRole extends Role {
 
   constructor(host: Host) {
     super(host);
-    this.loginDefs = new ConfigFile(host, '/etc/login.defs', LOGIN_DEFS_SYNTAX);
+    this.loginDefs = loginDefsEditor(host);
     this.useraddDefaults = new ConfigFile(host, '/etc/default/useradd', USERADD_DEFAULTS_SYNTAX);
     this.interactive = new Interactive((program, args, options, rules) =>
       this.#track(program, async () => converse(await host.terminal([program, ...args], options), rules)),

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Accounts, parseLoginDefs, parseUseraddDefaults } from '../../../framework/accounts/index.ts';
 import { LOGIN_DEFS_SYNTAX } from '../../../framework/accounts/settings.ts';
-import { replaceSettings } from '../../../framework/utilities/config-file.ts';
+import { replaceSettings } from '../../../framework/utilities/config-layers.ts';
 import { seeded } from './arbitraries.ts';
 
 test('login.defs is read as shadow reads it', () => {
