@@ -1,8 +1,10 @@
 #!/bin/sh
-# Unpacks upstream's release from Debian's source package of shadow into the folder $1.
+# Unpacks upstream's release from Debian's source package $2, or shadow, into the folder $1.
 # Debian's patches are left out. It runs as root in a Debian container that has xz and a network.
+# A build sees only its own folder, so every stand-in holds a copy. A unit test keeps them equal.
 set -eu
 target=$1
+package=${2:-shadow}
 work=$(mktemp -d)
 mkdir -p "$target" "$work/sources" "$work/lists/partial"
 chmod 755 "$work"
@@ -24,13 +26,13 @@ with_sources() {
 
 with_sources apt-get update -qq
 # A mirror can list a version before it has the files, so older ones are tried too.
-for version in $(with_sources apt-cache showsrc --only-source shadow | sed -n 's/^Version: //p' | sort -urV); do
-  if with_sources apt-get source -qq --only-source --tar-only "shadow=$version"; then
-    tar -xf shadow_*.orig.tar.?z -C "$target" --strip-components=1 --no-same-owner
+for version in $(with_sources apt-cache showsrc --only-source "$package" | sed -n 's/^Version: //p' | sort -urV); do
+  if with_sources apt-get source -qq --only-source --tar-only "$package=$version"; then
+    tar -xf "$package"_*.orig.tar.* -C "$target" --strip-components=1 --no-same-owner
     rm -rf "$work"
     exit 0
   fi
-  rm -f shadow_*
+  rm -f "$package"_*
 done
-echo 'No source package of shadow could be downloaded.' >&2
+echo "No source package of $package could be downloaded." >&2
 exit 1
