@@ -36,7 +36,7 @@ export const FLAGS = {
   },
   builtin: { help: "the suite that ships with this package, instead of the project's tests" },
   shard: { value: 'INDEX/COUNT', help: 'one part of the files, such as 1/2' },
-  distro: { value: 'LIST', help: 'debian (default), alpine, fedora, all, NAME:RELEASE or ./DIR' },
+  distro: { value: 'LIST', help: 'debian (default), alpine, fedora, all, opensuse, NAME:RELEASE or ./DIR' },
   source: { value: 'DIR', help: 'build and test a shadow checkout' },
   'configure-flags': { value: 'FLAGS', help: "with --source: more flags for shadow's configure" },
   gcov: { help: 'with --source: measure C line coverage' },

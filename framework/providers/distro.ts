@@ -8,7 +8,7 @@ import { UsageError } from '../transport/errors.ts';
 export interface Distro {
   /** As shown in reports: `debian`, `debian:12`, or the name of one's own folder. Unique in a run. */
   label: string;
-  /** `debian`, `alpine`, `fedora`, or the name of one's own folder. */
+  /** `debian`, `alpine`, `fedora`, `opensuse`, or the name of one's own folder. */
   name: string;
   /** Null leaves the choice to the Containerfile. */
   release: string | null;
@@ -16,7 +16,9 @@ export interface Distro {
   folder: string;
 }
 
-const BUILT_IN = ['debian', 'alpine', 'fedora'];
+/** What `all` stands for. */
+const ALL = ['debian', 'alpine', 'fedora'];
+const BUILT_IN = [...ALL, 'opensuse'];
 const FORMS = `Use ${BUILT_IN.join(', ')}, all, NAME:RELEASE, or ./DIR for a folder with a Containerfile.`;
 
 /** The folder of an image that ships with the package, such as `debian` or `ldap`. */
@@ -37,7 +39,7 @@ export function parseDistros(values: readonly string[], root: string): Distro[] 
   const words = values.flatMap((value) => value.split(',')).map((word) => word.trim());
   const distros: Distro[] = [];
   for (const word of words.length === 0 ? ['debian'] : words) {
-    for (const distro of word === 'all' ? BUILT_IN.map(builtIn) : [parseDistro(word, root)]) {
+    for (const distro of word === 'all' ? ALL.map(builtIn) : [parseDistro(word, root)]) {
       if (distros.some(({ folder, release }) => folder === distro.folder && release === distro.release))
         continue;
       distros.push({ ...distro, label: freeLabel(distro.label, distros) });

@@ -9,7 +9,12 @@ import { ensureImage } from '../image.ts';
 import type { Progress } from '../progress.ts';
 import { runStep } from './run-step.ts';
 
-const RECIPES: Readonly<Record<string, string>> = { 'apt-get': 'debian', apk: 'alpine', dnf: 'fedora' };
+const RECIPES: Readonly<Record<string, string>> = {
+  'apt-get': 'debian',
+  apk: 'alpine',
+  dnf: 'fedora',
+  zypper: 'opensuse',
+};
 const FIND_FIRST = 'for name; do if command -v "$name" > /dev/null; then echo "$name"; break; fi; done';
 
 /**

@@ -22,6 +22,11 @@ test('lists, repeats and "all" add up, each distro once', () => {
   ]);
 });
 
+test('opensuse is built in, and is no part of "all"', () => {
+  expect(labels(['all', 'opensuse'])).toEqual(['debian', 'alpine', 'fedora', 'opensuse']);
+  expect(labels(['all'])).not.toContain('opensuse');
+});
+
 test('folders with one name get labels of their own', () => {
   const root = folderWith({ 'a/debian/Containerfile': '', 'b/debian/Dockerfile': '' });
 

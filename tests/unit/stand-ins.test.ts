@@ -1,0 +1,22 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { imageFolder } from '../../framework/providers/distro.ts';
+
+const STAND_INS = new URL('../harness/stand-ins/', import.meta.url);
+const read = (path: string) => readFileSync(new URL(path, STAND_INS), 'utf8');
+
+test.for(readdirSync(STAND_INS).filter((name) => name !== 'busybox'))(
+  '%s fetches sources as busybox does',
+  (name) => {
+    expect(read(`${name}/fetch-source.sh`)).toBe(read('busybox/fetch-source.sh'));
+  },
+);
+
+test.for([
+  ['busybox', 'alpine'],
+  ['vendor-etc', 'opensuse'],
+])('%s tries the flags of %s', ([standIn, distro = '']) => {
+  const flags = readFileSync(`${imageFolder(distro)}/source/configure-flags`, 'utf8');
+
+  expect(read(`${standIn}/source/configure-flags`)).toBe(flags);
+});
