@@ -10,10 +10,9 @@ import { Verdict } from './cli/verdict.ts';
 import { Date } from './common/clock.ts';
 import { oneOrMany, record, rule, validate } from './common/validate.ts';
 import { Progress } from './reports/progress.ts';
-import { Recorder } from './reports/recorder.ts';
 import { startBroker } from './runner/broker.ts';
 import type { RunSettings } from './runner/settings.ts';
-import { messageOf } from './transport/errors.ts';
+import { messageOf } from './common/errors.ts';
 import type { PlainRun } from './vitest/plain-reporter.ts';
 import { pluginProjects } from './vitest/plugin.ts';
 
@@ -73,10 +72,10 @@ export function shadowTestProjects(options: ShadowTestOptions = {}): TestProject
 }
 
 async function beginRun(settings: RunSettings, distros: readonly string[]): Promise<PlainRun> {
-  const recorder = new Recorder({ ...settings, distros, shard: null, startedAt: Date.now() });
+  const run = { ...settings, distros, shard: null, startedAt: Date.now() };
   // Standard output is vitest's, and may be read by a program.
   const progress = new Progress(process.stderr, { verbose: settings.verbose, shared: true });
-  const verdict = new Verdict(recorder, progress, false);
+  const verdict = new Verdict(run, progress, false);
   const broker = await startBroker(settings);
   broker.listen({ onEvent: (event) => verdict.onEvent(event) });
   return {

@@ -1,10 +1,10 @@
 // The public API.
 // This import gives vitest's `test` and `describe` the types of our markers.
-import './vitest/declarations.ts';
+import './vitest/worker/declarations.ts';
 
 export * from './accounts/index.ts';
 export type { SettingSyntax } from './accounts/settings.ts';
-export { imageFolder } from './providers/distro.ts';
+export { imageFolder } from './images/distro.ts';
 export type { Importance, Tier } from './reports/record.ts';
 export { type ProgramWrapper, wrapProgram } from './roles/program-wrapper.ts';
 export { type Requirement, type RestoreHints, Role, type RoleClass, type Software } from './roles/role.ts';
@@ -12,7 +12,7 @@ export * from './roles/ldap/index.ts';
 export * from './roles/shadow/index.ts';
 export type { KnownBug, Symptom } from './runner/known-bug.ts';
 export type { Markers } from './runner/markers.ts';
-export { defineTopology, type SharedFixtures, testOn, type Topology } from './vitest/topology-test.ts';
+export { defineTopology, type SharedFixtures, testOn, type Topology } from './vitest/worker/topology-test.ts';
 export type {
   Fixtures,
   ImageChoice,
@@ -28,14 +28,15 @@ export type {
   RemoteProcess,
   Terminal,
 } from './transport/command.ts';
-export { CommandError, ConnectionLostError, InfrastructureError } from './transport/errors.ts';
-export { OutputLimitError, TestEndedError, UsageError } from './transport/errors.ts';
+export { ConnectionLostError, InfrastructureError } from './common/errors.ts';
+export { CommandError } from './transport/command-error.ts';
+export { OutputLimitError, TestEndedError, UsageError } from './common/errors.ts';
 export { WaitError } from './transport/interactive-process.ts';
 export { quote } from './transport/quote.ts';
-export { loadScript } from './transport/script.ts';
+export { loadScript } from './common/script.ts';
 export { ConfigFile } from './utilities/config-file.ts';
-export type { FileStat } from './utilities/file-stat.ts';
-export { type FileOptions, FileSystem } from './utilities/file-system.ts';
+export type { FileStat } from './utilities/files/file-stat.ts';
+export { type FileOptions, FileSystem } from './utilities/files/file-system.ts';
 export type * from './utilities/getent.ts';
 export { Firewall, type FirewallChain, type Traffic } from './utilities/firewall.ts';
 export type { Host, HostFacts, QueryOptions } from './utilities/host.ts';
@@ -43,4 +44,4 @@ export { Hostname } from './utilities/hostname.ts';
 export { type Daemon, Services } from './utilities/services.ts';
 export { Syslog, type SyslogLine } from './utilities/syslog.ts';
 export { type Identity, Tools } from './utilities/tools.ts';
-export type { TransferOptions } from './utilities/transfer.ts';
+export type { TransferOptions } from './utilities/files/transfer.ts';

@@ -1,4 +1,4 @@
-import { InfrastructureError, UsageError } from '../transport/errors.ts';
+import { InfrastructureError, UsageError } from '../common/errors.ts';
 
 /** The command's exit statuses. Where several apply, see `worstOf`. */
 export const EXIT = { passed: 0, failed: 1, usage: 2, infrastructure: 3, interrupted: 130 } as const;

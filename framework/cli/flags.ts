@@ -1,7 +1,7 @@
 import { parseArgs, type ParseArgsConfig } from 'node:util';
 
-import { UsageError } from '../transport/errors.ts';
-import { didYouMean } from '../transport/nearest.ts';
+import { UsageError } from '../common/errors.ts';
+import { didYouMean } from '../common/nearest.ts';
 import { checkVitestFlag, VITEST_FLAGS } from '../vitest/flags.ts';
 
 /** The subcommands, in the order of `--help`. */

@@ -1,4 +1,4 @@
-import { messageOf, UsageError } from '../transport/errors.ts';
+import { messageOf, UsageError } from '../common/errors.ts';
 import { COMMANDS, type Command } from './commands/index.ts';
 import { EXIT, statusOf } from './exit-status.ts';
 import { COMMAND_NAMES, splitArguments, type Arguments } from './flags.ts';

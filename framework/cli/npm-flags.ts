@@ -1,5 +1,5 @@
 import { distance } from 'fastest-levenshtein';
-import { UsageError } from '../transport/errors.ts';
+import { UsageError } from '../common/errors.ts';
 import { FLAG_NAMES, FLAGS, type Flag } from './flags.ts';
 
 // npm has settings of these names itself.

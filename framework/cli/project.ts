@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import * as z from 'zod';
-import { messageOf, UsageError } from '../transport/errors.ts';
+import { messageOf, UsageError } from '../common/errors.ts';
 import { record, validate } from '../common/validate.ts';
 
 /** The folder of this package, whether it is a checkout or installed. */

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { VitestOptions } from '../vitest/flags.ts';
-import { UsageError } from '../transport/errors.ts';
-import { nearest } from '../transport/nearest.ts';
+import { UsageError } from '../common/errors.ts';
+import { nearest } from '../common/nearest.ts';
 import { distance } from 'fastest-levenshtein';
 
 const FOR_PEOPLE = ['default', 'verbose', 'dot', 'tree', 'agent', 'minimal'];

@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 
 import type { RunSettings } from '../runner/settings.ts';
-import { UsageError } from '../transport/errors.ts';
+import { UsageError } from '../common/errors.ts';
 import { parseVitestFlags } from '../vitest/parse-flags.ts';
 import type { RunRequest } from '../vitest/request.ts';
 import { type Arguments, lastValue } from './flags.ts';

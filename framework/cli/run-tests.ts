@@ -4,12 +4,11 @@ import { resolve } from 'node:path';
 import { setTimeout } from '../common/clock.ts';
 import { renderJunit } from '../reports/junit.ts';
 import { Progress } from '../reports/progress.ts';
-import { Recorder } from '../reports/recorder.ts';
 import { replaceFile } from '../reports/replace-file.ts';
 import type { RunResults } from '../reports/result.ts';
 import type { RunHeader } from '../reports/run-file.ts';
 import type { Broker } from '../runner/broker.ts';
-import { messageOf } from '../transport/errors.ts';
+import { messageOf } from '../common/errors.ts';
 import { collectSelected, nothingSelected } from '../vitest/collect.ts';
 import type { RunRequest } from '../vitest/request.ts';
 import { VitestRun } from '../vitest/vitest-run.ts';
@@ -49,7 +48,7 @@ export async function runTests(args: Arguments, request: RunRequest, context: Ru
   let verdict: Verdict;
   try {
     const header = { root: request.files.dir, distros: run.distros, shard: shardOf(request) };
-    verdict = new Verdict(new Recorder({ ...settings, ...header }), progress, !reporters.showsTests);
+    verdict = new Verdict({ ...settings, ...header }, progress, !reporters.showsTests);
     supervise(run, verdict, progress, context);
     // A run that may yet select nothing must not start an engine.
     if (run.hasFiles && request.namePattern === null) broker.warmUp();

@@ -1,11 +1,11 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { parseDistros } from '../providers/distro.ts';
-import { checkSourceTree } from '../providers/source/check-tree.ts';
+import { parseDistros } from '../images/distro.ts';
+import { checkSourceTree } from '../source/check-tree.ts';
 import { choice, validate } from '../common/validate.ts';
 import { IMPORTANCES, ISOLATIONS, ticketSchema, TIERS } from '../runner/markers.ts';
 import { defaultSettings, type RunSettings, type Selection } from '../runner/settings.ts';
-import { UsageError } from '../transport/errors.ts';
+import { UsageError } from '../common/errors.ts';
 import { lastValue, listValues, type Arguments, type FlagName } from './flags.ts';
 import { PACKAGE_ROOT, projectRoot, readProjectSettings } from './project.ts';
 

@@ -1,7 +1,7 @@
 import type { ResultListener } from '../vitest/collector.ts';
 import type { Progress } from '../reports/progress.ts';
 import type { RunEvent } from '../reports/record.ts';
-import type { Recorder } from '../reports/recorder.ts';
+import { Recorder, type RecorderOptions } from '../reports/recorder.ts';
 import { describeFailure, type Failure, type RunResults, type TestResult } from '../reports/result.ts';
 import { renderFailure, renderSummary } from '../reports/summary.ts';
 import { printable } from '../reports/text.ts';
@@ -14,8 +14,8 @@ export class Verdict implements ResultListener {
   readonly #progress: Progress;
   readonly #showsTests: boolean;
 
-  constructor(recorder: Recorder, progress: Progress, showsTests: boolean) {
-    this.#recorder = recorder;
+  constructor(run: RecorderOptions, progress: Progress, showsTests: boolean) {
+    this.#recorder = new Recorder(run, () => import('../vitest/allure.ts'));
     this.#progress = progress;
     this.#showsTests = showsTests;
   }

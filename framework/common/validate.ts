@@ -2,8 +2,8 @@ import { inspect } from 'node:util';
 
 import * as z from 'zod';
 
-import { UsageError } from '../transport/errors.ts';
-import { didYouMean } from '../transport/nearest.ts';
+import { UsageError } from './errors.ts';
+import { didYouMean } from './nearest.ts';
 
 /** What a schema says about a value that it refuses. */
 export interface Complaint {

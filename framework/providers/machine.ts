@@ -1,4 +1,13 @@
+import type { HostBaseline } from '../restore/baseline.ts';
 import type { Remote } from '../transport/remote.ts';
+
+/** The restore of a machine that outlives the run. It began before any set-up, which it undoes as well. */
+export interface OwnRestore {
+  /** Records the state that every test starts from. */
+  takeBaseline(): Promise<HostBaseline>;
+  /** Has these paths put back too. */
+  track(paths: readonly string[]): Promise<void>;
+}
 
 /** A host that is up and connected, whether a container or an existing machine. */
 export interface Machine {
@@ -12,6 +21,14 @@ export interface Machine {
   readonly disposable: boolean;
   /** Whether it has the privileges that some tests require. */
   readonly privileged: boolean;
+  /** Where it runs, for the run's header: the engine, or its entry in the hosts file. */
+  readonly origin: string;
+  /** The tree and commit whose programs it has, when `--source` built them. */
+  readonly source?: string | null;
+  /** Its own restore. Without one, the whole machine is scanned and restored. */
+  readonly restore?: OwnRestore;
+  /** Shell patterns of files to keep among a test's artifacts. */
+  readonly artifacts?: readonly string[];
   /** The way to run things on it. */
   readonly remote: Remote;
   /** Disconnects, and removes a container. */

@@ -3,7 +3,7 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { basename, dirname, extname, join } from 'node:path';
 import { encode } from '../transport/bytes.ts';
 import type { LoggedCommand } from '../transport/command.ts';
-import { InfrastructureError, messageOf } from '../transport/errors.ts';
+import { InfrastructureError, messageOf } from '../common/errors.ts';
 import { renderCommandLog } from './command-log.ts';
 import type { Artifact } from './record.ts';
 import { safeName } from './text.ts';

@@ -1,6 +1,6 @@
 import { Date } from '../common/clock.ts';
 import type { LoggedCommand } from '../transport/command.ts';
-import { describeEnding } from '../transport/errors.ts';
+import { describeEnding } from '../transport/command-error.ts';
 import { firstAndLastLines, formatDuration, indent, printable } from './text.ts';
 
 /** The command's number, host and command line. */

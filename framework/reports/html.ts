@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
-import { InfrastructureError, excerpt } from '../transport/errors.ts';
+import { InfrastructureError, excerpt } from '../common/errors.ts';
 import { cannotLoadAllure } from './artifacts.ts';
 import { ALLURE_FOLDER } from './prune.ts';
 import type { RunResults } from './result.ts';

@@ -1,4 +1,4 @@
-import { excerpt } from '../transport/errors.ts';
+import { excerpt } from '../common/errors.ts';
 import type { RunResults } from './result.ts';
 import { distroTable, remarks, sourceLines, testTitle, totalsLine } from './summary.ts';
 import { printable } from './text.ts';

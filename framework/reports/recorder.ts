@@ -1,6 +1,5 @@
 import { join, relative } from 'node:path';
-import { InfrastructureError, messageOf } from '../transport/errors.ts';
-import type { AllureWriter } from './allure.ts';
+import { InfrastructureError, messageOf } from '../common/errors.ts';
 import { cannotLoadAllure, cannotWrite } from './artifacts.ts';
 import { renderJunit } from './junit.ts';
 import { junitName, pruneEarlierRuns } from './prune.ts';
@@ -14,6 +13,18 @@ import {
   type RunLine,
   type StoredRun,
 } from './run-file.ts';
+
+/** Writes one Allure result. `source` is the tree that `--source` built. */
+export type AllureWriter = (test: TestResult, source: string | null) => void;
+
+/** Loads the code that writes Allure's results. */
+export type LoadAllure = () => Promise<{
+  readonly allureWriter: (
+    run: StoredRun,
+    root: string,
+    trackers: RecorderOptions['trackers'],
+  ) => AllureWriter;
+}>;
 
 /** What the recorder needs to know of a run. */
 export interface RecorderOptions extends Pick<RunHeader, 'distros' | 'shard'> {
@@ -38,7 +49,10 @@ export class Recorder {
   #allure: Promise<AllureWriter> | undefined;
 
   /** Throws when the artifacts folder cannot be written, before any test has run. */
-  constructor({ root, artifactsDir, trackers, distros, shard, startedAt }: RecorderOptions) {
+  constructor(
+    { root, artifactsDir, trackers, distros, shard, startedAt }: RecorderOptions,
+    loadAllure: LoadAllure,
+  ) {
     this.results = emptyResults(distros);
     try {
       this.#run = createRun(artifactsDir, { distros, shard }, startedAt);
@@ -47,7 +61,7 @@ export class Recorder {
       throw cannotWrite(artifactsDir, error);
     }
     this.#loadAllure = async () => {
-      const { allureWriter } = await import('./allure.ts').catch((error: unknown) => {
+      const { allureWriter } = await loadAllure().catch((error: unknown) => {
         throw cannotLoadAllure(error);
       });
       return allureWriter(this.#run, root, trackers);

@@ -3,7 +3,7 @@ import { appendFileSync, mkdirSync, readdirSync, readFileSync, statSync } from '
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { Date, performance } from '../common/clock.ts';
-import { UsageError } from '../transport/errors.ts';
+import { UsageError } from '../common/errors.ts';
 import type { DistroFacts } from './record.ts';
 import type { RunResults, TestResult } from './result.ts';
 

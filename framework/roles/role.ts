@@ -5,14 +5,14 @@ import type {
   RemoteProcess,
   Terminal,
 } from '../transport/command.ts';
-import { FileSystem } from '../utilities/file-system.ts';
+import { FileSystem } from '../utilities/files/file-system.ts';
 import { Firewall } from '../utilities/firewall.ts';
 import type { Host } from '../utilities/host.ts';
 import { Hostname } from '../utilities/hostname.ts';
 import { Services } from '../utilities/services.ts';
 import { Syslog } from '../utilities/syslog.ts';
 import { Tools } from '../utilities/tools.ts';
-import { transfer, type TransferOptions } from '../utilities/transfer.ts';
+import { transfer, type TransferOptions } from '../utilities/files/transfer.ts';
 
 /** The software that a role puts under test. */
 export interface Software {

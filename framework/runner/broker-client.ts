@@ -1,6 +1,6 @@
 import { connect, type Socket } from 'node:net';
 
-import { InfrastructureError, UsageError } from '../transport/errors.ts';
+import { InfrastructureError, UsageError } from '../common/errors.ts';
 import { type BrokerMethods, onMessage, type Response, send } from './protocol.ts';
 
 /** A worker's line to the main process. */

@@ -3,10 +3,10 @@ import { createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
 
 import { sleep } from '../common/clock.ts';
-import { openRunScope } from '../providers/run-scope.ts';
-import { killWorkers } from '../providers/workers.ts';
+import { openRunScope } from '../engine/clean-up/run-scope.ts';
+import { killWorkers } from '../engine/clean-up/workers.ts';
 import type { RunEvent } from '../reports/record.ts';
-import { messageOf, UsageError } from '../transport/errors.ts';
+import { messageOf, UsageError } from '../common/errors.ts';
 import { reportCoverage } from './coverage.ts';
 import { connectToShell, type OpenShell } from './debug-shell.ts';
 import { ImageSupply } from './image-supply.ts';
@@ -54,7 +54,7 @@ export interface Broker {
 export async function startBroker(settings: RunSettings): Promise<Broker> {
   // A mistake in the file is the user's to mend before anything starts.
   if (settings.hostsFile !== null)
-    (await import('../providers/existing/hosts-file.ts')).readHostsFile(settings.hostsFile);
+    (await import('../providers/existing/hosts-file/hosts-file.ts')).readHostsFile(settings.hostsFile);
   const scope = openRunScope();
   let listeners: BrokerListeners = { onEvent() {} };
   const claimed = new Set<string>();

@@ -1,7 +1,7 @@
-import type { SourceBuild } from '../providers/source/build.ts';
-import type { FileCounts } from '../providers/source/gcov.ts';
+import type { SourceBuild } from '../source/build.ts';
+import type { FileCounts } from '../source/gcov.ts';
 import type { RunEvent } from '../reports/record.ts';
-import { messageOf } from '../transport/errors.ts';
+import { messageOf } from '../common/errors.ts';
 
 /** Writes one report of all distros' counts, once the workers have let their containers go. A failure is an event. */
 export async function reportCoverage(

@@ -3,7 +3,7 @@ import { connect, createServer, type Socket } from 'node:net';
 import { Duplex, PassThrough } from 'node:stream';
 
 import type { Connection, TerminalSize } from '../transport/connection.ts';
-import { messageOf } from '../transport/errors.ts';
+import { messageOf } from '../common/errors.ts';
 
 /** Opens root's shell on a pty. The stream carries the keys and the screen, and ends with the shell. */
 export type OpenShell = (size: TerminalSize) => Promise<Duplex>;

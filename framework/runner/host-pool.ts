@@ -1,26 +1,20 @@
-import { History } from '../providers/source/history.ts';
-import type { DistroFacts, RunEvent } from '../reports/record.ts';
-import { type Slot, slotsOf, type TopologyDefinition } from '../topology/definition.ts';
+import { History } from '../source/history.ts';
+import type { RunEvent } from '../reports/record.ts';
+import { slotsOf, type TopologyDefinition } from '../topology/definition.ts';
 import { HostSet } from '../topology/host-set.ts';
 import { softwareOf } from '../topology/requirements.ts';
-import { allFinished } from '../topology/undo-stack.ts';
-import { InfrastructureError, messageOf, UsageError } from '../transport/errors.ts';
-import { secrets } from '../transport/secrets.ts';
+import { createProvider } from '../providers/choose.ts';
+import { HostsUnavailableError, type Provider } from '../providers/provider.ts';
+import { InfrastructureError, messageOf, UsageError } from '../common/errors.ts';
+import { secrets } from '../common/secrets.ts';
 import type { BrokerClient } from './broker-client.ts';
-import { startContainers, toImageRequest } from './container-source.ts';
-import type { PreparedImage } from './protocol.ts';
 import type { RunSettings } from './settings.ts';
+import { wantedHosts } from './wanted-hosts.ts';
 
 const SHOWN_PATHS = 10;
 
-/** A test cannot get its hosts, for a reason that has been reported already. */
-export class HostsUnavailableError extends InfrastructureError {}
-
 /** A topology's hosts lack something that it requires. Its tests are skipped, and that is no failure. */
 export class UnmetRequirementError extends Error {}
-
-/** Where a host comes from, for the run's header. */
-export type Origin = Pick<DistroFacts, 'engine' | 'source'>;
 
 /** The hosts of one worker: a set for each topology, started on first use. */
 export class HostPool {
@@ -35,6 +29,8 @@ export class HostPool {
   readonly #sets = new Map<TopologyDefinition, HostSet>();
   readonly #unavailable = new Map<TopologyDefinition, Error>();
   readonly #usedSinceAudit = new Set<HostSet>();
+  #providing: Promise<Provider> | undefined;
+  #starting: Promise<unknown> = Promise.resolve();
 
   constructor(settings: RunSettings, distro: string, broker: BrokerClient) {
     this.settings = settings;
@@ -52,6 +48,9 @@ export class HostPool {
     fresh: boolean,
     onSetupFailure: (set: HostSet) => Promise<void>,
   ): Promise<HostSet> {
+    const provider = await this.#provider();
+    if (fresh && !provider.makesHosts)
+      throw new UnmetRequirementError('it needs a new container, and --hosts gives existing hosts');
     const refusal = this.#unavailable.get(topology);
     if (refusal) throw refusal;
     const running = this.#sets.get(topology);
@@ -61,17 +60,28 @@ export class HostPool {
       this.#usedSinceAudit.add(running);
       return running;
     }
-    const set = await this.#start(topology, onSetupFailure);
-    // Hosts for one test alone leave the shared ones waiting for the next.
-    if (!fresh) this.#usedSinceAudit.add(this.#sets.set(topology, set).get(topology) as HostSet);
-    return set;
+    const obstacle = provider.whyNot(wantedHosts(slotsOf(topology), this.settings.root));
+    if (obstacle !== null)
+      throw new UnmetRequirementError(`the topology ${topology.name} cannot be served: ${obstacle}`);
+    const starting = this.#start(topology, provider, onSetupFailure).then((set) => {
+      // Hosts for one test alone leave the shared ones waiting for the next.
+      if (fresh) return set;
+      this.#sets.set(topology, set);
+      this.#usedSinceAudit.add(set);
+      return set;
+    });
+    this.#starting = starting.catch(() => {});
+    return starting;
   }
 
   /** Lets hosts go, so that the next test gets new ones. `damage` says why they could not be restored. */
   async retire(set: HostSet, damage: string | null = null): Promise<unknown[]> {
-    const errors = await this.release(set, damage !== null);
-    if (damage === null) return errors;
-    this.tell({ type: 'notice', distro: this.distro, text: `Replacing the container of ${damage}` });
+    if (damage === null) return this.#release(set, false);
+    const provider = await this.#provider();
+    await provider.reportDamage(damage);
+    if (provider.makesHosts) await this.#release(set, true);
+    // Borrowed hosts live on, so their teardown hooks run as long as they answer.
+    else await this.#reportTeardown(set, await this.#release(set, (await set.findLoss()) !== null));
     return [];
   }
 
@@ -101,8 +111,11 @@ export class HostPool {
 
   /** Lets every host go. vitest drops errors this late, so they go to the main process. */
   async close(): Promise<void> {
-    for (const set of [...this.#sets.values()].reverse())
-      await this.reportTeardown(set, await this.retire(set));
+    const provider = await this.#providing?.catch(() => null);
+    await provider?.close();
+    // A cancelled test does not wait for its hosts, and borrowed ones must be handed back all the same.
+    if (provider?.makesHosts === false) await this.#starting;
+    await this.#retireAll();
     this.broker.close();
   }
 
@@ -111,39 +124,60 @@ export class HostPool {
     this.broker.call('event', secrets.hide(event)).catch(() => {});
   }
 
+  #provider(): Promise<Provider> {
+    const { broker, distro } = this;
+    return (this.#providing ??= createProvider(this.settings, {
+      privileged: this.settings.privileged,
+      image: (request) => broker.call('image', distro, request),
+      engine: (kind) => broker.call('engine', kind),
+      say: (type, text) => this.tell({ type, distro, text }),
+      claim: (key) => broker.call('claim', key),
+      isClaimed: (key) => broker.call('isClaimed', key),
+    }));
+  }
+
   /** Forgets hosts and lets them go. Hooks do not run on `broken` ones. */
-  protected release(set: HostSet, broken: boolean): Promise<unknown[]> {
+  #release(set: HostSet, broken: boolean): Promise<unknown[]> {
     if (this.#sets.get(set.topology) === set) this.#sets.delete(set.topology);
     this.#usedSinceAudit.delete(set);
     return set.stop(broken);
   }
 
-  /** Gives a set its hosts. */
-  protected async startHosts(set: HostSet, slots: readonly Slot[]): Promise<Origin[]> {
+  async #startHosts(set: HostSet, provider: Provider): Promise<void> {
+    const slots = slotsOf(set.topology);
+    const { makesHosts } = provider;
+    if (!makesHosts) await this.#retireAll();
+    set.isProvisioned = provider.isProvisioned(set.topology.name);
     // While only the distro's own image is involved, a failure is the distro's and not the topology's.
-    let distroAtFault = slots.some(({ spec }) => spec.image === undefined || 'layer' in spec.image);
+    let distroAtFault = true;
     try {
-      if (distroAtFault) await this.broker.call('image', this.distro, null);
-      distroAtFault = slots.length === 1 && Object.keys(slots[0]?.spec ?? {}).length === 1;
-      const images = await allFinished(slots.map((slot) => this.#imageFor(slot)));
-      await set.start(slots, (_, undo) => startContainers(slots, images, this.settings, undo));
-      return images.map(({ engine, source }) => ({ engine: engine.description, source }));
+      const usesDistro = slots.some(({ spec }) => spec.image === undefined || 'layer' in spec.image);
+      if (makesHosts && usesDistro) await this.broker.call('image', this.distro, null);
+      distroAtFault = !makesHosts || (slots.length === 1 && Object.keys(slots[0]?.spec ?? {}).length === 1);
+      await set.start(slots, (undo) => provider.start(wantedHosts(slots, this.settings.root), undo));
     } catch (error) {
-      throw distroAtFault ? await this.blameDistro(set.topology, error) : error;
+      const isNews = distroAtFault && !(error instanceof HostsUnavailableError);
+      throw isNews ? await this.#blameDistro(set.topology, error) : error;
     }
+  }
+
+  async #retireAll(): Promise<void> {
+    for (const set of [...this.#sets.values()].reverse())
+      await this.#reportTeardown(set, await this.retire(set));
   }
 
   async #start(
     topology: TopologyDefinition,
+    provider: Provider,
     onSetupFailure: (set: HostSet) => Promise<void>,
   ): Promise<HostSet> {
     const set = new HostSet(topology);
     let refusal: Error;
     try {
-      const origins = await this.startHosts(set, slotsOf(topology));
+      await this.#startHosts(set, provider);
       await this.#reportMissingLogs(set);
       const unmet = await set.prepare();
-      await this.#announce(set, origins);
+      await this.#announce(set);
       if (unmet === null) return set;
       refusal = new UnmetRequirementError(`the topology ${topology.name} ${unmet}`);
       this.#unavailable.set(topology, refusal);
@@ -151,12 +185,8 @@ export class HostPool {
       refusal = error instanceof HostsUnavailableError ? error : await this.#blame(topology, error);
       if (!(refusal instanceof HostsUnavailableError)) await onSetupFailure(set);
     }
-    await this.reportTeardown(set, await set.stop());
+    await this.#reportTeardown(set, await set.stop());
     throw refusal;
-  }
-
-  #imageFor({ spec }: Slot): Promise<PreparedImage> {
-    return this.broker.call('image', this.distro, toImageRequest(spec.image, this.settings.root));
   }
 
   async #reportMissingLogs({ hosts }: HostSet): Promise<void> {
@@ -170,10 +200,10 @@ export class HostPool {
     }
   }
 
-  async #announce({ roles }: HostSet, origins: readonly Origin[]): Promise<void> {
+  async #announce({ roles }: HostSet): Promise<void> {
     const onDistro = roles?.members.find(({ host }) => host.runsOnDistro);
-    if (!roles || !onDistro) return;
-    const { engine, source } = origins[roles.members.indexOf(onDistro)] as Origin;
+    if (!onDistro) return;
+    const { origin: engine, source = null } = onDistro.host.machine;
     const found = await softwareOf(onDistro.role);
     const software = found && `${found.name} ${found.version}`;
     const { os } = onDistro.host.facts;
@@ -184,7 +214,7 @@ export class HostPool {
   }
 
   /** Reports that no host of the distro can start, and gives the error that skips a test. */
-  protected async blameDistro(topology: TopologyDefinition, error: unknown): Promise<Error> {
+  async #blameDistro(topology: TopologyDefinition, error: unknown): Promise<Error> {
     const reason = `${this.distro} could not start`;
     this.#unavailable.set(topology, new HostsUnavailableError(reason));
     const usage = error instanceof UsageError;
@@ -207,7 +237,7 @@ export class HostPool {
   }
 
   /** Reports what went wrong as hosts were let go. */
-  protected async reportTeardown({ topology }: HostSet, errors: readonly unknown[]): Promise<void> {
+  async #reportTeardown({ topology }: HostSet, errors: readonly unknown[]): Promise<void> {
     for (const error of errors) {
       const text = `The teardown of the topology ${topology.name} failed: ${secrets.hide(messageOf(error))}`;
       await this.broker.call('event', { type: 'error', distro: this.distro, text }).catch(() => {});

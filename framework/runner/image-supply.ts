@@ -1,12 +1,11 @@
 import { basename } from 'node:path';
 
-import { type Distro, parseDistros } from '../providers/distro.ts';
-import type { EngineInfo } from '../providers/engine.ts';
-import type { ContainerAccess } from '../providers/existing/inventory.ts';
-import type { RunScope } from '../providers/run-scope.ts';
-import type { SourceBuild } from '../providers/source/build.ts';
+import { type Distro, parseDistros } from '../images/distro.ts';
+import type { EngineInfo } from '../engine/engine.ts';
+import type { RunScope } from '../engine/clean-up/run-scope.ts';
+import type { SourceBuild } from '../source/build.ts';
 import type { RunEvent } from '../reports/record.ts';
-import type { ImageRequest, PreparedImage } from './protocol.ts';
+import type { EngineKind, ImageRequest, PreparedImage } from '../providers/provider.ts';
 import type { RunSettings } from './settings.ts';
 
 /** The engine and the images of a run. Each is prepared once, when it is first asked for. */
@@ -28,13 +27,11 @@ export class ImageSupply {
 
   /** Finds or starts the engine. */
   engine(): Promise<EngineInfo> {
-    return (this.#engine ??= import('../providers/engine.ts').then(({ findEngine }) =>
-      findEngine(this.#scope),
-    ));
+    return (this.#engine ??= import('../engine/engine.ts').then(({ findEngine }) => findEngine(this.#scope)));
   }
 
   /** Finds or starts the engine that an existing container runs on. */
-  engineOfType(wanted: Pick<ContainerAccess, 'type' | 'sudo'>): Promise<EngineInfo> {
+  engineOfType(wanted: EngineKind): Promise<EngineInfo> {
     // A run has room for one private Podman service, and root's own is the same with or without sudo.
     const key = `${wanted.type} ${wanted.sudo && process.getuid?.() !== 0}`;
     const engine =
@@ -53,7 +50,7 @@ export class ImageSupply {
   async warmUp(): Promise<void> {
     const { source, distros, root } = this.#settings;
     const [first] = parseDistros(distros, root);
-    const [engine, { builtImage }] = await Promise.all([this.engine(), import('../providers/image.ts')]);
+    const [engine, { builtImage }] = await Promise.all([this.engine(), import('../images/image.ts')]);
     if (first && (source !== null || (await builtImage(engine, first)))) await this.image(first.label, null);
   }
 
@@ -67,7 +64,7 @@ export class ImageSupply {
   }
 
   async #prepare(label: string, request: ImageRequest): Promise<PreparedImage> {
-    const [engine, { ensureImage }] = await Promise.all([this.engine(), import('../providers/image.ts')]);
+    const [engine, { ensureImage }] = await Promise.all([this.engine(), import('../images/image.ts')]);
     const progress = (text: string, detail: boolean): void =>
       this.#onEvent({ type: 'progress', distro: label, text, detail });
     const plain = { engine, runId: this.#scope.id, source: null, overlay: null };
@@ -79,7 +76,7 @@ export class ImageSupply {
       const image = await ensureImage(engine, distro, progress);
       const { source } = this.#settings;
       if (source === null) return { ...plain, image };
-      const { buildFromSource } = await import('../providers/source/build.ts');
+      const { buildFromSource } = await import('../source/build.ts');
       const wanted = { ...this.#settings, source, runId: plain.runId };
       const build = await buildFromSource(engine, distro, image, wanted, progress);
       this.builds.set(label, build);

@@ -1,7 +1,7 @@
-import type { History } from '../providers/source/history.ts';
+import type { History } from '../source/history.ts';
 import type { Software } from '../roles/role.ts';
 import { plainVersion } from '../topology/requirements.ts';
-import { isInRange, isOutsideRange } from '../utilities/versions.ts';
+import { isInRange, isOutsideRange } from '../common/versions.ts';
 
 /** How a known bug makes its test fail. Every part that is given must hold. */
 export interface Symptom {

@@ -2,8 +2,8 @@ import * as z from 'zod';
 
 import { choice, oneOrMany, record, rule, validate } from '../common/validate.ts';
 import type { Importance, Tier } from '../reports/record.ts';
-import { didYouMean } from '../transport/nearest.ts';
-import { isRange } from '../utilities/versions.ts';
+import { didYouMean } from '../common/nearest.ts';
+import { isRange } from '../common/versions.ts';
 import type { KnownBug } from './known-bug.ts';
 import type { RunSettings } from './settings.ts';
 

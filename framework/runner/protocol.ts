@@ -1,27 +1,9 @@
 import type { Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 
-import type { EngineInfo } from '../providers/engine.ts';
-import type { ContainerAccess } from '../providers/existing/inventory.ts';
-import type { Overlay } from '../providers/source/overlay.ts';
+import type { EngineInfo } from '../engine/engine.ts';
+import type { EngineKind, ImageRequest, PreparedImage } from '../providers/provider.ts';
 import type { RunEvent } from '../reports/record.ts';
-
-/** An `ImageChoice` as it travels: folders are absolute paths, and `null` is the run's distro. */
-export type ImageRequest = { distro: string } | { folder: string } | { layer: string } | null;
-
-/** All that a worker needs to start a container. */
-export interface PreparedImage {
-  /** The engine. */
-  readonly engine: EngineInfo;
-  /** The run that containers belong to. */
-  readonly runId: string;
-  /** The image's tag. */
-  readonly image: string;
-  /** The tree and commit that `--source` built for it, or `null`. */
-  readonly source: string | null;
-  /** What that build puts on each container, or `null`. */
-  readonly overlay: Overlay | null;
-}
 
 /** What a worker can ask of the main process. */
 export interface BrokerMethods {
@@ -34,7 +16,7 @@ export interface BrokerMethods {
   /** Whether any worker has claimed this key. */
   isClaimed(key: string): Promise<boolean>;
   /** Finds the engine that an existing container runs on, once in a run. */
-  engine(wanted: Pick<ContainerAccess, 'type' | 'sudo'>): Promise<EngineInfo>;
+  engine(kind: EngineKind): Promise<EngineInfo>;
   /** Lets the user debug a failed test through the worker's `socket`, and resolves when they are done. */
   debug(test: string, failure: string, host: string, socket: string): Promise<void>;
 }

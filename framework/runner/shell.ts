@@ -1,8 +1,8 @@
-import { startContainerMachine } from '../providers/container-machine.ts';
-import { parseDistros } from '../providers/distro.ts';
-import { openRunScope } from '../providers/run-scope.ts';
+import { startContainerMachine } from '../providers/containers/container-machine.ts';
+import { parseDistros } from '../images/distro.ts';
+import { openRunScope } from '../engine/clean-up/run-scope.ts';
 import type { RunEvent } from '../reports/record.ts';
-import { UsageError } from '../transport/errors.ts';
+import { UsageError } from '../common/errors.ts';
 import { startSyslog } from '../utilities/syslog-daemon.ts';
 import { openInteractiveShell, type OpenShell } from './debug-shell.ts';
 import { ImageSupply } from './image-supply.ts';

@@ -1,8 +1,8 @@
 import { Interactive } from '../roles/shadow/interactive.ts';
-import { UsageError } from '../transport/errors.ts';
+import { UsageError } from '../common/errors.ts';
 import { InteractiveProcess } from '../transport/interactive-process.ts';
 import { ConfigFile } from '../utilities/config-file.ts';
-import { FileSystem } from '../utilities/file-system.ts';
+import { FileSystem } from '../utilities/files/file-system.ts';
 import { Firewall } from '../utilities/firewall.ts';
 import type { Host } from '../utilities/host.ts';
 import { Hostname } from '../utilities/hostname.ts';

@@ -1,7 +1,7 @@
 import { Date } from '../common/clock.ts';
 import { decode, encode } from '../transport/bytes.ts';
 import type { LoggedCommand } from '../transport/command.ts';
-import { messageOf } from '../transport/errors.ts';
+import { messageOf } from '../common/errors.ts';
 import type { Outcome } from '../transport/output.ts';
 
 // The log travels to the reporters with every test, so it keeps only the ends of long output.

@@ -1,5 +1,5 @@
 import type { CommandOptions, CommandResult, LoggedCommand } from '../transport/command.ts';
-import { describeResult } from '../transport/errors.ts';
+import { describeResult } from '../transport/command-error.ts';
 import type { CommandLog } from './command-log.ts';
 import { asksForSignal, CrashError, crashOf } from './crashes.ts';
 

@@ -1,5 +1,5 @@
 import type { Role, RoleClass } from '../roles/role.ts';
-import { UsageError } from '../transport/errors.ts';
+import { UsageError } from '../common/errors.ts';
 
 /** Where a role's containers come from, when not from the run's distro as it is. */
 export type ImageChoice =

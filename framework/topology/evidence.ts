@@ -1,7 +1,7 @@
-import type { Leftovers } from '../state/baseline.ts';
-import { describeChanges, matchFiles } from '../state/describe-changes.ts';
-import { Lister } from '../state/listing.ts';
-import { messageOf } from '../transport/errors.ts';
+import type { Leftovers } from '../restore/baseline.ts';
+import { describeChanges, matchFiles } from '../restore/describe-changes.ts';
+import { Lister } from '../restore/listing.ts';
+import { messageOf } from '../common/errors.ts';
 import type { Lease } from './lease.ts';
 import type { ManagedHost } from './managed-host.ts';
 

@@ -6,7 +6,7 @@ import type {
   RemoteProcess,
   Terminal,
 } from '../transport/command.ts';
-import { CommandError } from '../transport/errors.ts';
+import { CommandError } from '../transport/command-error.ts';
 import { checkCommand } from '../transport/command-line.ts';
 import { InteractiveProcess } from '../transport/interactive-process.ts';
 import { toResult } from '../transport/output.ts';

@@ -1,14 +1,15 @@
-import { isSubstantial } from '../state/snapshot.ts';
+import type { Machine } from '../providers/machine.ts';
+import { isSubstantial } from '../restore/snapshot.ts';
 import { type RoleInstances, instantiateRoles } from './role-instances.ts';
 import { CommandLog } from './command-log.ts';
 import type { Slot, TopologyDefinition } from './definition.ts';
 import { Lease } from './lease.ts';
-import { ManagedHost, type SuppliedMachine } from './managed-host.ts';
+import { ManagedHost } from './managed-host.ts';
 import { findUnmet } from './requirements.ts';
-import { allFinished, UndoStack } from './undo-stack.ts';
+import { allFinished, UndoStack } from '../common/undo-stack.ts';
 
 /** Gets a machine for each slot, in order. It puts whatever must be let go later on `undo`. */
-export type MachineSource = (slots: readonly Slot[], undo: UndoStack) => Promise<SuppliedMachine[]>;
+export type MachineSource = (undo: UndoStack) => Promise<Machine[]>;
 
 /** The running hosts of one topology in one worker. */
 export class HostSet {
@@ -32,9 +33,9 @@ export class HostSet {
 
   /** Starts the hosts, side by side. */
   async start(slots: readonly Slot[], source: MachineSource): Promise<void> {
-    const machines = await source(slots, this.#releases);
+    const machines = await source(this.#releases);
     this.hosts = await allFinished(
-      slots.map((slot, index) => ManagedHost.adopt(slot, machines[index] as SuppliedMachine)),
+      slots.map((slot, index) => ManagedHost.adopt(slot, machines[index] as Machine)),
     );
   }
 

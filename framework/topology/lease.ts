@@ -1,11 +1,11 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 
-import { TestEndedError } from '../transport/errors.ts';
+import { TestEndedError } from '../common/errors.ts';
 import type { RunningProcess } from '../transport/running-process.ts';
 import { CallTracker } from './call-tracker.ts';
 import type { CommandLog } from './command-log.ts';
 import { CrashWatch } from './crash-watch.ts';
-import { UndoStack } from './undo-stack.ts';
+import { UndoStack } from '../common/undo-stack.ts';
 
 // vitest lets a body run on after its timeout. It shares its roles with the teardown, which must still
 // work, so the two are told apart by their async context.

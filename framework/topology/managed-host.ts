@@ -1,21 +1,12 @@
 import { Date } from '../common/clock.ts';
 import type { Machine } from '../providers/machine.ts';
-import { Baseline, type HostBaseline, type Leftovers } from '../state/baseline.ts';
-import type { Custody } from '../state/existing/custody.ts';
-import { containerScope } from '../state/scope.ts';
-import { runSections } from '../state/sections.ts';
+import { Baseline, type HostBaseline, type Leftovers } from '../restore/baseline.ts';
+import { containerScope } from '../restore/scope.ts';
+import { runSections } from '../restore/sections.ts';
 import { decode } from '../transport/bytes.ts';
 import type { HostFacts } from '../utilities/host.ts';
 import { resetSyslogScript, startSyslog } from '../utilities/syslog-daemon.ts';
 import type { Slot } from './definition.ts';
-
-/** A machine, with what an existing one brings along. */
-export interface SuppliedMachine extends Machine {
-  /** Its backup and restore, which began before any set-up. */
-  readonly custody?: Custody;
-  /** Shell patterns of files to keep among a test's artifacts. */
-  readonly artifacts?: readonly string[];
-}
 
 // Shells are opened ahead, so one may have read these files as a test had left them.
 const SHAPES_A_SHELL = /^\/root\/\.|^\/etc\/(bash|profile|zsh|ld\.so|environment)/;
@@ -25,7 +16,7 @@ export class ManagedHost {
   /** Its place in the topology. */
   readonly slot: Slot;
   /** The machine itself. */
-  readonly machine: SuppliedMachine;
+  readonly machine: Machine;
   /** What was learnt about it. */
   readonly facts: HostFacts;
   /** What tests must find, once the topology is set up. */
@@ -35,7 +26,7 @@ export class ManagedHost {
   readonly #groups: string;
   readonly #computed = new Map<string, Promise<unknown>>();
 
-  private constructor(slot: Slot, machine: SuppliedMachine, facts: HostFacts, groups: string) {
+  private constructor(slot: Slot, machine: Machine, facts: HostFacts, groups: string) {
     this.slot = slot;
     this.machine = machine;
     this.facts = facts;
@@ -43,7 +34,7 @@ export class ManagedHost {
   }
 
   /** Learns the facts about a machine, and starts a container's syslog daemon. */
-  static async adopt(slot: Slot, machine: SuppliedMachine): Promise<ManagedHost> {
+  static async adopt(slot: Slot, machine: Machine): Promise<ManagedHost> {
     const { remote, stateDir, disposable, privileged } = machine;
     const { groups } = await remote.service.current();
     const probe = await runSections(remote, 'probe the host', {
@@ -68,18 +59,18 @@ export class ManagedHost {
 
   /** Records the state that every test starts from. */
   async takeBaseline(): Promise<void> {
-    const { remote, stateDir, custody } = this.machine;
+    const { remote, stateDir, restore } = this.machine;
     const { ignore = [], compareContent = [] } = this.slot.spec.role.restore;
     const scope = containerScope(stateDir, { ignored: ignore, compareContent });
     remote.launcher.refill();
-    this.baseline = await (custody?.settle() ?? Baseline.take(remote, scope, stateDir));
+    this.baseline = await (restore?.takeBaseline() ?? Baseline.take(remote, scope, stateDir));
     await remote.demand('empty the log', this.#resetLog());
   }
 
   /** Has these paths put back after the test, wherever they are. */
   async track(paths: readonly string[]): Promise<void> {
     // What set-up changes stays in a container, and must be undone on a host that outlives the run.
-    await (this.machine.custody ?? this.baseline?.files)?.track(paths);
+    await (this.machine.restore ?? this.baseline?.files)?.track(paths);
   }
 
   /** Undoes what a scan found, and confirms it, or throws. `restart` brings back the services that were stopped. */

@@ -1,7 +1,7 @@
 import type { Requirement, Role, Software } from '../roles/role.ts';
-import { UsageError } from '../transport/errors.ts';
-import { didYouMean } from '../transport/nearest.ts';
-import { isInRange, isRange } from '../utilities/versions.ts';
+import { UsageError } from '../common/errors.ts';
+import { didYouMean } from '../common/nearest.ts';
+import { isInRange, isRange } from '../common/versions.ts';
 import type { Member } from './role-instances.ts';
 import type { Slot } from './definition.ts';
 

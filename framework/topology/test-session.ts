@@ -1,6 +1,6 @@
-import type { Leftovers } from '../state/baseline.ts';
-import { isSubstantial } from '../state/snapshot.ts';
-import { InfrastructureError, messageOf } from '../transport/errors.ts';
+import type { Leftovers } from '../restore/baseline.ts';
+import { isSubstantial } from '../restore/snapshot.ts';
+import { InfrastructureError, messageOf } from '../common/errors.ts';
 import { type RoleInstances, instantiateRoles, type Member } from './role-instances.ts';
 import type { CommandLog } from './command-log.ts';
 import { Evidence } from './evidence.ts';

@@ -1,5 +1,5 @@
 import type { Argument, CommandOptions } from './command.ts';
-import { UsageError } from './errors.ts';
+import { UsageError } from '../common/errors.ts';
 import { argumentText, quoteAll } from './quote.ts';
 
 const OPTION_NAMES = ['input', 'env', 'cwd', 'timeout', 'reject', 'user', 'maxBuffer', 'expectCrash'];

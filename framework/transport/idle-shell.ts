@@ -2,7 +2,8 @@ import { randomBytes } from 'node:crypto';
 import type { Readable } from 'node:stream';
 
 import type { Channel, Connection, TerminalSize } from './connection.ts';
-import { describeEnding, InfrastructureError } from './errors.ts';
+import { InfrastructureError } from '../common/errors.ts';
+import { describeEnding } from './command-error.ts';
 import { printfFormat } from './quote.ts';
 
 /** A `/bin/sh` on a channel of its own, which has started and printed its process ID. Its streams are paused. */

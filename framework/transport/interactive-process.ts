@@ -3,7 +3,8 @@ import { constants } from 'node:os';
 import { clearTimeout, setTimeout } from '../common/clock.ts';
 import { encode, StreamDecoder } from './bytes.ts';
 import type { CommandOptions, CommandResult, RemoteProcess } from './command.ts';
-import { describeEnding, excerpt, UsageError } from './errors.ts';
+import { excerpt, UsageError } from '../common/errors.ts';
+import { describeEnding } from './command-error.ts';
 import { DEFAULT_TIMEOUT_MS } from './output.ts';
 import type { RunningProcess } from './running-process.ts';
 

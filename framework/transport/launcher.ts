@@ -1,6 +1,6 @@
 import { clearTimeout, setTimeout } from '../common/clock.ts';
 import type { Connection, TerminalSize } from './connection.ts';
-import { InfrastructureError, UsageError } from './errors.ts';
+import { InfrastructureError, UsageError } from '../common/errors.ts';
 import { discard, type IdleShell, openShell, readPast } from './idle-shell.ts';
 import { printfFormat, quote } from './quote.ts';
 

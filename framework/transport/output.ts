@@ -1,6 +1,6 @@
 import { decode } from './bytes.ts';
 import type { CommandResult } from './command.ts';
-import { OutputLimitError } from './errors.ts';
+import { OutputLimitError } from '../common/errors.ts';
 
 /** The most that a command may print, unless `maxBuffer` says otherwise. */
 export const DEFAULT_MAX_BUFFER: number = 100_000_000;

@@ -1,6 +1,6 @@
 import { encode } from './bytes.ts';
 import type { Argument } from './command.ts';
-import { UsageError } from './errors.ts';
+import { UsageError } from '../common/errors.ts';
 
 const PLAIN_WORD = /^[\w@%+:,./-][\w@%+=:,./-]*$/;
 

@@ -3,7 +3,7 @@ import { decode, encode } from './bytes.ts';
 import { asUser, type UserSwitch, withEnvironment } from './command-line.ts';
 import type { Argument, CommandOptions } from './command.ts';
 import type { Connection, TerminalSize } from './connection.ts';
-import { InfrastructureError, excerpt } from './errors.ts';
+import { InfrastructureError, excerpt } from '../common/errors.ts';
 import { Launcher } from './launcher.ts';
 import { DEFAULT_MAX_BUFFER, DEFAULT_TIMEOUT_MS, type Outcome } from './output.ts';
 import { printfFormat, quote, quoteAll } from './quote.ts';

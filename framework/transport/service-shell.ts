@@ -1,7 +1,7 @@
 import { clearTimeout, performance, setTimeout } from '../common/clock.ts';
 import { encode } from './bytes.ts';
 import type { Connection } from './connection.ts';
-import { InfrastructureError } from './errors.ts';
+import { InfrastructureError } from '../common/errors.ts';
 import { type IdleShell, newMarker, openShell } from './idle-shell.ts';
 import { DEFAULT_MAX_BUFFER, type Outcome, outputLimitError } from './output.ts';
 

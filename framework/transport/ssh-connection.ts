@@ -10,7 +10,7 @@ import {
   sleep,
 } from '../common/clock.ts';
 import type { Channel, Connection, Ending, TerminalSize } from './connection.ts';
-import { ConnectionLostError, InfrastructureError } from './errors.ts';
+import { ConnectionLostError, InfrastructureError } from '../common/errors.ts';
 
 // A frozen host is given up after half a minute: a busy machine can stall a sound one for many seconds.
 const PING_INTERVAL_MS = 2000;

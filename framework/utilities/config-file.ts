@@ -1,11 +1,11 @@
 import { posix } from 'node:path';
 import type { Settings, SettingSyntax } from '../accounts/settings.ts';
-import { UsageError } from '../transport/errors.ts';
+import { UsageError } from '../common/errors.ts';
 import { argumentText, quoteAll } from '../transport/quote.ts';
 import { type Layers, planEdit, settingsOf } from './config-layers.ts';
 import type { Host } from './host.ts';
-import { below } from './paths.ts';
-import { readFiles } from './read-files.ts';
+import { below } from './files/paths.ts';
+import { readFiles } from './files/read-files.ts';
 
 const WRITE = 'umask 022; [ -d "$2" ] || mkdir -p "$2" || exit; [ ! -p "$1" ] || exit; cat >"$1"';
 

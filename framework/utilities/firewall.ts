@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
-import { UsageError } from '../transport/errors.ts';
-import { didYouMean } from '../transport/nearest.ts';
-import { loadScript } from '../transport/script.ts';
+import { UsageError } from '../common/errors.ts';
+import { didYouMean } from '../common/nearest.ts';
+import { loadScript } from '../common/script.ts';
 import type { Host } from './host.ts';
 
 /** The packets that a rule is for. Each field narrows it. */

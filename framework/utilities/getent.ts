@@ -1,6 +1,7 @@
 import type { GroupEntry, GshadowEntry, PasswdEntry, ShadowEntry } from '../accounts/entries.ts';
 import { parseGroup, parseGshadow, parsePasswd, parseShadow } from '../accounts/parse.ts';
-import { CommandError, UsageError } from '../transport/errors.ts';
+import { UsageError } from '../common/errors.ts';
+import { CommandError } from '../transport/command-error.ts';
 import { argumentText, quoteAll } from '../transport/quote.ts';
 import type { Host } from './host.ts';
 

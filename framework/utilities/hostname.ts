@@ -1,4 +1,4 @@
-import { UsageError } from '../transport/errors.ts';
+import { UsageError } from '../common/errors.ts';
 import type { Host } from './host.ts';
 
 const KERNEL_NAME = '/proc/sys/kernel/hostname';

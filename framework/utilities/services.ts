@@ -1,7 +1,7 @@
 import type { Argument } from '../transport/command.ts';
-import { UsageError } from '../transport/errors.ts';
+import { UsageError } from '../common/errors.ts';
 import { quoteAll } from '../transport/quote.ts';
-import { loadScript } from '../transport/script.ts';
+import { loadScript } from '../common/script.ts';
 import type { Host } from './host.ts';
 
 /** A server that the harness runs itself, for a host without a service manager. */

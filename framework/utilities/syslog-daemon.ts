@@ -1,8 +1,8 @@
 import { decode } from '../transport/bytes.ts';
-import { excerpt } from '../transport/errors.ts';
+import { excerpt } from '../common/errors.ts';
 import { quote } from '../transport/quote.ts';
 import type { Remote } from '../transport/remote.ts';
-import { loadScript } from '../transport/script.ts';
+import { loadScript } from '../common/script.ts';
 
 const START_TIMEOUT_MS = 120_000;
 

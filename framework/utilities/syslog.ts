@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { UsageError } from '../transport/errors.ts';
-import { loadScript } from '../transport/script.ts';
+import { UsageError } from '../common/errors.ts';
+import { loadScript } from '../common/script.ts';
 import type { Host } from './host.ts';
 import { MARKER_TAG, TEST_BEGINS } from './syslog-daemon.ts';
 

@@ -1,4 +1,4 @@
-import { CommandError } from '../transport/errors.ts';
+import { CommandError } from '../transport/command-error.ts';
 import { quoteAll } from '../transport/quote.ts';
 import { Getent } from './getent.ts';
 import type { Host } from './host.ts';

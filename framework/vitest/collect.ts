@@ -4,8 +4,8 @@ import type { TestRecord } from '../reports/record.ts';
 import type { TestResult } from '../reports/result.ts';
 import { isSelected } from '../runner/selection.ts';
 import { defaultSettings, type Selection } from '../runner/settings.ts';
-import { UsageError } from '../transport/errors.ts';
-import { didYouMean } from '../transport/nearest.ts';
+import { UsageError } from '../common/errors.ts';
+import { didYouMean } from '../common/nearest.ts';
 import { findSpecifications, openVitest } from './open.ts';
 import type { RunRequest } from './request.ts';
 

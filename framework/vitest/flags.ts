@@ -1,6 +1,6 @@
 import type { CliOptions } from 'vitest/node';
 
-import { UsageError } from '../transport/errors.ts';
+import { UsageError } from '../common/errors.ts';
 
 /** vitest's flags, parsed. */
 export type VitestOptions = CliOptions;

@@ -1,8 +1,8 @@
 import { createVitest, type CliOptions, type TestSpecification, type Vitest } from 'vitest/node';
-import { removeWithRun } from '../providers/run-scope.ts';
+import { removeWithRun } from '../engine/clean-up/run-scope.ts';
 import { distroProjects } from '../vitest/projects.ts';
-import { messageOf, UsageError } from '../transport/errors.ts';
-import { didYouMean } from '../transport/nearest.ts';
+import { messageOf, UsageError } from '../common/errors.ts';
+import { didYouMean } from '../common/nearest.ts';
 import type { RunRequest } from './request.ts';
 
 /** Creates vitest with a project for each distro. With no broker it can only collect. */

@@ -1,6 +1,6 @@
 import { parseCLI } from 'vitest/node';
 
-import { messageOf, UsageError } from '../transport/errors.ts';
+import { messageOf, UsageError } from '../common/errors.ts';
 import type { VitestOptions } from './flags.ts';
 
 const COUNTS = ['bail', 'retry', 'testTimeout', 'hookTimeout', 'teardownTimeout'] as const;

@@ -2,7 +2,7 @@ import type { Plugin, TestProjectInlineConfiguration } from 'vitest/config';
 import { version } from 'vitest/node';
 
 import type { RunSettings } from '../runner/settings.ts';
-import { UsageError } from '../transport/errors.ts';
+import { UsageError } from '../common/errors.ts';
 import { type BeginRun, PlainReporter } from './plain-reporter.ts';
 import { distroProjects } from './projects.ts';
 

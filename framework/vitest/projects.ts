@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import type { TestProjectInlineConfiguration } from 'vitest/config';
 
 import { escapeRegExp } from '../common/regexp.ts';
-import { parseDistros } from '../providers/distro.ts';
+import { parseDistros } from '../images/distro.ts';
 import type { RunSettings } from '../runner/settings.ts';
 
 const TEST_TIMEOUT_MS = 60_000;
@@ -41,7 +41,7 @@ export function distroProjects(
       name: label,
       root,
       include: [...include],
-      runner: compiled('runner.js'),
+      runner: compiled('worker/runner.js'),
       pool: 'forks',
       isolate: false,
       testTimeout: TEST_TIMEOUT_MS,

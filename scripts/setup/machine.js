@@ -2,22 +2,22 @@ import { installPrograms } from './system-packages.js';
 
 // Set-up judges the machine with the harness's own code, so the two cannot disagree.
 const load = (/** @type {string} */ name) =>
-  import(new URL(`../../dist/framework/providers/${name}.js`, import.meta.url).href);
+  import(new URL(`../../dist/framework/${name}.js`, import.meta.url).href);
 
-/** @type {typeof import('../../framework/providers/base-image.ts')} */
-const { obtainBase } = await load('base-image');
-/** @type {typeof import('../../framework/providers/candidates.ts')} */
-const { listCandidates } = await load('candidates');
-/** @type {typeof import('../../framework/providers/engine.ts')} */
-const { findEngine } = await load('engine');
-/** @type {typeof import('../../framework/providers/id-ranges.ts')} */
-const { checkIdRanges } = await load('id-ranges');
-/** @type {typeof import('../../framework/providers/podman-service.ts')} */
-const { hasHybridCgroups } = await load('podman-service');
-/** @type {typeof import('../../framework/providers/processes.ts')} */
-const { findProgram } = await load('processes');
-/** @type {typeof import('../../framework/providers/run-scope.ts')} */
-const { openRunScope } = await load('run-scope');
+/** @type {typeof import('../../framework/images/base-image.ts')} */
+const { obtainBase } = await load('images/base-image');
+/** @type {typeof import('../../framework/engine/candidates.ts')} */
+const { listCandidates } = await load('engine/candidates');
+/** @type {typeof import('../../framework/engine/engine.ts')} */
+const { findEngine } = await load('engine/engine');
+/** @type {typeof import('../../framework/engine/id-ranges.ts')} */
+const { checkIdRanges } = await load('engine/id-ranges');
+/** @type {typeof import('../../framework/engine/podman-service.ts')} */
+const { hasHybridCgroups } = await load('engine/podman-service');
+/** @type {typeof import('../../framework/engine/processes.ts')} */
+const { findProgram } = await load('engine/processes');
+/** @type {typeof import('../../framework/engine/clean-up/run-scope.ts')} */
+const { openRunScope } = await load('engine/clean-up/run-scope');
 
 const DEFAULT_BASE = 'docker.io/library/debian:13';
 
@@ -41,7 +41,7 @@ export async function prepareMachine() {
   }
 }
 
-/** @param {import('../../framework/providers/run-scope.ts').RunScope} scope */
+/** @param {import('../../framework/engine/clean-up/run-scope.ts').RunScope} scope */
 async function usableEngine(scope) {
   const found = await findEngine(scope).catch((error) => {
     // Installing Podman would not help someone who has asked for another engine.

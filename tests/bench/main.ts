@@ -3,11 +3,11 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 
-import { startContainer } from '../../framework/providers/container.ts';
-import { imageFolder } from '../../framework/providers/distro.ts';
-import { findEngine } from '../../framework/providers/engine.ts';
-import { ensureImage } from '../../framework/providers/image.ts';
-import { messageOf } from '../../framework/transport/errors.ts';
+import { startContainer } from '../../framework/engine/container.ts';
+import { imageFolder } from '../../framework/images/distro.ts';
+import { findEngine } from '../../framework/engine/engine.ts';
+import { ensureImage } from '../../framework/images/image.ts';
+import { messageOf } from '../../framework/common/errors.ts';
 import { openCompiledRunScope } from '../harness/support/run-scope.ts';
 import { type Figures, MEASUREMENTS } from './measurements.ts';
 

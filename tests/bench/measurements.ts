@@ -3,8 +3,8 @@ import { join } from 'node:path';
 
 import { execa } from 'execa';
 
-import type { Container } from '../../framework/providers/container.ts';
-import { runStep } from '../../framework/providers/source/run-step.ts';
+import type { Container } from '../../framework/engine/container.ts';
+import { runStep } from '../../framework/source/run-step.ts';
 import { root } from '../../scripts/compile.js';
 import { shadowSource } from '../harness/support/shadow-source.ts';
 import { alternate, npmTest, period, type TimedRun } from './timing.ts';

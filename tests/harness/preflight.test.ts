@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { imageFolder } from '../../framework/providers/distro.ts';
+import { imageFolder } from '../../framework/images/distro.ts';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createProject, IMPORTS, shadowTest } from './support/index.ts';

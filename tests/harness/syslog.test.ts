@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { imageFolder } from '../../framework/providers/distro.ts';
+import { imageFolder } from '../../framework/images/distro.ts';
 import { CHECKOUT, createProject, IMPORTS, shadowTest } from './support/index.ts';
 
 const SUITE = `${IMPORTS}

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { imageFolder } from '../../framework/providers/distro.ts';
+import { imageFolder } from '../../framework/images/distro.ts';
 
 const STAND_INS = new URL('../harness/stand-ins/', import.meta.url);
 const read = (path: string) => readFileSync(new URL(path, STAND_INS), 'utf8');

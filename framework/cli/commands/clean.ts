@@ -1,7 +1,7 @@
-import { findEngine } from '../../providers/engine.ts';
-import { cleanEngine, listImages } from '../../providers/maintenance.ts';
-import { openRunScope } from '../../providers/run-scope.ts';
-import { buildCacheFolder, clearBuildCache } from '../../providers/source/cache.ts';
+import { findEngine } from '../../engine/engine.ts';
+import { cleanEngine, listImages } from '../../images/maintenance.ts';
+import { openRunScope } from '../../engine/clean-up/run-scope.ts';
+import { buildCacheFolder, clearBuildCache } from '../../source/cache.ts';
 import { EXIT } from '../exit-status.ts';
 
 /** Removes this project's images and source builds, and the containers and networks that dead runs left. */

@@ -1,13 +1,13 @@
 import colors from 'picocolors';
 import satisfies from 'semver/functions/satisfies.js';
-import { pullPolicy } from '../../providers/base-image.ts';
-import { parseDistros, type Distro } from '../../providers/distro.ts';
-import { findEngine, type EngineInfo } from '../../providers/engine.ts';
-import { checkIdRanges } from '../../providers/id-ranges.ts';
-import { imageIsBuilt } from '../../providers/maintenance.ts';
-import { openRunScope, type RunScope } from '../../providers/run-scope.ts';
+import { pullPolicy } from '../../images/base-image.ts';
+import { parseDistros, type Distro } from '../../images/distro.ts';
+import { findEngine, type EngineInfo } from '../../engine/engine.ts';
+import { checkIdRanges } from '../../engine/id-ranges.ts';
+import { imageIsBuilt } from '../../images/maintenance.ts';
+import { openRunScope, type RunScope } from '../../engine/clean-up/run-scope.ts';
 import { indent } from '../../reports/text.ts';
-import { InfrastructureError } from '../../transport/errors.ts';
+import { InfrastructureError } from '../../common/errors.ts';
 import { EXIT } from '../exit-status.ts';
 import type { Arguments } from '../flags.ts';
 import { PACKAGE_ROOT, readPackage } from '../project.ts';
@@ -63,7 +63,7 @@ function checkNode(): Finding {
   return {
     subject: 'Node',
     status: 'FAIL',
-    text: `${process.version} is too old. Install a version ${range}.`,
+    text: `${process.version} is not supported. Install a version in the range ${range}.`,
   };
 }
 

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
-import { messageOf, UsageError } from '../../transport/errors.ts';
+import { messageOf, UsageError } from '../../common/errors.ts';
 import { EXIT } from '../exit-status.ts';
 import { PACKAGE_ROOT, projectRoot } from '../project.ts';
 

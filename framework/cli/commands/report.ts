@@ -7,7 +7,7 @@ import { mergeRuns } from '../../reports/merge.ts';
 import { replaceFile } from '../../reports/replace-file.ts';
 import { latestRun, namesIn, type StoredRun } from '../../reports/run-file.ts';
 import { renderSummary } from '../../reports/summary.ts';
-import { UsageError } from '../../transport/errors.ts';
+import { UsageError } from '../../common/errors.ts';
 import { EXIT } from '../exit-status.ts';
 import type { Arguments } from '../flags.ts';
 import { toSettings } from '../settings.ts';

@@ -1,5 +1,5 @@
 import { startBroker } from '../../runner/broker.ts';
-import { UsageError } from '../../transport/errors.ts';
+import { UsageError } from '../../common/errors.ts';
 import type { Arguments } from '../flags.ts';
 import { checkDistros, toSettings } from '../settings.ts';
 import { watchSignals } from '../signals.ts';

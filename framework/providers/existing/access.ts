@@ -4,10 +4,10 @@ import { join, resolve } from 'node:path';
 
 import ssh2 from 'ssh2';
 
-import type { Conn, SshConn } from './conn-schema.ts';
-import type { HostEntry, SshAccess } from './inventory.ts';
-import { boolean, BOOLEAN } from './value-schemas.ts';
-import { readSmallFile } from './yaml-document.ts';
+import type { Conn, SshConn } from './hosts-file/conn-schema.ts';
+import type { HostEntry, SshAccess } from './hosts-file/inventory.ts';
+import { boolean, BOOLEAN } from './hosts-file/value-schemas.ts';
+import { readSmallFile } from './hosts-file/yaml-document.ts';
 
 // pytest-mh's default.
 const DEFAULT_PASSWORD = 'Secret123';

@@ -2,11 +2,11 @@ import { PassThrough } from 'node:stream';
 import { finished } from 'node:stream/promises';
 
 import type { Channel, Connection, Ending } from '../../transport/connection.ts';
-import { ConnectionLostError, InfrastructureError } from '../../transport/errors.ts';
-import { clientFor, engineMessage, statusOf, within } from '../client.ts';
-import { type Exec, startExec } from '../container.ts';
-import type { EngineInfo } from '../engine.ts';
-import type { ContainerAccess } from './inventory.ts';
+import { ConnectionLostError, InfrastructureError } from '../../common/errors.ts';
+import { clientFor, engineMessage, statusOf, within } from '../../engine/client.ts';
+import { type Exec, startExec } from '../../engine/container.ts';
+import type { EngineInfo } from '../../engine/engine.ts';
+import type { ContainerAccess } from './hosts-file/inventory.ts';
 
 const TIMEOUT_MS = 30_000;
 

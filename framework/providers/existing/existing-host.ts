@@ -1,10 +1,10 @@
 import type { Connection } from '../../transport/connection.ts';
-import { InfrastructureError, messageOf, UsageError } from '../../transport/errors.ts';
+import { InfrastructureError, messageOf, UsageError } from '../../common/errors.ts';
 import { inPosixShell, newMarker } from '../../transport/idle-shell.ts';
 import { Remote } from '../../transport/remote.ts';
-import type { EngineInfo } from '../engine.ts';
+import type { EngineInfo } from '../../engine/engine.ts';
 import { checkHost, type Identity } from './identity.ts';
-import type { ContainerAccess, HostEntry } from './inventory.ts';
+import type { ContainerAccess, HostEntry } from './hosts-file/inventory.ts';
 import { HostLock } from './lock.ts';
 import { logIn, type SshLink } from './ssh-login.ts';
 

@@ -1,7 +1,7 @@
-import { type Candidate, listCandidates } from '../candidates.ts';
-import { type EngineInfo, findEngine } from '../engine.ts';
-import type { RunScope } from '../run-scope.ts';
-import type { ContainerAccess } from './inventory.ts';
+import { type Candidate, listCandidates } from '../../engine/candidates.ts';
+import { type EngineInfo, findEngine } from '../../engine/engine.ts';
+import type { RunScope } from '../../engine/clean-up/run-scope.ts';
+import type { ContainerAccess } from './hosts-file/inventory.ts';
 
 const ROOT_PODMAN: Candidate = {
   source: "root's Podman, which sudo: true asks for",

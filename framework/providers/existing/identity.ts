@@ -3,9 +3,9 @@ import { text } from 'node:stream/consumers';
 
 import { clearTimeout, setTimeout } from '../../common/clock.ts';
 import type { Connection } from '../../transport/connection.ts';
-import { InfrastructureError, excerpt, UsageError } from '../../transport/errors.ts';
+import { InfrastructureError, excerpt, UsageError } from '../../common/errors.ts';
 import { inPosixShell } from '../../transport/idle-shell.ts';
-import { loadScript } from '../../transport/script.ts';
+import { loadScript } from '../../common/script.ts';
 
 // The kernel gives its first PID namespace this fixed number.
 const FIRST_PID_NAMESPACE = 'pid:[4026531836]';

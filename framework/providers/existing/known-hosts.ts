@@ -2,9 +2,9 @@ import { createHash, createHmac } from 'node:crypto';
 import { appendFileSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 
-import { InfrastructureError, messageOf } from '../../transport/errors.ts';
+import { InfrastructureError, messageOf } from '../../common/errors.ts';
 import { quoteAll } from '../../transport/quote.ts';
-import { decodeText } from '../text.ts';
+import { decodeText } from '../../common/text.ts';
 
 interface KnownKey {
   readonly line: number;

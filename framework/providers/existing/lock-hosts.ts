@@ -1,8 +1,8 @@
 import { sleep } from '../../common/clock.ts';
 import { type ConnectContext, connectHost, type ExistingHost, onHost } from './existing-host.ts';
 import { shareAccounts } from './identity.ts';
-import type { HostEntry } from './inventory.ts';
-import { InfrastructureError, UsageError } from '../../transport/errors.ts';
+import type { HostEntry } from './hosts-file/inventory.ts';
+import { InfrastructureError, UsageError } from '../../common/errors.ts';
 
 const RETRY_MS = 300;
 

@@ -1,10 +1,10 @@
 import { hostname } from 'node:os';
 
 import type { Channel, Connection } from '../../transport/connection.ts';
-import { InfrastructureError } from '../../transport/errors.ts';
+import { InfrastructureError } from '../../common/errors.ts';
 import { openShell, readPast } from '../../transport/idle-shell.ts';
 import { quoteAll } from '../../transport/quote.ts';
-import { loadScript } from '../../transport/script.ts';
+import { loadScript } from '../../common/script.ts';
 
 /** Where an existing host keeps its lock and its backups. Only root can enter it. */
 export const HOST_STATE_DIR: string = '/var/lib/shadow-test/host';

@@ -3,9 +3,9 @@ import type { Duplex } from 'node:stream';
 import type { AnyAuthMethod, ConnectConfig, ServerHostKeyAlgorithm } from 'ssh2';
 
 import type { Connection } from '../../transport/connection.ts';
-import { InfrastructureError, messageOf, UsageError } from '../../transport/errors.ts';
+import { InfrastructureError, messageOf, UsageError } from '../../common/errors.ts';
 import { SshConnection } from '../../transport/ssh-connection.ts';
-import type { SshAccess } from './inventory.ts';
+import type { SshAccess } from './hosts-file/inventory.ts';
 import { KnownHost } from './known-hosts.ts';
 
 const LOGIN_TIMEOUT_MS = 30_000;

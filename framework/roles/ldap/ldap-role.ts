@@ -1,4 +1,5 @@
-import { CommandError, UsageError } from '../../transport/errors.ts';
+import { UsageError } from '../../common/errors.ts';
+import { CommandError } from '../../transport/command-error.ts';
 import { type ProgramWrapper, wrapProgram } from '../program-wrapper.ts';
 import { Role, type Software } from '../role.ts';
 import { diffLdif, type LdifChanges } from './diff.ts';

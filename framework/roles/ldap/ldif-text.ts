@@ -1,6 +1,6 @@
-import { decodeText, encodingOf } from '../../providers/text.ts';
+import { decodeText, encodingOf } from '../../common/text.ts';
 import { decode, encode } from '../../transport/bytes.ts';
-import { UsageError } from '../../transport/errors.ts';
+import { UsageError } from '../../common/errors.ts';
 
 /** A line of LDIF, joined with those that continue it. */
 export interface LdifLine {

@@ -1,5 +1,5 @@
 import { decode, encode } from '../../transport/bytes.ts';
-import { UsageError } from '../../transport/errors.ts';
+import { UsageError } from '../../common/errors.ts';
 import { linesOf, refuseLine } from './ldif-text.ts';
 
 /** An entry of a directory. Bytes that are not UTF-8 are written as `decode` gives them. */

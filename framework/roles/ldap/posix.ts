@@ -1,5 +1,5 @@
-import { UsageError } from '../../transport/errors.ts';
-import { didYouMean } from '../../transport/nearest.ts';
+import { UsageError } from '../../common/errors.ts';
+import { didYouMean } from '../../common/nearest.ts';
 import { valuesOf } from './diff.ts';
 import type { LdapAttributes, LdapEntry } from './ldif.ts';
 

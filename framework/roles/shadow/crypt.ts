@@ -1,6 +1,7 @@
 import { type HashMethod, parsePassword } from '../../accounts/password.ts';
-import { CommandError, UsageError } from '../../transport/errors.ts';
-import { loadScript } from '../../transport/script.ts';
+import { UsageError } from '../../common/errors.ts';
+import { CommandError } from '../../transport/command-error.ts';
+import { loadScript } from '../../common/script.ts';
 import type { Host } from '../../utilities/host.ts';
 
 const NO_TOOL = 127;

@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { CommandResult, Terminal } from '../../transport/command.ts';
-import { excerpt, UsageError } from '../../transport/errors.ts';
+import { excerpt, UsageError } from '../../common/errors.ts';
 
 /** What to do whenever the screen's last line looks like `prompt`. */
 export interface Rule {

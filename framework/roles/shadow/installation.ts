@@ -1,4 +1,4 @@
-import { loadScript } from '../../transport/script.ts';
+import { loadScript } from '../../common/script.ts';
 import type { Host } from '../../utilities/host.ts';
 
 /** Which shadow a host has. */

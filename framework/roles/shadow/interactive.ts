@@ -1,5 +1,5 @@
 import type { Argument, CommandOptions, CommandResult } from '../../transport/command.ts';
-import { loadScript } from '../../transport/script.ts';
+import { loadScript } from '../../common/script.ts';
 import type { Rule } from './dialogue.ts';
 import type { Program } from './programs.ts';
 import { fields, loginName, newPassword, presentPassword, shell } from './prompts.ts';

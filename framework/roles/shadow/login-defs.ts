@@ -3,8 +3,8 @@ import { ECONF_SYNTAX, LOGIN_DEFS_SYNTAX } from '../../accounts/settings.ts';
 import { ConfigFile } from '../../utilities/config-file.ts';
 import type { Layers } from '../../utilities/config-layers.ts';
 import type { Host } from '../../utilities/host.ts';
-import { below } from '../../utilities/paths.ts';
-import { readFiles } from '../../utilities/read-files.ts';
+import { below } from '../../utilities/files/paths.ts';
+import { readFiles } from '../../utilities/files/read-files.ts';
 import { installationOf } from './installation.ts';
 
 const LIST = `for main; do for file in "$main" "$main".d/*.defs "$main".d/.*.defs; do

@@ -2,8 +2,9 @@ import { expect, type MatcherState } from 'vitest';
 import type { AccountChanges } from '../../accounts/diff.ts';
 import { ACCOUNT_FILES } from '../../accounts/entries.ts';
 import type { CommandResult } from '../../transport/command.ts';
-import { describeResult, UsageError } from '../../transport/errors.ts';
-import type { FileStat } from '../../utilities/file-stat.ts';
+import { UsageError } from '../../common/errors.ts';
+import { describeResult } from '../../transport/command-error.ts';
+import type { FileStat } from '../../utilities/files/file-stat.ts';
 import { type ExpectedChanges, inTermsOf, pick, withoutEmptyParts } from './expected-changes.ts';
 import { type Attempt, isResult, observations } from './observation.ts';
 

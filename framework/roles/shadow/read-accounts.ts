@@ -2,8 +2,8 @@ import { FILE_NAMES } from '../../accounts/account-files.ts';
 import { Accounts } from '../../accounts/accounts.ts';
 import { settingsOf } from '../../utilities/config-layers.ts';
 import type { Host } from '../../utilities/host.ts';
-import { below } from '../../utilities/paths.ts';
-import { readFiles } from '../../utilities/read-files.ts';
+import { below } from '../../utilities/files/paths.ts';
+import { readFiles } from '../../utilities/files/read-files.ts';
 import { readEconfLayers } from './login-defs.ts';
 
 /** Chooses whose account files to look at. */

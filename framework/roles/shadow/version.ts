@@ -1,6 +1,6 @@
-import { UsageError } from '../../transport/errors.ts';
+import { UsageError } from '../../common/errors.ts';
 import type { Host } from '../../utilities/host.ts';
-import { isInRange, isRange } from '../../utilities/versions.ts';
+import { isInRange, isRange } from '../../common/versions.ts';
 import { installationOf } from './installation.ts';
 
 /** Whether the host's shadow is within a semver range. */

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { formatEndpoint } from '../../../framework/providers/endpoint.ts';
-import { ensureImage } from '../../../framework/providers/image.ts';
+import { formatEndpoint } from '../../../framework/engine/endpoint.ts';
+import { ensureImage } from '../../../framework/images/image.ts';
 import { CHECKOUT, shadowTest, startShadowTest } from '../support/index.ts';
 import {
   type Foreign,

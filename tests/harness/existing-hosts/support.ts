@@ -4,14 +4,10 @@ import { type AddressInfo, createServer } from 'node:net';
 import { basename, join } from 'node:path';
 import { afterAll, beforeAll, expect } from 'vitest';
 import { stringify } from 'yaml';
-import {
-  type Container,
-  type ContainerSpec,
-  startContainer,
-} from '../../../framework/providers/container.ts';
-import type { EngineInfo } from '../../../framework/providers/engine.ts';
-import { ensureImage } from '../../../framework/providers/image.ts';
-import { createNetwork, type Network } from '../../../framework/providers/network.ts';
+import { type Container, type ContainerSpec, startContainer } from '../../../framework/engine/container.ts';
+import type { EngineInfo } from '../../../framework/engine/engine.ts';
+import { ensureImage } from '../../../framework/images/image.ts';
+import { createNetwork, type Network } from '../../../framework/engine/network.ts';
 import { generateKeyPair } from '../../../framework/transport/keys.ts';
 import { quote } from '../../../framework/transport/quote.ts';
 import { shell, useRun } from '../providers/support.ts';

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
-import { signal } from '../../../framework/providers/processes.ts';
+import { signal } from '../../../framework/engine/processes.ts';
 import { createProject, startShadowTest } from '../support/index.ts';
 import { addColdDistro, OWN_SERVICE, failuresOf, processOf, type Running, SOON, WORKER } from './support.ts';
 

@@ -3,9 +3,9 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { onTestFinished } from 'vitest';
-import { parseEndpoint } from '../../../framework/providers/endpoint.ts';
-import { ping } from '../../../framework/providers/ping.ts';
-import { listProcesses } from '../../../framework/providers/processes.ts';
+import { parseEndpoint } from '../../../framework/engine/endpoint.ts';
+import { ping } from '../../../framework/engine/ping.ts';
+import { listProcesses } from '../../../framework/engine/processes.ts';
 import { engineClient, type Finished, startShadowTest, writeFiles } from '../support/index.ts';
 
 export type Running = ReturnType<typeof startShadowTest>;

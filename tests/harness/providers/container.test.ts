@@ -4,12 +4,12 @@ import { connect, createServer } from 'node:net';
 import type { AddressInfo, Socket } from 'node:net';
 import { buffer, text } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
-import { listCandidates } from '../../../framework/providers/candidates.ts';
-import { clientFor } from '../../../framework/providers/client.ts';
-import { startContainer, STATE_DIR } from '../../../framework/providers/container.ts';
-import type { ContainerSpec } from '../../../framework/providers/container.ts';
-import { findEngine } from '../../../framework/providers/engine.ts';
-import { createNetwork } from '../../../framework/providers/network.ts';
+import { listCandidates } from '../../../framework/engine/candidates.ts';
+import { clientFor } from '../../../framework/engine/client.ts';
+import { startContainer, STATE_DIR } from '../../../framework/engine/container.ts';
+import type { ContainerSpec } from '../../../framework/engine/container.ts';
+import { findEngine } from '../../../framework/engine/engine.ts';
+import { createNetwork } from '../../../framework/engine/network.ts';
 import { lacksCgroups, pause } from '../support/index.ts';
 import { scopeForTest, shell, thingsOfRun, useRun } from './support.ts';
 

@@ -5,10 +5,10 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
-import { clientFor } from '../../../framework/providers/client.ts';
-import { startContainer } from '../../../framework/providers/container.ts';
-import { ensureImage } from '../../../framework/providers/image.ts';
-import { imageIsBuilt } from '../../../framework/providers/maintenance.ts';
+import { clientFor } from '../../../framework/engine/client.ts';
+import { startContainer } from '../../../framework/engine/container.ts';
+import { ensureImage } from '../../../framework/images/image.ts';
+import { imageIsBuilt } from '../../../framework/images/maintenance.ts';
 import { folderWith, quietly, shell, useRun } from './support.ts';
 
 const run = useRun();

@@ -4,12 +4,12 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
-import { BOOTSTRAP_REPOSITORY, bootstrapDebian } from '../../../framework/providers/bootstrap.ts';
-import { clientFor } from '../../../framework/providers/client.ts';
-import { startContainer } from '../../../framework/providers/container.ts';
-import { ensureImage } from '../../../framework/providers/image.ts';
-import { imageIsBuilt } from '../../../framework/providers/maintenance.ts';
-import { findProgram } from '../../../framework/providers/processes.ts';
+import { BOOTSTRAP_REPOSITORY, bootstrapDebian } from '../../../framework/images/bootstrap.ts';
+import { clientFor } from '../../../framework/engine/client.ts';
+import { startContainer } from '../../../framework/engine/container.ts';
+import { ensureImage } from '../../../framework/images/image.ts';
+import { imageIsBuilt } from '../../../framework/images/maintenance.ts';
+import { findProgram } from '../../../framework/engine/processes.ts';
 import { folderWith, quietly, shell, useRun } from './support.ts';
 
 const PASSWORD = 'pr0xy-passw0rd';

@@ -3,14 +3,14 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { afterAll, beforeAll, onTestFinished } from 'vitest';
-import { clientFor } from '../../../framework/providers/client.ts';
-import type { Container } from '../../../framework/providers/container.ts';
-import { imageFolder } from '../../../framework/providers/distro.ts';
-import { findEngine } from '../../../framework/providers/engine.ts';
-import type { EngineInfo } from '../../../framework/providers/engine.ts';
-import { ensureImage } from '../../../framework/providers/image.ts';
-import { openRunScope } from '../../../framework/providers/run-scope.ts';
-import type { RunScope } from '../../../framework/providers/run-scope.ts';
+import { clientFor } from '../../../framework/engine/client.ts';
+import type { Container } from '../../../framework/engine/container.ts';
+import { imageFolder } from '../../../framework/images/distro.ts';
+import { findEngine } from '../../../framework/engine/engine.ts';
+import type { EngineInfo } from '../../../framework/engine/engine.ts';
+import { ensureImage } from '../../../framework/images/image.ts';
+import { openRunScope } from '../../../framework/engine/clean-up/run-scope.ts';
+import type { RunScope } from '../../../framework/engine/clean-up/run-scope.ts';
 
 export const quietly = () => {};
 

@@ -1,7 +1,7 @@
-import { imageFolder } from '../../../framework/providers/distro.ts';
-import { formatEndpoint } from '../../../framework/providers/endpoint.ts';
-import { findEngine } from '../../../framework/providers/engine.ts';
-import { ensureImage } from '../../../framework/providers/image.ts';
+import { imageFolder } from '../../../framework/images/distro.ts';
+import { formatEndpoint } from '../../../framework/engine/endpoint.ts';
+import { findEngine } from '../../../framework/engine/engine.ts';
+import { ensureImage } from '../../../framework/images/image.ts';
 import { openCompiledRunScope } from './run-scope.ts';
 
 /** Compiles once, and gives all harness tests one engine, through DOCKER_HOST, and the default image as HARNESS_IMAGE. */

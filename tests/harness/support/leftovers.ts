@@ -1,7 +1,7 @@
 import { readFileSync, readlinkSync } from 'node:fs';
-import { clientFor } from '../../../framework/providers/client.ts';
-import { parseEndpoint } from '../../../framework/providers/endpoint.ts';
-import { namePrefix } from '../../../framework/providers/labels.ts';
+import { clientFor } from '../../../framework/engine/client.ts';
+import { parseEndpoint } from '../../../framework/engine/endpoint.ts';
+import { namePrefix } from '../../../framework/engine/clean-up/labels.ts';
 import { namesIn } from '../../../framework/reports/run-file.ts';
 
 /** What tells the things of one run from all others. */

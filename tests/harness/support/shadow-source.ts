@@ -3,11 +3,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
-import { startContainer } from '../../../framework/providers/container.ts';
-import { imageFolder } from '../../../framework/providers/distro.ts';
-import { findEngine } from '../../../framework/providers/engine.ts';
-import { ensureImage } from '../../../framework/providers/image.ts';
-import { runStep } from '../../../framework/providers/source/run-step.ts';
+import { startContainer } from '../../../framework/engine/container.ts';
+import { imageFolder } from '../../../framework/images/distro.ts';
+import { findEngine } from '../../../framework/engine/engine.ts';
+import { ensureImage } from '../../../framework/images/image.ts';
+import { runStep } from '../../../framework/source/run-step.ts';
 import { root } from '../../../scripts/compile.js';
 import { openCompiledRunScope } from './run-scope.ts';
 

@@ -5,7 +5,7 @@ import { FLAG_NAMES, splitArguments } from '../../../framework/cli/flags.ts';
 import { flagsKeptByNpm } from '../../../framework/cli/npm-flags.ts';
 import { toSettings } from '../../../framework/cli/settings.ts';
 import { REFUSED_FLAGS, VITEST_FLAGS } from '../../../framework/vitest/flags.ts';
-import { UsageError } from '../../../framework/transport/errors.ts';
+import { UsageError } from '../../../framework/common/errors.ts';
 import { temporaryFolder, writeFiles } from '../../harness/support/project.ts';
 
 const settingsOf = (...argv: string[]) => toSettings(splitArguments(argv));

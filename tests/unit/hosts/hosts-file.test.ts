@@ -5,12 +5,13 @@ import fc from 'fast-check';
 import ssh2 from 'ssh2';
 import { afterAll, describe, expect, test } from 'vitest';
 import { stringify } from 'yaml';
-import { readHostsFile } from '../../../framework/providers/existing/hosts-file.ts';
-import { DEFAULT_RESTORE_PATHS } from '../../../framework/providers/existing/inventory.ts';
+import { readHostsFile } from '../../../framework/providers/existing/hosts-file/hosts-file.ts';
+import { DEFAULT_RESTORE_PATHS } from '../../../framework/providers/existing/hosts-file/inventory.ts';
 import { Role } from '../../../framework/roles/role.ts';
+import { wantedHosts } from '../../../framework/runner/wanted-hosts.ts';
 import { type RoleSpecs, slotsOf } from '../../../framework/topology/definition.ts';
-import { isProvisioned, matchHosts } from '../../../framework/topology/match-hosts.ts';
-import { UsageError } from '../../../framework/transport/errors.ts';
+import { isProvisioned, matchHosts } from '../../../framework/providers/existing/match-hosts.ts';
+import { UsageError } from '../../../framework/common/errors.ts';
 import { generateKeyPair } from '../../../framework/transport/keys.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'hosts-file-'));
@@ -248,7 +249,7 @@ test('a topology gets the hosts of one domain, or a reason', () => {
 - hosts: [{ hostname: a, role: shadow }, { hostname: b, role: client }, { hostname: c, role: ad, os: windows }]
 - hosts: [{ hostname: d, role: ldap }]`);
   const match = (roles: RoleSpecs) => {
-    const found = matchHosts(inventory, slotsOf({ name: 't', roles }));
+    const found = matchHosts(inventory, wantedHosts(slotsOf({ name: 't', roles }), '/'));
     return typeof found === 'string'
       ? found
       : found.map((hosts) => hosts.map(({ hostname }) => hostname).join());

@@ -7,11 +7,11 @@ import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { isLocal } from '../../../framework/providers/existing/identity.ts';
 import { KnownHost } from '../../../framework/providers/existing/known-hosts.ts';
-import { selectOwn } from '../../../framework/state/existing/own-processes.ts';
-import { matchesPattern } from '../../../framework/state/scope.ts';
+import { selectOwn } from '../../../framework/providers/existing/restore/own-processes.ts';
+import { matchesPattern } from '../../../framework/restore/scope.ts';
 import { generateKeyPair } from '../../../framework/transport/keys.ts';
 import { quote, quotePattern } from '../../../framework/transport/quote.ts';
-import { Secrets } from '../../../framework/transport/secrets.ts';
+import { Secrets } from '../../../framework/common/secrets.ts';
 
 function temporaryFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'safeguards-'));

@@ -1,9 +1,9 @@
 import { chmodSync, symlinkSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { bootstrapFor } from '../../../framework/providers/bootstrap.ts';
-import { hashContext, readContext } from '../../../framework/providers/build-context.ts';
-import { baseReferences, replaceBases } from '../../../framework/providers/containerfile.ts';
+import { bootstrapFor } from '../../../framework/images/bootstrap.ts';
+import { hashContext, readContext } from '../../../framework/images/build-context.ts';
+import { baseReferences, replaceBases } from '../../../framework/images/containerfile.ts';
 import { folderWith } from '../../harness/providers/support.ts';
 
 const CONVENTIONAL = 'ARG RELEASE=13\nARG BASE=docker.io/library/debian:${RELEASE}\nFROM ${BASE}\n';

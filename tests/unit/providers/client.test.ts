@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
-import { clientFor } from '../../../framework/providers/client.ts';
+import { clientFor } from '../../../framework/engine/client.ts';
 import { folderWith } from '../../harness/providers/support.ts';
 
 afterEach(() => vi.unstubAllEnvs());

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { parseDistros } from '../../../framework/providers/distro.ts';
+import { parseDistros } from '../../../framework/images/distro.ts';
 import { folderWith } from '../../harness/providers/support.ts';
 
 const labels = (values: string[], root = '/') => parseDistros(values, root).map(({ label }) => label);

@@ -4,10 +4,10 @@ import { chmodSync, existsSync, statSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
-import { pullPolicy } from '../../../framework/providers/base-image.ts';
-import { listCandidates } from '../../../framework/providers/candidates.ts';
-import { formatEndpoint, parseEndpoint } from '../../../framework/providers/endpoint.ts';
-import { findEngine } from '../../../framework/providers/engine.ts';
+import { pullPolicy } from '../../../framework/images/base-image.ts';
+import { listCandidates } from '../../../framework/engine/candidates.ts';
+import { formatEndpoint, parseEndpoint } from '../../../framework/engine/endpoint.ts';
+import { findEngine } from '../../../framework/engine/engine.ts';
 import { folderWith, scopeForTest } from '../../harness/providers/support.ts';
 
 afterEach(() => vi.unstubAllEnvs());

@@ -1,7 +1,7 @@
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
-import { countSubordinateIds, judgeIdRanges } from '../../../framework/providers/id-ranges.ts';
-import { ownerIsDead, ownerLabels } from '../../../framework/providers/labels.ts';
+import { countSubordinateIds, judgeIdRanges } from '../../../framework/engine/id-ranges.ts';
+import { ownerIsDead, ownerLabels } from '../../../framework/engine/clean-up/labels.ts';
 
 test('an owner is dead once its process has ended, but only if it ran on this machine', async () => {
   const child = execa('cat');

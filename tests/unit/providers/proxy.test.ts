@@ -4,8 +4,8 @@ import {
   formatAptSettings,
   parseAptSettings,
   settingsForImage,
-} from '../../../framework/providers/apt-settings.ts';
-import { proxyArguments } from '../../../framework/providers/build-proxy.ts';
+} from '../../../framework/images/apt-settings.ts';
+import { proxyArguments } from '../../../framework/images/build-proxy.ts';
 
 const LASTING = 'Acquire::Check-Valid-Until "false";\nAcquire::http::Timeout "5";\n';
 const PRIVATE = `Acquire::http::proxy "http://me:secret@apt.test:3142";

@@ -1,8 +1,8 @@
 import { Readable } from 'node:stream';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { frameReader } from '../../../framework/providers/exec-stream.ts';
-import { followProgress, OutputLog } from '../../../framework/providers/progress.ts';
+import { frameReader } from '../../../framework/engine/exec-stream.ts';
+import { followProgress, OutputLog } from '../../../framework/images/progress.ts';
 
 test('framed output arrives whole on its own channel, however it is cut', () => {
   const frames = fc.array(

@@ -4,13 +4,13 @@ import type { TestResult as AllureResult } from 'allure-js-commons';
 import type { Writer } from 'allure-js-commons/sdk/reporter';
 import AllureVitestReporter from 'allure-vitest/reporter';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { allureVitest } from '../../../framework/reports/allure-vitest.ts';
+import { allureVitest } from '../../../framework/vitest/allure-vitest.ts';
 import { Recorder } from '../../../framework/reports/recorder.ts';
 import type { TestResult } from '../../../framework/reports/result.ts';
 import type { LoggedCommand } from '../../../framework/transport/command.ts';
 import { temporaryFolder } from '../../harness/support/project.ts';
 
-describe('framework/reports/allure-vitest.ts assumes that allure-vitest', () => {
+describe('framework/vitest/allure-vitest.ts assumes that allure-vitest', () => {
   function convert(state: 'pass' | 'fail' | 'skip' = 'pass') {
     const written: AllureResult[] = [];
     allureVitest(temporaryFolder())(
@@ -55,13 +55,16 @@ describe('framework/reports/allure-vitest.ts assumes that allure-vitest', () => 
 /** Records one test that ran commands with these endings. */
 async function record(...endings: Partial<LoggedCommand>[]) {
   const folder = temporaryFolder();
-  const recorder = new Recorder({
-    root: folder,
-    artifactsDir: folder,
-    trackers: {},
-    distros: ['debian'],
-    shard: null,
-  });
+  const recorder = new Recorder(
+    {
+      root: folder,
+      artifactsDir: folder,
+      trackers: {},
+      distros: ['debian'],
+      shard: null,
+    },
+    () => import('../../../framework/vitest/allure.ts'),
+  );
   const commands = endings.map((ending, index): LoggedCommand => ({
     number: index + 1,
     host: 'client',
@@ -119,8 +122,8 @@ test('only a command that exited without a crash gets a green tick', { timeout: 
 });
 
 test('an Allure that cannot be loaded is named, and JUnit is still written', async () => {
-  vi.doMock('../../../framework/reports/allure.ts', () => Promise.reject(new Error('Cannot find package')));
-  onTestFinished(() => void vi.doUnmock('../../../framework/reports/allure.ts'));
+  vi.doMock('../../../framework/vitest/allure.ts', () => Promise.reject(new Error('Cannot find package')));
+  onTestFinished(() => void vi.doUnmock('../../../framework/vitest/allure.ts'));
 
   const { folder, error } = await record();
 

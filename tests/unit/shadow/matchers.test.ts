@@ -3,7 +3,7 @@ import { Accounts, diffAccounts } from '../../../framework/accounts/index.ts';
 import type { ExpectedChanges } from '../../../framework/roles/shadow/expected-changes.ts';
 import '../../../framework/roles/shadow/matchers.ts';
 import { observations } from '../../../framework/roles/shadow/observation.ts';
-import { parseStat } from '../../../framework/utilities/file-stat.ts';
+import { parseStat } from '../../../framework/utilities/files/file-stat.ts';
 
 const result = {
   command: 'useradd root',

@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 
 import { decode, encode, StreamDecoder } from '../../../framework/transport/bytes.ts';
-import { excerpt } from '../../../framework/transport/errors.ts';
+import { excerpt } from '../../../framework/common/errors.ts';
 import { printfFormat, quote, quoteAll } from '../../../framework/transport/quote.ts';
 
 const SEED = { seed: 835 };

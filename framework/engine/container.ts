@@ -1,0 +1,153 @@
+import type { Socket } from 'node:net';
+import type { Duplex, Readable } from 'node:stream';
+import type Dockerode from 'dockerode';
+import { Date } from '../common/clock.ts';
+import { InfrastructureError } from '../common/errors.ts';
+import { clientFor, engineFailure, engineMessage, within } from './client.ts';
+import { containerOptions } from './container-options.ts';
+import type { ContainerSpec } from './container-options.ts';
+import { diagnoseContainer } from './diagnose.ts';
+import type { EngineInfo } from './engine-info.ts';
+import { splitExecStream } from './exec-stream.ts';
+import { removeContainer } from './clean-up/leftovers.ts';
+import { refusesCgroupLimits, refusesUlimits, runtimeAdvice, ulimitsFor } from './limits.ts';
+import type { Network } from './network.ts';
+import { waitUntil } from './processes.ts';
+
+export { STATE_DIR } from './container-options.ts';
+export type { ContainerSpec } from './container-options.ts';
+
+/** How to run a program through the engine. */
+export interface ExecOptions {
+  /** Root by default. */
+  user?: string;
+  /** Gives it a terminal of this size. Its stderr then arrives with its stdout. */
+  tty?: { rows: number; columns: number };
+}
+
+/** A program that was started through the engine. */
+export interface Exec {
+  /** Its stdin and stdout. It ends when the program does, or when the engine is lost. */
+  stream: Duplex;
+  /** Its stderr. Beyond 1 MiB left unread, the rest is dropped. */
+  stderr: Readable;
+  /** Its exit status once `stream` has ended; null when the engine cannot tell. */
+  exitCode(): Promise<number | null>;
+}
+
+/** A running container. It ends, and is removed, when the process that started it does. */
+export interface Container {
+  /** The engine's ID for it. */
+  id: string;
+  /** Its IP address on its network, else 127.0.0.1. */
+  address: string;
+  /** Starts a program in it. */
+  exec(argv: readonly string[], options?: ExecOptions): Promise<Exec>;
+  /** Why it is not running well, as in "the container was paused". Null when it is. */
+  diagnose(): Promise<string | null>;
+  /** Removes it. Never fails: what the engine does not remove now goes when the run closes. */
+  remove(): Promise<void>;
+}
+
+// Rootless Podman on the vfs driver copies the whole image first.
+const START_TIMEOUT_MS = 120_000;
+const EXEC_TIMEOUT_MS = 30_000;
+
+/** The limits that each engine has refused. Later containers of this process do not ask for them again. */
+const refusals = new Map<string, { ulimits: boolean; cgroupLimits: boolean }>();
+
+/** Starts a container that belongs to the calling process. */
+export async function startContainer(engine: EngineInfo, spec: ContainerSpec): Promise<Container> {
+  const docker = clientFor(engine.endpoint);
+  const refused = refusals.get(engine.description) ?? { ulimits: false, cgroupLimits: false };
+  refusals.set(engine.description, refused);
+  for (;;) {
+    const tried = { ...refused };
+    try {
+      const options = containerOptions(spec, ulimitsFor(engine, tried.ulimits), !tried.cgroupLimits);
+      return await within(START_TIMEOUT_MS, launch(docker, options, spec.network));
+    } catch (error) {
+      const message = engineFailure(error);
+      if (!tried.ulimits && refusesUlimits(message)) refused.ulimits = true;
+      else if (!tried.cgroupLimits && refusesCgroupLimits(message)) refused.cgroupLimits = true;
+      else {
+        const failure = `${engine.description} could not start a container from ${spec.image}: ${message}`;
+        throw new InfrastructureError(failure + runtimeAdvice(message), { cause: error });
+      }
+    }
+  }
+}
+
+async function launch(
+  docker: Dockerode,
+  options: Dockerode.ContainerCreateOptions,
+  network: Network | undefined,
+): Promise<Container> {
+  const since = Math.floor(Date.now() / 1000);
+  const created = await docker.createContainer(options);
+  const { id } = created;
+  // The container's first process ends when this connection closes, which it does when this process dies.
+  let attachedStdin: Socket | undefined;
+  let removal: Promise<void> | undefined;
+  const remove = (): Promise<void> =>
+    (removal ??= removeContainer(docker, id).then(() => void attachedStdin?.destroy()));
+  const diagnose = (): Promise<string | null> => diagnoseContainer(docker, id, since);
+
+  try {
+    // dockerode would also send these as a body, which the engine takes for input.
+    const attachment = { _query: { stream: true, stdin: true, stdout: true }, _body: {}, hijack: true };
+    attachedStdin = (await created.attach(attachment)) as Socket;
+    attachedStdin.on('error', () => {}).resume();
+    await created.start();
+    attachedStdin.unref();
+    const networks = network && (await created.inspect()).NetworkSettings.Networks;
+    const address = (network && networks?.[network.name]?.IPAddress) ?? '127.0.0.1';
+
+    const exec: Container['exec'] = (argv, execOptions = {}) =>
+      within(EXEC_TIMEOUT_MS, startExec(created, argv, execOptions)).catch(async (error: unknown) => {
+        const cause = (await diagnose()) ?? engineMessage(error);
+        throw new InfrastructureError(`Cannot run ${argv[0]} in ${options.Hostname}: ${cause}`, {
+          cause: error,
+        });
+      });
+    return { id, address, exec, diagnose, remove };
+  } catch (error) {
+    await remove();
+    throw error;
+  }
+}
+
+/** Starts a program in a running container. */
+export async function startExec(
+  container: Dockerode.Container,
+  argv: readonly string[],
+  options: ExecOptions,
+): Promise<Exec> {
+  const { user, tty } = options;
+  const exec = await container.exec({
+    Cmd: [...argv],
+    User: user,
+    Tty: tty !== undefined,
+    Env: tty && [`TERM=${process.env['TERM'] ?? 'xterm'}`],
+    AttachStdin: true,
+    AttachStdout: true,
+    AttachStderr: true,
+  });
+  const socket = (await exec.start({ hijack: true, stdin: true, Tty: tty !== undefined })) as Socket;
+  socket.setNoDelay(true);
+  const streams = splitExecStream(socket, tty === undefined);
+  // A program that has ended already cannot be resized, and needs no size.
+  if (tty) await exec.resize({ h: tty.rows, w: tty.columns }).catch(() => {});
+
+  async function exitCode(): Promise<number | null> {
+    let status: number | null = null;
+    // The engine records the status a moment after it closes the stream.
+    await waitUntil(async () => {
+      const { Running, ExitCode } = await within(EXEC_TIMEOUT_MS, exec.inspect());
+      status = Running ? null : ExitCode;
+      return status !== null;
+    }, 3000).catch(() => {});
+    return status;
+  }
+  return { ...streams, exitCode };
+}

@@ -1,0 +1,125 @@
+import { dirname, posix } from 'node:path';
+
+import { z } from 'zod';
+
+import { type AccessContext, toAccess } from '../access.ts';
+import { CONN, CONN_KEYS } from './conn-schema.ts';
+import { DEFAULT_RESTORE_PATHS, type HostEntry, type Inventory } from './inventory.ts';
+import {
+  anyMapping,
+  choice,
+  isMapping,
+  list,
+  mapping,
+  optional,
+  refuse,
+  required,
+  text,
+  word,
+} from './value-schemas.ts';
+import { readYaml } from './yaml-document.ts';
+import { type Path, YamlValues } from './yaml-values.ts';
+
+const SECRET_KEY = /pass(word|wd|phrase)?$|pwd?$|secret|token|(private|api)[-_]?key$/i;
+
+const RESTORE_PATH = text
+  .transform((typed) => typed ?? '')
+  .refine(
+    (typed) => typed.startsWith('/') && !typed.split('/').includes('..'),
+    'must be an absolute path without ".."',
+  )
+  .transform((typed) => posix.normalize(typed).replace(/\/$/, ''))
+  .refine(
+    (path) => !/^$|^\/(proc|sys|dev)(\/|$)|^\/[^/]*[*?]/.test(path),
+    'cannot be /, lie in /proc, /sys or /dev, or have a wildcard in its first part',
+  )
+  // ".*" would match the parent folder.
+  .refine((path) => !/\/\.(\**\?\**|\*+)(\/|$)/.test(path), 'would match "..". Name the folder itself');
+
+// Ignoring these would send the tests, with the default login, to a host that was not meant.
+const WITHOUT_CONN_KEYS = anyMapping.transform((host, context): unknown => {
+  for (const key of Object.keys(host)) {
+    if (key === 'ssh') refuse(context, [key], "is pytest-mh's former name for conn. Rename it");
+    if (key !== 'type' && CONN_KEYS.includes(key)) refuse(context, [key], 'belongs under conn');
+  }
+  return host;
+});
+
+const HOST = WITHOUT_CONN_KEYS.pipe(
+  mapping({
+    hostname: word,
+    role: word,
+    os: z.preprocess(
+      (os) => (isMapping(os) ? os : { family: os }),
+      mapping({ family: choice(['linux', 'windows']) }),
+    ),
+    conn: CONN,
+    config: anyMapping,
+    // pytest-mh can list artifacts for each phase of a run.
+    artifacts: z.preprocess(
+      (all) => (isMapping(all) ? all : { test: all }),
+      z.record(z.string(), list(text)),
+    ),
+    restore: mapping({ paths: optional(list(RESTORE_PATH)), extra_paths: list(RESTORE_PATH) }),
+  }),
+);
+
+const HOSTS_FILE = mapping({
+  domains: required(list(mapping({ id: z.unknown(), hosts: required(list(HOST)), config: anyMapping }))),
+  config: anyMapping,
+  provisioned_topologies: list(required(text)),
+});
+
+/** Reads a file in the format of pytest-mh's `mhc.yaml`, or throws a `UsageError` with the line and key. */
+export function readHostsFile(file: string): Inventory {
+  const values = new YamlValues(readYaml(file));
+  const { data, error } = HOSTS_FILE.safeParse(values.asTyped());
+  if (error) throw toUsageError(error.issues[0] as z.core.$ZodIssue, values);
+  if (data.domains.every(({ hosts }) => hosts.length === 0)) throw values.error(['domains'], 'lists no host');
+
+  const secrets = secretsIn(values.withTypes(['config']));
+  const domains = data.domains.map(({ hosts }, domain) => {
+    secrets.push(...secretsIn(values.withTypes(['domains', domain, 'config'])));
+    const context = { folder: dirname(file), secrets };
+    return hosts.map((host, at) => toEntry(host, ['domains', domain, 'hosts', at], values, context));
+  });
+  return { file, domains, provisioned: data.provisioned_topologies.map((name) => name ?? ''), secrets };
+}
+
+function toUsageError(issue: z.core.$ZodIssue, values: YamlValues): Error {
+  const { path, message } = issue;
+  const shown = issue.code === 'custom' ? (issue.params?.['shown'] as string | undefined) : undefined;
+  return values.error(path, message, values.name(shown ? path.with(-1, shown) : path));
+}
+
+function toEntry(
+  host: z.output<typeof HOST>,
+  path: Path,
+  values: YamlValues,
+  context: Omit<AccessContext, 'error'>,
+): HostEntry {
+  const { hostname, conn, restore } = host;
+  const error: AccessContext['error'] = (keys, problem) => values.error([...path, 'conn', ...keys], problem);
+  const config = values.withTypes([...path, 'config']);
+  context.secrets.push(...secretsIn(config));
+  return {
+    place: values.place(path),
+    hostname,
+    role: host.role,
+    isLinux: host.os.family === 'linux',
+    timeoutMs: conn.timeout * 1000,
+    access: toAccess(conn, hostname, { ...context, error }),
+    config,
+    artifacts: [...new Set(Object.values(host.artifacts).flat())].filter((pattern) => pattern !== undefined),
+    restorePaths: [...(restore.paths ?? DEFAULT_RESTORE_PATHS), ...restore.extra_paths],
+  };
+}
+
+// A role may pass a password of its configuration to a command, which is then logged.
+function secretsIn(value: unknown, isSecret: boolean = false): string[] {
+  if (typeof value === 'object' && value !== null)
+    return Object.entries(value).flatMap(([key, inner]) =>
+      secretsIn(inner, isSecret || SECRET_KEY.test(key)),
+    );
+  return isSecret && (typeof value === 'string' || typeof value === 'number') ? [`${value}`] : [];
+}

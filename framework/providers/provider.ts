@@ -1,0 +1,85 @@
+import { InfrastructureError } from '../common/errors.ts';
+import type { UndoStack } from '../common/undo-stack.ts';
+import type { EngineInfo } from '../engine/engine-info.ts';
+import type { Overlay } from '../source/overlay.ts';
+import type { Machine } from './machine.ts';
+
+/** Which image a host needs. Folders are absolute paths, and `null` is the run's distro. */
+export type ImageRequest = { distro: string } | { folder: string } | { layer: string } | null;
+
+/** An image that is ready, with all that a worker needs to start a host from it. */
+export interface PreparedImage {
+  /** The engine that has it. */
+  readonly engine: EngineInfo;
+  /** The run that hosts belong to. */
+  readonly runId: string;
+  /** The image's tag. */
+  readonly image: string;
+  /** The tree and commit that `--source` built for it, or `null`. */
+  readonly source: string | null;
+  /** What that build puts on each host, or `null`. */
+  readonly overlay: Overlay | null;
+}
+
+/** The kind of engine that an existing container runs on. */
+export interface EngineKind {
+  /** The program. */
+  readonly type: 'docker' | 'podman';
+  /** Whether it is root's. */
+  readonly sudo: boolean;
+}
+
+/** One host that a topology asks a provider for. */
+export interface WantedHost {
+  /** Its name in the topology. */
+  readonly name: string;
+  /** The fixture that it belongs to. */
+  readonly fixture: string;
+  /** Its image. */
+  readonly image: ImageRequest;
+  /** The programs that it must have. */
+  readonly needs: readonly string[];
+  /** Capabilities beyond the usual ones. */
+  readonly capabilities?: readonly string[] | undefined;
+  /** Folders to mount as tmpfs, with their mount options. */
+  readonly tmpfs?: Readonly<Record<string, string>> | undefined;
+  /** Folders that restore leaves alone. */
+  readonly ignored: readonly string[];
+  /** Files that restore compares by content. */
+  readonly compareContent: readonly string[];
+}
+
+/** What a provider in a worker can ask of the run. */
+export interface ProviderContext {
+  /** Whether the user opted in to tests that need extra privileges. */
+  readonly privileged: boolean;
+  /** Has an image built, once for all workers. */
+  image(request: ImageRequest): Promise<PreparedImage>;
+  /** Finds an engine of a given kind, once for all workers. */
+  engine(kind: EngineKind): Promise<EngineInfo>;
+  /** Tells the user something. An error also fails the run. */
+  say(type: 'notice' | 'error', text: string): void;
+  /** True for the first worker to ask with this key. */
+  claim(key: string): Promise<boolean>;
+  /** Whether any worker has claimed this key. */
+  isClaimed(key: string): Promise<boolean>;
+}
+
+/** One kind of host. Each worker has one provider, which starts and ends the hosts of its tests. */
+export interface Provider {
+  /** Whether it makes its hosts. One that only borrows them lends a worker those of one topology at a time. */
+  readonly makesHosts: boolean;
+  /** Why it can never give these hosts, so that their tests are skipped; otherwise `null`. */
+  whyNot(wanted: readonly WantedHost[]): string | null;
+  /** Whether its hosts have had this topology's set-up already. */
+  isProvisioned(topology: string): boolean;
+  /** Starts a machine for each wanted host, in order, and puts whatever must be let go later on `undo`. */
+  start(wanted: readonly WantedHost[], undo: UndoStack): Promise<Machine[]>;
+  /** Hears that the hosts which it last gave cannot be restored, and tells the user what follows. */
+  reportDamage(damage: string): Promise<void>;
+  /** Hears that the worker is ending. A `start` that waits for hosts gives up. */
+  close(): Promise<void>;
+}
+
+/** A test cannot get its hosts, for a reason that has been reported already. */
+export class HostsUnavailableError extends InfrastructureError {}

@@ -1,0 +1,113 @@
+import { createInterface } from 'node:readline';
+import { InfrastructureError, UsageError } from '../common/errors.ts';
+import { loadScript } from '../common/script.ts';
+import { startContainer } from '../engine/container.ts';
+import type { Container } from '../engine/container.ts';
+import type { EngineInfo } from '../engine/engine.ts';
+import type { Progress } from '../images/progress.ts';
+import { packFiles } from './archive.ts';
+import { excerptOf } from './build-log.ts';
+import { runStep } from './run-step.ts';
+import type { SourceFiles } from './tree.ts';
+
+/** What differs between a tree and the workspace of its last build. */
+export interface Changes {
+  /** New and edited files. */
+  changed: SourceFiles;
+  /** The paths of files that are gone. */
+  deleted: readonly string[];
+}
+
+const BAD_FLAG_STATUS = 64;
+const TOOLS = ['build.sh', 'counters.c', 'counters.ld', 'gcov.sh', 'package.sh', 'static-libtool.sh'];
+
+/** The files that a builder gets besides the tree. */
+export function builderTools(): [string, string][] {
+  return TOOLS.map((name) => [name, loadScript(import.meta.url, name)]);
+}
+
+/** A container with a compiler and no network. It works on a copy of the tree in /build. */
+export class Builder {
+  readonly #container: Container;
+
+  private constructor(container: Container) {
+    this.#container = container;
+  }
+
+  /** Lends out a builder that starts from the workspace of an earlier build, or from nothing. */
+  static async use<Result>(
+    engine: EngineInfo,
+    spec: { image: string; runId: string; workspace: Buffer | undefined },
+    work: (builder: Builder) => Promise<Result>,
+  ): Promise<Result> {
+    const container = await startContainer(engine, {
+      image: spec.image,
+      runId: spec.runId,
+      hostname: 'builder',
+    });
+    try {
+      const workspace =
+        spec.workspace ?? (await packFiles(builderTools().map(([name, text]) => [`tools/${name}`, text])));
+      await runStep(
+        container,
+        'Preparing the build',
+        ['sh', '-c', 'mkdir /build && tar -xf - -C /build'],
+        workspace,
+      );
+      return await work(new Builder(container));
+    } finally {
+      // Nothing waits for this: the run removes at its end whatever is left.
+      void container.remove();
+    }
+  }
+
+  /** Applies the changes and builds. Returns null, or on a failure the lines that say why. */
+  async make(changes: Changes, args: readonly string[], progress: Progress): Promise<string | null> {
+    // Outside maintainer mode, make generates a parser only when it is missing.
+    const parsers = [...changes.changed.keys()]
+      .filter((path) => path.endsWith('.y'))
+      .map((path) => path.replace(/y$/, 'c'));
+    const deleted = [...changes.deleted, ...parsers].map((path) => `${path}\0`).join('');
+    const archive = await packFiles([...changes.changed, ['.deleted', deleted]]);
+    const exec = await this.#container.exec([
+      'sh',
+      '-c',
+      'sh /build/tools/build.sh "$@" 2>&1',
+      'sh',
+      ...args,
+    ]);
+    exec.stream.end(archive);
+    const lines: string[] = [];
+    for await (const line of createInterface({ input: exec.stream })) {
+      lines.push(line);
+      progress(line, true);
+    }
+    const status = await exec.exitCode();
+    if (status === 0) return null;
+    if (status === BAD_FLAG_STATUS) {
+      const complaint = lines.findLast((line) => line.includes('error: ')) ?? excerptOf(lines);
+      throw new UsageError(`--configure-flags: ${complaint}\nThe tree's ./configure --help lists the flags.`);
+    }
+    const cause =
+      (await this.#container.diagnose()) ?? (status === null ? 'the engine lost the build' : null);
+    if (cause !== null) throw new InfrastructureError(`Building shadow failed: ${cause}`);
+    return excerptOf(lines);
+  }
+
+  /** The built programs, as an archive for test hosts. */
+  programs(): Promise<Buffer> {
+    return runStep(this.#container, 'Packing the programs', ['sh', '/build/tools/package.sh']);
+  }
+
+  /** The workspace, for the next build to start from. */
+  workspace(): Promise<Buffer> {
+    return runStep(this.#container, 'Saving the build', ['tar', '-cf', '-', '-C', '/build', '.']);
+  }
+
+  /** gcov's JSON for an archive of each program's counters. */
+  async gcov(counters: Buffer): Promise<string> {
+    return (
+      await runStep(this.#container, 'Running gcov', ['sh', '/build/tools/gcov.sh'], counters)
+    ).toString();
+  }
+}

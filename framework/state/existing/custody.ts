@@ -1,1 +1,0 @@
-export type { HostRestorer as Custody } from './restorer.ts';

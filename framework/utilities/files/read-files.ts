@@ -1,0 +1,26 @@
+import { randomUUID } from 'node:crypto';
+import { InfrastructureError } from '../../common/errors.ts';
+import { loadScript } from '../../common/script.ts';
+import type { Host } from '../host.ts';
+
+// Random, so that no file's content can pass for the end of a file.
+const BOUNDARY = `boundary-${randomUUID()}`;
+
+/** Reads several files with one process. What is missing, or not a regular file, gives `null`. */
+export async function readFiles(
+  host: Host,
+  paths: readonly string[],
+  label?: string,
+): Promise<(string | null)[]> {
+  const script = loadScript(import.meta.url, 'read-files.sh');
+  const { stdout } = await host.query(script, [host.facts.stateDir, BOUNDARY, ...paths], { label });
+  const kinds = stdout.slice(0, paths.length).split('');
+  const contents = stdout.slice(paths.length + 1).split(BOUNDARY);
+  const texts = kinds.map((kind) => (kind === 'f' ? (contents.shift() ?? null) : null));
+  if (contents.length !== 1 || contents[0] !== '') {
+    throw new InfrastructureError(
+      `Cannot tell ${paths.join(', ')} apart: leave ${host.facts.stateDir} alone.`,
+    );
+  }
+  return texts;
+}

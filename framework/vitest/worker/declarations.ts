@@ -1,0 +1,20 @@
+import type { RunnerTestCase } from 'vitest';
+
+import type { TestRecord } from '../../reports/record.ts';
+import type { TestDeclaration } from '../../runner/life-cycle.ts';
+import type { Markers } from '../../runner/markers.ts';
+import type { RunSettings } from '../../runner/settings.ts';
+
+declare module 'vitest' {
+  interface TaskMeta {
+    shadow?: TestRecord;
+  }
+  interface TestOptions extends Markers {}
+  interface ProvidedContext {
+    shadowTest: { readonly settings: RunSettings; readonly distro: string };
+    shadowTestBroker: string | null;
+  }
+}
+
+/** What each test that a topology's `test` has registered needs. */
+export const declarations: WeakMap<RunnerTestCase, TestDeclaration> = new WeakMap();

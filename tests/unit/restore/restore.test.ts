@@ -1,0 +1,121 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+
+import { parseAttributes, repairAttributes } from '../../../framework/restore/attributes.ts';
+import { Backup, treesWithout } from '../../../framework/restore/backup.ts';
+import { parseChecksums, withChecksums } from '../../../framework/restore/checksums.ts';
+import { DeferredFiles } from '../../../framework/restore/deferred.ts';
+import { abridge, parseRecord } from '../../../framework/restore/listing.ts';
+import { parseProcesses } from '../../../framework/restore/processes.ts';
+import { confirmRepair, repairScript } from '../../../framework/restore/repair.ts';
+import { isWithin, topmost } from '../../../framework/restore/scope.ts';
+import { Snapshot } from '../../../framework/restore/snapshot.ts';
+
+const record = (path: string, { type = '-', ctime = 1, mode = 644 } = {}) =>
+  `${type}|${mode}|0:0|1|1|5|${ctime}|9|${path}`;
+const path = fc
+  .array(fc.constantFrom('a', 'ab', 'b|c', 'd\n'), { minLength: 1, maxLength: 3 })
+  .map((parts) => `/${parts.join('/')}`);
+
+test('a comparison finds exactly the paths that differ', () => {
+  const tree = fc.dictionary(path, fc.nat(2));
+  const records = (files: Record<string, number>) =>
+    Object.entries(files).map(([name, ctime]) => record(name, { ctime }));
+  const property = fc.property(tree, tree, (before, after) => {
+    const differing = Object.keys({ ...before, ...after }).filter((name) => before[name] !== after[name]);
+    const changes = new Snapshot(records(before)).compare(records(after));
+    expect(changes.map((change) => change.path).sort()).toEqual(differing.sort());
+  });
+  fc.assert(property, { seed: 835 });
+});
+
+test('the deferred files give exactly their own paths that differ', () => {
+  const tree = fc.dictionary(path, fc.nat(1), { maxKeys: 3 });
+  const records = (files: Record<string, number>) =>
+    Object.entries(files).map(([name, ctime]) => record(name, { ctime }));
+  const property = fc.property(tree, fc.option(tree), fc.nat(1), (before, changed, ctime) => {
+    const after = changed ?? before;
+    const scanned = [record('/scanned', { ctime: 0 })];
+    const deferred = new DeferredFiles([...scanned, ...records(before)], scanned);
+    const changes = deferred.compare(
+      [record('/scanned', { ctime }), ...records(after)],
+      new Snapshot(scanned),
+    );
+    const differing = Object.keys({ ...before, ...after }).filter((name) => before[name] !== after[name]);
+    expect(changes.map((change) => change.path).sort()).toEqual(differing.sort());
+  });
+  fc.assert(property, { seed: 835 });
+});
+
+test('brief records show the deferred files untouched only when they are', () => {
+  const tree = fc.dictionary(path, fc.nat(1), { maxKeys: 3 });
+  const records = (files: Record<string, number>) =>
+    Object.entries(files).map(([name, ctime]) => record(name, { ctime }));
+  const property = fc.property(tree, fc.option(tree), fc.boolean(), (before, changed, parsed) => {
+    const [expected, found] = [records(before), records(changed ?? before)];
+    const scanned = [record('/scanned')];
+    const deferred = new DeferredFiles([...scanned, ...expected], scanned);
+    if (parsed) deferred.refresh(parseRecord(scanned[0]!));
+    const untouched = deferred.isUntouched([...scanned, ...found].map(abridge), new Snapshot(scanned));
+    expect(untouched).toBe(found.join() === expected.join());
+  });
+  fc.assert(property, { seed: 835 });
+});
+
+test('an entry that is replaced is no longer known by its brief record', () => {
+  const [old, fresh] = [record('/a|b', { ctime: 1 }), record('/a|b', { ctime: 2 })];
+  const snapshot = new Snapshot([old, fresh]);
+  expect([abridge(old), abridge(fresh)].map((brief) => snapshot.holds(brief))).toEqual([false, true]);
+});
+
+test.for([
+  ['cksum', '12 5 /a b\n34 5 /c\n', '12 5 /a b\n35 5 /c\n'],
+  ['b2sum', '1f  /a b\n2e  /c\n', '1f  /a b\n3e  /c\n'],
+])('%s shows a change that the listing does not', ([, ...outputs]) => {
+  const [before, after] = outputs.map((text) => parseChecksums(Buffer.from(text)));
+  const found = withChecksums([], new Snapshot([record('/a b'), record('/c')]), before!, after!);
+  expect([found.changes.map((change) => change.path), [...found.sameContent]]).toEqual([['/c'], ['/a b']]);
+});
+
+test('the topmost paths cover each path once', () => {
+  const property = fc.property(fc.array(path), (paths) =>
+    paths.every((each) => topmost(paths).filter((tree) => isWithin(each, tree)).length === 1),
+  );
+  fc.assert(property, { seed: 835 });
+});
+
+test('the backup goes around what is excluded', () => {
+  const entries = ['/', '/etc', '/etc/a', '/var', '/var/lib', '/var/lib/db', '/var/lib/x', '/var/log'];
+  const trees = treesWithout(
+    entries.map((each) => parseRecord(record(each))),
+    ['/var/lib/db'],
+  );
+  expect(trees).toEqual(['/etc', '/var/lib/x', '/var/log']);
+});
+
+test('a change without a backup, and a repair that did not take, are errors', () => {
+  const before = parseRecord(record('/usr/bin/id'));
+  const after = parseRecord(record('/usr/bin/id', { mode: 600 }));
+  const changes = [{ path: before.path, before, after }];
+  expect(() => repairScript(changes, new Backup('/b'), new Set())).toThrow('/usr/bin/id was changed');
+  expect(() => confirmRepair(changes, new Map([[after.path, after]]))).toThrow('still differs');
+  expect(() => confirmRepair(changes, new Map())).toThrow('still differs');
+});
+
+test("the harness's own sessions are no leftovers, whatever a process calls itself", () => {
+  const line = (pid: number, name: string, parent: number, session: number) =>
+    `${pid} (${name}) S ${parent} ${pid} ${session} ${'0 '.repeat(15)}77 0\n`;
+  const listing =
+    line(5, 'sshd', 0, 5) + line(6, 'sh', 5, 6) + line(7, 'cat', 6, 6) + line(8, 'a) S\n1', 1, 8);
+  expect(parseProcesses(listing, 5).map(({ key }) => key)).toEqual(['5@77', '8@77']);
+});
+
+test('attributes are removed and set until they match', () => {
+  const parse = (text: string) => parseAttributes(Buffer.from(text));
+  const expected = parse('# file: /a\\012b\nuser.kept=0x01\nuser.lost=0x02\n');
+  const found = parse('# file: /a\\012b\nuser.kept=0x01\nuser.new=0x03\n');
+  expect(repairAttributes(['/a\nb'], expected, found)).toEqual([
+    "setfattr -h -x user.new -- '/a\nb'",
+    "setfattr -h -n user.lost -v 0x02 -- '/a\nb'",
+  ]);
+});
