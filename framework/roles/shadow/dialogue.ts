@@ -15,6 +15,8 @@ export interface Rule {
 export function converse(terminal: Terminal, rules: readonly Rule[]): Promise<CommandResult> {
   return new Promise((resolve, reject) => {
     let answeredUpTo = 0;
+    let misuse: UsageError | undefined;
+    let hangingUp: Promise<void> | undefined;
     const look = (): void => {
       const fresh = terminal.output.slice(answeredUpTo);
       const lineStart = fresh.lastIndexOf('\n') + 1;
@@ -25,11 +27,15 @@ export function converse(terminal: Terminal, rules: readonly Rule[]): Promise<Co
       if (!rule) return;
       answeredUpTo += fresh.length;
       const answer = rule.answer();
-      if (answer === undefined) reject(unanswered(line, rule.option, terminal.output));
+      if (answer === undefined) misuse ??= unanswered(line, rule.option, terminal.output);
       if (typeof answer === 'string') terminal.sendLine(answer);
-      else terminal.kill('SIGHUP').catch(reject);
+      else hangingUp = terminal.kill(misuse ? 'SIGKILL' : 'SIGHUP').catch(reject);
     };
-    terminal.wait().then(resolve, reject);
+    const ended = terminal.wait().finally(async () => {
+      await hangingUp;
+      if (misuse) throw misuse;
+    });
+    ended.then(resolve, reject);
     terminal.onOutput(look);
     look();
   });

@@ -6,7 +6,7 @@ import { isResult } from '../../transport/output.ts';
 // A command's duration differs in every run, and its number with whatever ran before it, so a snapshot has neither.
 expect.addSnapshotSerializer({
   test: isResult,
-  serialize: ({ number: _, ...rest }: Record<string, unknown>, config, indentation, depth, refs, print) =>
+  serialize: ({ number: _number, ...rest }: Record<string, unknown>, config, indentation, depth, refs, print) =>
     print(rest, config, indentation, depth, refs),
 });
 expect.addSnapshotSerializer({
