@@ -9,6 +9,10 @@ const QUALITY_MODULE = "grep -Eqs '^[^#]*pam_(pwquality|passwdqc|cracklib)' /etc
 const CALLS_PAM = 'grep -q pam_start "$(command -v "$1")"';
 // The name of the dynamic linker is in the program's header.
 const LINKS_MUSL = 'grep -q /ld-musl- "$(command -v useradd)"';
+// libacl 2.4 goes through /proc where getxattrat(2), call 464, gives ENOSYS: before Linux 6.13, or under seccomp.
+const ACL_NEEDS_PROC = `grep -q libacl "$(command -v useradd)" &&
+  grep -qs /proc/self/fd /usr/lib*/libacl.so.1 /usr/lib/*/libacl.so.1 &&
+  ! perl -e 'syscall(464, -1, 0, 0, 0, 0, 0); exit($! == 38)'`;
 // The text of another option names every method, whether it is built in or not.
 const OFFERS_METHOD = 'chgpasswd --help 2>&1 | grep -e --crypt-method | grep -qw "$1"';
 const ORIGIN = `path=$(command -v "$1") || exit 0
@@ -73,6 +77,7 @@ export const SHADOW_REQUIREMENTS: Record<string, Requirement> = {
   'no-musl': holds(`! ${LINKS_MUSL}`, 'shadow is linked to musl'),
   'merged-usr': holds('[ /bin -ef /usr/bin ]', '/bin and /usr/bin are two folders'),
   'no-merged-usr': holds('! [ /bin -ef /usr/bin ]', '/bin and /usr/bin are one folder'),
+  'acl-needs-proc': holds(ACL_NEEDS_PROC, 'shadow copies ACLs without /proc'),
   ...Object.fromEntries([
     ...PROGRAM_NAMES.flatMap((name): [string, Requirement][] => [
       [name, ownProgram(name)],
