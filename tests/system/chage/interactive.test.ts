@@ -37,7 +37,7 @@ describe('chage without options', { tier: 1, requires: 'chage' }, () => {
 
   test(
     'keeps the dates on Enter east of Greenwich',
-    { tier: 2, knownBug: localDates({ exitCode: 0, message: /"to": (22079|19731)/ }) },
+    { tier: 2, knownBug: localDates({ exitCode: 0, message: /\+ +"expire": 22079/ }) },
     async ({ client }) => {
       await addUser(client, 'tuser', '-e', '2030-06-15');
 
