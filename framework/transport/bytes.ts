@@ -4,39 +4,24 @@ import { endianness } from 'node:os';
 // A byte that is not UTF-8 travels in a string as a lone surrogate, U+DC80 to U+DCFF, as in Python.
 const ESCAPE_BASE = 0xdc00;
 const ESCAPED_BYTE = /[\udc80-\udcff]/u;
-const BLOCK_UNITS = 32_768;
-// In binary data the processor cannot predict a branch on each byte, so the loops below use tables.
-const UNIT_OF_BYTE = Uint16Array.from({ length: 256 }, (_, byte) =>
-  byte < 0x80 ? byte : ESCAPE_BASE + byte,
-);
-const MAY_LEAD = Uint8Array.from({ length: 256 }, (_, byte) => Number(byte >= 0xc2 && byte <= 0xf4));
-const MAY_FOLLOW = Uint8Array.from({ length: 256 }, (_, byte) => Number(byte >= 0x80 && byte < 0xc0));
+// Long data is decoded in blocks, so that the working space stays small.
+const BLOCK_BYTES = 2 ** 20;
 // By the length of a sequence: the marks in its first byte, and the lowest character that needs that length.
 const LEAD_MARKS = [0, 0, 0xc0, 0xe0, 0xf0];
 const LOWEST_CODE = [0, 0, 0x80, 0x800, 0x10000];
-const block = new Uint16Array(BLOCK_UNITS + 1);
 
 /** Reads bytes as UTF-8 without losing any: `encode(decode(bytes))` gives the same bytes. */
 export function decode(bytes: Uint8Array): string {
   const buffer = encode(bytes);
   if (isUtf8(buffer)) return buffer.toString();
+  const block = new Uint16Array(Math.min(buffer.length, BLOCK_BYTES));
   let text = '';
   for (let at = 0; at < buffer.length;) {
-    let units = 0;
-    while (at < buffer.length && units < BLOCK_UNITS) {
-      const first = buffer[at]!;
-      const mayBeSequence = at + 1 < buffer.length && MAY_LEAD[first]! & MAY_FOLLOW[buffer[at + 1]!]!;
-      const code = mayBeSequence ? characterAt(buffer, at) : -1;
-      at += code < 0 ? 1 : sequenceLength(first);
-      if (code > 0xffff) {
-        block[units++] = 0xd800 + ((code - 0x10000) >> 10);
-        block[units++] = 0xdc00 + (code & 0x3ff);
-      } else {
-        block[units++] = code < 0 ? UNIT_OF_BYTE[first]! : code;
-      }
-    }
-    const filled = Buffer.from(block.buffer, 0, 2 * units);
-    text += (endianness() === 'LE' ? filled : filled.swap16()).toString('utf16le');
+    const rest = buffer.subarray(at, at + BLOCK_BYTES);
+    const piece = at + rest.length < buffer.length ? rest.subarray(0, wholeLength(rest)) : rest;
+    const units = Buffer.from(block.buffer, 0, 2 * writeUnits(piece, block));
+    text += (endianness() === 'LE' ? units : units.swap16()).toString('utf16le');
+    at += piece.length;
   }
   return text;
 }
@@ -50,7 +35,8 @@ export function encode(data: string | Uint8Array): Buffer {
   let size = 0;
   for (let at = 0; at < data.length; at++) {
     const unit = data.charCodeAt(at);
-    if (UNIT_OF_BYTE[unit & 0xff] === unit) {
+    // ASCII or an escape, in one comparison.
+    if (unit >> 8 === (0xdc & -((unit >> 7) & 1))) {
       bytes[size++] = unit;
       continue;
     }
@@ -68,12 +54,7 @@ export class StreamDecoder {
   /** The text that is complete with this chunk. */
   write(chunk: Buffer): string {
     const bytes = this.#held.length > 0 ? Buffer.concat([this.#held, chunk]) : chunk;
-    let end = bytes.length;
-    for (let back = 1; back <= Math.min(3, bytes.length); back++) {
-      const byte = bytes.readUInt8(bytes.length - back);
-      if (sequenceLength(byte) > back) end = bytes.length - back;
-      if (byte < 0x80 || byte >= 0xc0) break;
-    }
+    const end = wholeLength(bytes);
     this.#held = bytes.subarray(end);
     return decode(bytes.subarray(0, end));
   }
@@ -86,13 +67,44 @@ export class StreamDecoder {
   }
 }
 
+/** The length of the bytes without a character that is cut off at their end. */
+function wholeLength(bytes: Buffer): number {
+  for (let back = 1; back <= Math.min(3, bytes.length); back++) {
+    const byte = bytes[bytes.length - back]!;
+    if (!isContinuation(byte)) return sequenceLength(byte) > back ? bytes.length - back : bytes.length;
+  }
+  return bytes.length;
+}
+
+/**
+ * Writes the UTF-16 units that the bytes stand for, and gives their count. It uses masks where it can,
+ * since in binary data the processor cannot predict a branch on each byte.
+ */
+function writeUnits(bytes: Buffer, units: Uint16Array): number {
+  const length = bytes.length;
+  let count = 0;
+  for (let at = 0; at < length; at++) {
+    const first = bytes[at]!;
+    // An escape for a byte from 0x80 up, and otherwise the byte itself.
+    units[count++] = first | (ESCAPE_BASE & -(first >> 7));
+    // Only 11xxxxxx followed by 10xxxxxx can begin a sequence.
+    if (at + 1 === length || (((first << 8) | bytes[at + 1]!) & 0xc0c0) !== 0xc080) continue;
+    const code = characterAt(bytes, at);
+    if (code < 0) continue;
+    at += sequenceLength(first) - 1;
+    units[count - 1] = code > 0xffff ? 0xd800 + ((code - 0x10000) >> 10) : code;
+    if (code > 0xffff) units[count++] = 0xdc00 + (code & 0x3ff);
+  }
+  return count;
+}
+
 /** The character of the sequence of two to four bytes at `at`, or -1 when that is not valid UTF-8. */
 function characterAt(bytes: Buffer, at: number): number {
   const length = sequenceLength(bytes[at]!);
   if (at + length > bytes.length) return -1;
   let code = bytes[at]! - LEAD_MARKS[length]!;
   for (let next = at + 1; next < at + length; next++) {
-    if (!MAY_FOLLOW[bytes[next]!]) return -1;
+    if (!isContinuation(bytes[next]!)) return -1;
     code = (code << 6) | (bytes[next]! & 0x3f);
   }
   return code < LOWEST_CODE[length]! || code > 0x10ffff || isSurrogate(code) ? -1 : code;
@@ -104,6 +116,10 @@ function writeCharacter(bytes: Buffer, at: number, code: number): number {
   bytes[at++] = LEAD_MARKS[length]! | (code >> (6 * (length - 1)));
   for (let shift = 6 * (length - 2); shift >= 0; shift -= 6) bytes[at++] = 0x80 | ((code >> shift) & 0x3f);
   return at;
+}
+
+function isContinuation(byte: number): boolean {
+  return (byte & 0xc0) === 0x80;
 }
 
 function isSurrogate(code: number): boolean {

@@ -123,7 +123,7 @@ test('only a command that exited without a crash gets a green tick', { timeout: 
 
 test('an Allure that cannot be loaded is named, and JUnit is still written', async () => {
   vi.doMock('../../../framework/vitest/allure.ts', () => Promise.reject(new Error('Cannot find package')));
-  onTestFinished(() => void vi.doUnmock('../../../framework/vitest/allure.ts'));
+  onTestFinished(() => vi.doUnmock('../../../framework/vitest/allure.ts'));
 
   const { folder, error } = await record();
 

@@ -44,11 +44,15 @@ test('decode agrees with Node on what is UTF-8, at every edge of the encoding', 
   ];
   const edgeBytes = fc.array(fc.constantFrom(...edges)).map((bytes) => Buffer.from(bytes));
   const samples = fc.sample(fc.oneof(edgeBytes, mixedBytes), { ...SEED, numRuns: 3000 });
-  // The long ones cross the blocks in which `decode` works.
-  for (const bytes of [...samples, Buffer.concat(samples), encode(`\udcff${'💀'.repeat(40_000)}`)]) {
+  for (const bytes of [...samples, Buffer.concat(samples)]) {
     expect(decode(bytes) === decodeSlowly(bytes), bytes.toString('hex', 0, 100)).toBe(true);
     expect(encode(decode(bytes)).equals(bytes)).toBe(true);
   }
+});
+
+test.for([1, 2, 3, 4])('decode splits no character in a long text after %i bad bytes', (count) => {
+  const text = '\udcff'.repeat(count) + '💀'.repeat(600_000);
+  expect(decode(encode(text)) === text).toBe(true);
 });
 
 test('encode agrees with Node on everything but escaped bytes', () => {
