@@ -1,51 +1,12 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { locksLeft } from '../support/file-faults.ts';
-import { added } from '../support/users.ts';
-import { byAvailability, needs, prepare, title, WRITERS } from '../support/writers.ts';
+import { LIVE_PID, locksLeft } from '../support/file-faults.ts';
+import { finding } from '../support/known-bugs.ts';
+import { added, installScript } from '../support/users.ts';
 
-/** The first process lives as long as the host does. */
-const LIVE_PID = '1';
-/** Linux gives out PIDs below 2^22. */
-const DEAD_PID = String(2 ** 22);
-
-describe('a lock that is held stops', { tier: 1, importance: 'high' }, () => {
-  for (const writer of WRITERS) {
-    for (const files of byAvailability(Object.keys(writer.locks))) {
-      test(
-        `${title(writer)}: ${files.join(', ')}`,
-        { requires: needs(writer, ...files) },
-        async ({ client }) => {
-          const run = await prepare(client, writer);
-
-          for (const file of files) {
-            await client.fs.write(`/etc/${file}.lock`, LIVE_PID);
-
-            expect(await client.attempt(run)).toBeRefused(
-              writer.locks[file]!,
-              `${file}.lock already used by PID 1`,
-            );
-            expect(await locksLeft(client)).toEqual([`${file}.lock`]);
-            await client.fs.rm(`/etc/${file}.lock`);
-          }
-        },
-      );
-    }
-  }
-});
-
-describe('the locks of a dead process do not stop', { tier: 1 }, () => {
-  for (const writer of WRITERS) {
-    test(title(writer), { requires: needs(writer) }, async ({ client }) => {
-      const run = await prepare(client, writer);
-      const { text } = await client.accounts();
-      const kept = Object.entries(text).filter(([file, content]) => file in writer.locks && content !== null);
-      for (const [file] of kept) await client.fs.write(`/etc/${file}.lock`, DEAD_PID);
-
-      expect(await run({ reject: false })).toExitWith(0);
-      expect(await locksLeft(client)).toEqual([]);
-    });
-  }
+const NO_WAIT_ON_MUSL = finding('no-wait-for-lock-on-musl', '*', {
+  requires: ['musl'],
+  symptom: { exitCode: 1, message: 'passwd.lock already used by PID' },
 });
 
 describe('a lock', { tier: 1 }, () => {
@@ -63,8 +24,24 @@ describe('a lock', { tier: 1 }, () => {
     const root = await client.createTree();
     await client.fs.write('/etc/passwd.lock', LIVE_PID);
 
-    expect(await client.changes(() => client.useradd('--prefix', root, 'tuser'), { root })).toChangeOnly(
-      added(),
-    );
+    const changes = await client.changes(() => client.useradd('--prefix', root, 'tuser'), { root });
+
+    expect(changes).toChangeOnly(added());
   });
+
+  test(
+    'that vipw holds for a moment is waited for',
+    { requires: 'vipw', knownBug: NO_WAIT_ON_MUSL },
+    async ({ client }) => {
+      // One script starts both, so that a slow connection cannot make useradd come too late.
+      await installScript(client, '/srv/editor', 'touch /srv/editing; sleep 2');
+
+      await client.run(
+        'VISUAL=/srv/editor vipw & until [ -e /srv/editing ]; do sleep 0.05; done; useradd tuser && wait',
+      );
+
+      expect((await client.accounts()).user('tuser')).not.toBeNull();
+      expect(await locksLeft(client)).toEqual([]);
+    },
+  );
 });

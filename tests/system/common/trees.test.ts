@@ -1,62 +1,62 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import type { Program } from 'shadow-test-framework';
-import { finding, UNPATCHED } from '../support/users.ts';
+import { finding } from '../support/known-bugs.ts';
+import { DEBIAN_OPTION_PARSING } from '../support/users.ts';
 
 const MANAGERS = ['useradd', 'usermod', 'userdel', 'groupadd', 'groupmod', 'groupdel'] as const;
-const LATER_PREFIX = ['chage', 'passwd', 'chpasswd'] as const;
-const ONLY_ROOT = [
+const PREFIX_SINCE_4_14 = ['chage', 'passwd', 'chpasswd'] as const;
+const WITHOUT_PREFIX = [
   ...(['groupmems', 'gpasswd', 'chgpasswd', 'newusers', 'chfn', 'chsh', 'vipw', 'vigr'] as const),
   ...(['pwck', 'grpck', 'pwconv', 'pwunconv', 'grpconv', 'grpunconv', 'lastlog', 'faillog'] as const),
 ];
 
+const GROUPMEMS_LACKS_ROOT = finding('groupmems-lacks-root', '*', {
+  only: DEBIAN_OPTION_PARSING,
+  symptom: { message: 'Usage: groupmems' },
+});
+const TREE_OPTION_IGNORED = finding('tree-option-ignored', '*', {
+  unless: DEBIAN_OPTION_PARSING,
+  symptom: { exitCode: 0, message: /^\+ +"passwd": \{\n\+ +"added"/m },
+});
+
 describe('a bad --root is refused by', { tier: 1 }, () => {
-  for (const program of [...MANAGERS, ...LATER_PREFIX, ...ONLY_ROOT]) {
-    const knownBug = program === 'groupmems' ? [finding('groupmems-lacks-root', '<4.17.0')] : [];
+  for (const program of [...MANAGERS, ...PREFIX_SINCE_4_14, ...WITHOUT_PREFIX]) {
+    const knownBug = program === 'groupmems' ? GROUPMEMS_LACKS_ROOT : [];
     // gpasswd's -R restricts a group.
     const short = program === 'gpasswd' ? '-Q' : '-R';
 
     test(program, { requires: program, knownBug }, async ({ client }) => {
-      for (const [message, ...args] of [
-        ['only absolute paths are supported', '--root', 'srv'],
-        ['cannot access chroot directory /srv/missing', short, '/srv/missing'],
-        ['Not a directory', '--root=/etc/passwd'],
-        ['multiple --root options', short, '/srv', '--root', '/srv'],
-      ]) {
-        expect(await client[program](...args, { reject: false })).toExitWith(3, message);
-      }
+      const run = (...args: string[]) => client[program](...args, { reject: false });
+
+      expect(await run('--root', 'srv')).toExitWith(3, 'only absolute paths are supported');
+      expect(await run(short, '/srv/missing')).toExitWith(3, 'cannot access chroot directory /srv/missing');
+      expect(await run('--root=/etc/passwd')).toExitWith(3, 'Not a directory');
+      expect(await run(short, '/srv', '--root', '/srv')).toExitWith(3, 'multiple --root options');
     });
   }
 });
 
 describe('a bad --prefix is refused by', { tier: 1 }, () => {
-  const rows: [readonly Program[], string[]][] = [
-    [MANAGERS, []],
-    [LATER_PREFIX, ['>=4.14.0']],
-  ];
+  for (const program of [...MANAGERS, ...PREFIX_SINCE_4_14]) {
+    const requires = PREFIX_SINCE_4_14.some((name) => name === program) ? [program, '>=4.14.0'] : [];
 
-  for (const [programs, versions] of rows) {
-    for (const program of programs) {
-      test(program, { requires: [program, ...versions] }, async ({ client }) => {
-        for (const [message, ...args] of [
-          ['prefix must be an absolute path', '--prefix', 'srv'],
-          ['multiple --prefix options', '-P', '/srv', '--prefix=/srv'],
-        ]) {
-          expect(await client[program](...args, { reject: false })).toExitWith(3, message);
-        }
-      });
-    }
+    test(program, { requires }, async ({ client }) => {
+      const run = (...args: string[]) => client[program](...args, { reject: false });
+
+      expect(await run('--prefix', 'srv')).toExitWith(3, 'prefix must be an absolute path');
+      expect(await run('-P', '/srv', '--prefix=/srv')).toExitWith(3, 'multiple --prefix options');
+    });
   }
 });
 
 describe('the host is left alone when the tree is given as', { tier: 1, importance: 'critical' }, () => {
-  const knownBug = finding('tree-option-ignored', UNPATCHED);
-
   for (const args of [['-R/srv/tree'], ['-P/srv/tree'], ['-rR', '/srv/tree'], ['--pref', '/srv/tree']]) {
-    test(args.join(' '), { knownBug }, async ({ client }) => {
+    test(args.join(' '), { knownBug: TREE_OPTION_IGNORED }, async ({ client }) => {
       const root = await client.createTree('/srv/tree');
 
-      expect(await client.changes(() => client.useradd(...args, 'tuser'))).toChangeOnly({});
+      const onHost = await client.changes(() => client.useradd(...args, 'tuser'));
+
+      expect(onHost).toChangeOnly({});
       expect((await client.accounts({ root })).user('tuser')).not.toBeNull();
     });
   }

@@ -1,50 +1,87 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import type { Program } from 'shadow-test-framework';
-import { finding } from '../support/users.ts';
+import { finding } from '../support/known-bugs.ts';
 
-const UNKNOWN = ['--no-such-option'];
-const TOO_MANY = ['root', 'root', 'root'];
+const HELP_SPLIT = finding('vipw-help-split', '<4.19.0', {
+  fixedBy: '897b92f7',
+  symptom: { exitCode: 0, message: /to match \/\^Usage: vi(pw|gr)/ },
+});
 
-/** Programs with the same status for a bad command line, and the lines that they must refuse. */
-const SYNTAX: readonly [programs: Program[], status: number, lines: string[][]][] = [
-  [['useradd', 'usermod', 'userdel', 'groupadd', 'groupmod', 'groupdel'], 2, [UNKNOWN, [], TOO_MANY]],
-  [['gpasswd', 'chage', 'expiry'], 2, [UNKNOWN, [], TOO_MANY]],
-  [['chsh', 'pwconv', 'pwunconv', 'grpconv', 'grpunconv', 'vipw', 'vigr'], 2, [UNKNOWN, TOO_MANY]],
-  [['chpasswd', 'chgpasswd', 'chfn', 'faillog', 'su'], 2, [UNKNOWN]],
-  [['newusers', 'groupmems', 'pwck', 'grpck', 'lastlog'], 1, [UNKNOWN, TOO_MANY]],
-  [['passwd'], 6, [UNKNOWN]],
-  [['login', 'newgrp'], 1, [UNKNOWN]],
-  [['sg', 'newuidmap', 'newgidmap'], 1, [UNKNOWN, []]],
-  [['getsubids'], 1, [[]]],
-];
+/** Each program's exit status for a bad command line. */
+// oxfmt-ignore
+const STATUS = {
+  useradd: 2, usermod: 2, userdel: 2, newusers: 1,
+  groupadd: 2, groupmod: 2, groupdel: 2, groupmems: 1, gpasswd: 2, chgpasswd: 2,
+  passwd: 6, chpasswd: 2, chage: 2, expiry: 2, chfn: 2, chsh: 2, su: 2, lastlog: 1, faillog: 2,
+  pwck: 1, grpck: 1, pwconv: 2, pwunconv: 2, grpconv: 2, grpunconv: 2, vipw: 2, vigr: 2,
+  login: 1, newgrp: 1, sg: 1, newuidmap: 1, newgidmap: 1, getsubids: 1,
+};
+const PROGRAMS = Object.keys(STATUS) as (keyof typeof STATUS)[];
+const WITHOUT_HELP = new Set(['login', 'newgrp', 'sg', 'newuidmap', 'newgidmap', 'getsubids']);
+const NEED_A_NAME = [
+  'useradd',
+  'usermod',
+  'userdel',
+  'groupadd',
+  'groupmod',
+  'groupdel',
+  'gpasswd',
+  'chage',
+] as const;
 
-const WITHOUT_HELP: readonly Program[] = ['login', 'newgrp', 'sg', 'newuidmap', 'newgidmap', 'getsubids'];
+const usageOf = (program: Program) => new RegExp(`^usage: ${program} `, 'im');
 
-for (const [programs, status, lines] of SYNTAX) {
-  for (const program of programs) {
-    describe(program, { tier: 1, importance: 'low', requires: program }, () => {
-      test('answers a bad command line with its usage', async ({ client }) => {
-        for (const args of lines) {
-          const attempt = await client.attempt(() => client[program](...args));
+describe('an unknown option gets the usage of', { tier: 1, importance: 'low' }, () => {
+  // getsubids takes any word for a user's name.
+  for (const program of PROGRAMS.filter((name) => name !== 'getsubids')) {
+    test(program, { requires: program }, async ({ client }) => {
+      const attempt = await client.attempt(() => client[program]('--no-such-option'));
 
-          expect(attempt).toBeRefused(status);
-          expect(attempt.result.stderr).toMatch(new RegExp(`^usage: ${program} `, 'im'));
-        }
-      });
-
-      if (WITHOUT_HELP.includes(program)) return;
-      const knownBug = program.startsWith('vi') ? [finding('vipw-help-split', '<4.19.3')] : [];
-
-      test('prints its help to standard output', { knownBug }, async ({ client }) => {
-        // chfn's -h sets the home phone.
-        const short = await client[program](program === 'chfn' ? '-u' : '-h');
-        const long = await client[program]('--help');
-
-        expect(short.stdout).toBe(long.stdout);
-        expect(long.stdout).toMatch(new RegExp(`^Usage: ${program} [^]*--help`));
-        expect(long.stderr).toBe('');
-      });
+      expect(attempt).toBeRefused(STATUS[program]);
+      expect(attempt.result.stderr).toMatch(usageOf(program));
     });
   }
-}
+});
+
+describe('an empty command line gets the usage of', { tier: 1, importance: 'low' }, () => {
+  for (const program of [...NEED_A_NAME, 'expiry', 'sg', 'newuidmap', 'newgidmap', 'getsubids'] as const) {
+    test(program, { requires: program }, async ({ client }) => {
+      const attempt = await client.attempt(() => client[program]());
+
+      expect(attempt).toBeRefused(STATUS[program]);
+      expect(attempt.result.stderr).toMatch(usageOf(program));
+    });
+  }
+});
+
+describe('too many arguments get the usage of', { tier: 1, importance: 'low' }, () => {
+  for (const program of [
+    ...NEED_A_NAME,
+    ...(['expiry', 'chsh', 'newusers', 'groupmems', 'lastlog', 'vipw', 'vigr'] as const),
+    ...(['pwck', 'grpck', 'pwconv', 'pwunconv', 'grpconv', 'grpunconv'] as const),
+  ]) {
+    test(program, { requires: program }, async ({ client }) => {
+      const attempt = await client.attempt(() => client[program]('root', 'root', 'root'));
+
+      expect(attempt).toBeRefused(STATUS[program]);
+      expect(attempt.result.stderr).toMatch(usageOf(program));
+    });
+  }
+});
+
+describe('the help goes to standard output in', { tier: 1, importance: 'low' }, () => {
+  for (const program of PROGRAMS.filter((name) => !WITHOUT_HELP.has(name))) {
+    const knownBug = program === 'vipw' || program === 'vigr' ? HELP_SPLIT : [];
+
+    test(program, { requires: program, knownBug }, async ({ client }) => {
+      // chfn's -h sets the home phone.
+      const short = await client[program](program === 'chfn' ? '-u' : '-h');
+      const long = await client[program]('--help');
+
+      expect(short.stdout).toBe(long.stdout);
+      expect(long.stdout).toMatch(new RegExp(`^Usage: ${program} [^]*--help`));
+      expect(long.stderr).toBe('');
+    });
+  }
+});

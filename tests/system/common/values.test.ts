@@ -1,71 +1,206 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import type { Program, ShadowRole } from 'shadow-test-framework';
-import { finding, PATCHED } from '../support/users.ts';
-import { ALL_FILES } from '../support/writers.ts';
+import type { CommandResult, Program, ShadowRole } from 'shadow-test-framework';
+import { ALL_FILES } from '../support/file-faults.ts';
+import { finding } from '../support/known-bugs.ts';
+import { PASSWORD } from '../support/passwords.ts';
+import { DEBIAN_OPTION_PARSING } from '../support/users.ts';
+import { addUserAndTeam } from '../support/writers.ts';
 
 /** Each could break an entry if it were stored unchecked. */
-const VALUES = ['', 'a:b', 'a\nb', '4294967296'];
+const ODD_VALUES = ['', 'a:b', 'a\nb', '4294967296'];
+
+/** A value that each option must accept. An option that is not listed must accept the number 7000. */
+const GOOD_VALUES: Record<string, string> = {
+  '--add': 'root',
+  '--add-subgids': '9000-9009',
+  '--add-subuids': '9000-9009',
+  '--administrators': 'root',
+  '--base-dir': '/srv',
+  '--crypt-method': 'SHA512',
+  '--del-subgids': '900000-900009',
+  '--del-subuids': '900000-900009',
+  '--delete': 'tuser',
+  '--groups': 'root',
+  '--home': '/srv/work',
+  '--home-dir': '/srv/work',
+  '--key': 'UID_MIN=7000',
+  '--login': 'renamed',
+  '--members': 'root',
+  '--new-name': 'renamed',
+  '--repository': 'files',
+  '--shell': '/bin/false',
+  '--skel': '/etc/skel',
+  '--users': 'root',
+};
+
 const TAKES_VALUE = /^ +(?:-\w, )?(--[a-z-]+) [A-Z]{2}/gm;
 // The trees are in trees.test.ts. groupadd's own tests have the known bug of its --password.
 const LEFT_OUT = /--root|--prefix|--selinux|groupadd --password/;
 
-const SUBJECTS: readonly [program: Program, operands: string[], input?: string][] = [
-  ['useradd', ['-M', 'added']],
-  ['usermod', ['tuser']],
-  ['groupadd', ['added']],
-  ['groupmod', ['team']],
-  ['gpasswd', ['team']],
-  ['chage', ['tuser']],
-  ['passwd', ['tuser']],
-  ['chfn', ['tuser']],
-  ['chsh', ['tuser']],
-  ['chpasswd', [], 'tuser:secret\n'],
-  ['chgpasswd', [], 'team:secret\n'],
-];
+const NAME_TAKEN_FOR_VALUE = finding('name-taken-for-value', '*', {
+  only: DEBIAN_OPTION_PARSING,
+  symptom: { exitCode: 0, message: /option '--[a-z-]+' requires an argument/ },
+});
 
-/** Adds tuser and team, and gives the options that take a value, so that a new one is tested too. */
+/** The options that take a value, by the program's own help, so that a new one is tested too. */
 async function optionsOf(client: ShadowRole, program: Program) {
-  await client.groupadd('team');
-  await client.useradd('-M', 'tuser');
   const { stdout } = await client[program]('--help');
   const options = [...stdout.matchAll(TAKES_VALUE)].map(([, option]) => option!);
   expect(options).not.toEqual([]);
   return options.filter((option) => !LEFT_OUT.test(`${program} ${option}`));
 }
 
-for (const [program, operands, input = ''] of SUBJECTS) {
-  describe(`each option of ${program}`, { tier: 2, requires: program }, () => {
-    test('refuses an odd value whole, or keeps the files well-formed', async ({ client }) => {
-      const options = await optionsOf(client, program);
-      const { text: before } = await client.accounts();
+/** Adds tuser and team, and the optional account files, without which some options refuse every value. */
+async function addAccountsToAllFiles(client: ShadowRole) {
+  await client.run('cd /etc && touch gshadow subuid subgid');
+  await addUserAndTeam(client);
+}
 
-      for (const args of options.flatMap((option) => VALUES.map((value) => [option, value]))) {
-        const { exitCode, signal } = await client[program](...args, ...operands, { input, reject: false });
+/**
+ * Runs `command` with a good value for `option`, which must succeed, and with each odd one, which must be
+ * refused without a change or leave the files well-formed. Each run starts from the same files.
+ */
+async function expectValuesChecked(
+  client: ShadowRole,
+  option: string,
+  command: (value: string) => Promise<CommandResult>,
+) {
+  const good = GOOD_VALUES[option] ?? '7000';
+  const { text: before } = await client.accounts();
 
-        const { text, problems } = await client.accounts();
-        const changed = ALL_FILES.filter((file) => text[file] !== before[file]);
-        expect({ args, signal, problems }).toEqual({ args, signal: null, problems: [] });
-        if (exitCode !== 0) expect({ args, changed }).toEqual({ args, changed: [] });
-        await Promise.all(changed.map((file) => client.fs.write(`/etc/${file}`, before[file]!)));
+  for (const value of [good, ...ODD_VALUES]) {
+    const { result, changes } = await client.attempt(() => command(value));
+
+    const label = `${option} ${JSON.stringify(value)}`;
+    if (value === good) expect(result, label).toExitWith(0);
+    if (result.exitCode !== 0) expect(changes, label).toChangeOnly({});
+    expect(result.signal, label).toBeNull();
+    expect((await client.accounts()).problems, label).toEqual([]);
+    const changed = ALL_FILES.filter((file) => file in changes);
+    await Promise.all(changed.map((file) => client.fs.write(`/etc/${file}`, before[file]!)));
+  }
+}
+
+describe('each option takes a good value, and no odd one breaks a file, in', { tier: 2 }, () => {
+  test('useradd', async ({ client }) => {
+    await addAccountsToAllFiles(client);
+    await client.groupadd('-g', 7000, 'crew');
+
+    for (const option of await optionsOf(client, 'useradd')) {
+      await expectValuesChecked(client, option, (value) => client.useradd(option, value, '-m', 'added'));
+    }
+  });
+
+  test('usermod', async ({ client }) => {
+    await addAccountsToAllFiles(client);
+    await client.groupadd('-g', 7000, 'crew');
+
+    for (const option of await optionsOf(client, 'usermod')) {
+      await expectValuesChecked(client, option, (value) => client.usermod(option, value, 'tuser'));
+    }
+  });
+
+  test('groupadd', async ({ client }) => {
+    await addAccountsToAllFiles(client);
+
+    for (const option of await optionsOf(client, 'groupadd')) {
+      await expectValuesChecked(client, option, (value) => client.groupadd(option, value, 'added'));
+    }
+  });
+
+  test('groupmod', async ({ client }) => {
+    await addAccountsToAllFiles(client);
+
+    for (const option of await optionsOf(client, 'groupmod')) {
+      await expectValuesChecked(client, option, (value) => client.groupmod(option, value, 'team'));
+    }
+  });
+
+  test('gpasswd', { requires: 'gpasswd' }, async ({ client }) => {
+    await addAccountsToAllFiles(client);
+
+    for (const option of await optionsOf(client, 'gpasswd')) {
+      await expectValuesChecked(client, option, (value) => client.gpasswd(option, value, 'team'));
+    }
+  });
+
+  test('chage', { requires: 'chage' }, async ({ client }) => {
+    await addAccountsToAllFiles(client);
+
+    for (const option of await optionsOf(client, 'chage')) {
+      await expectValuesChecked(client, option, (value) => client.chage(option, value, 'tuser'));
+    }
+  });
+
+  test('passwd', { requires: 'passwd' }, async ({ client }) => {
+    await addAccountsToAllFiles(client);
+
+    for (const option of await optionsOf(client, 'passwd')) {
+      await expectValuesChecked(client, option, (value) => client.passwd(option, value, '-d', 'tuser'));
+    }
+  });
+
+  test('chfn', { requires: 'chfn' }, async ({ client }) => {
+    await addAccountsToAllFiles(client);
+
+    for (const option of await optionsOf(client, 'chfn')) {
+      await expectValuesChecked(client, option, (value) => client.chfn(option, value, 'tuser'));
+    }
+  });
+
+  test('chsh', { requires: 'chsh' }, async ({ client }) => {
+    await addAccountsToAllFiles(client);
+
+    for (const option of await optionsOf(client, 'chsh')) {
+      await expectValuesChecked(client, option, (value) => client.chsh(option, value, 'tuser'));
+    }
+  });
+
+  test('chpasswd', { requires: 'chpasswd' }, async ({ client }) => {
+    await addAccountsToAllFiles(client);
+    const input = `tuser:${PASSWORD}\n`;
+
+    for (const option of await optionsOf(client, 'chpasswd')) {
+      await expectValuesChecked(client, option, (value) => client.chpasswd(option, value, { input }));
+    }
+  });
+
+  test('chgpasswd', { requires: 'chgpasswd' }, async ({ client }) => {
+    await addAccountsToAllFiles(client);
+    const input = `team:${PASSWORD}\n`;
+
+    for (const option of await optionsOf(client, 'chgpasswd')) {
+      await expectValuesChecked(client, option, (value) => client.chgpasswd(option, value, { input }));
+    }
+  });
+});
+
+describe('each option is refused when its value is missing, in', { tier: 2 }, () => {
+  for (const [program, ...operands] of [
+    ['useradd', 'added'],
+    ['usermod', 'tuser'],
+    ['groupadd', 'added'],
+    ['groupmod', 'team'],
+    ['gpasswd', 'team'],
+    ['chage', 'tuser'],
+    ['passwd', 'tuser'],
+    ['chfn', 'tuser'],
+    ['chsh', 'tuser'],
+    ['chpasswd'],
+    ['chgpasswd'],
+  ] as const) {
+    const knownBug = program === 'chfn' || program === 'chsh' ? NAME_TAKEN_FOR_VALUE : [];
+    const input = `${program === 'chgpasswd' ? 'team' : 'tuser'}:${PASSWORD}\n`;
+
+    test(program, { requires: program, knownBug }, async ({ client }) => {
+      await addUserAndTeam(client);
+
+      for (const option of await optionsOf(client, program)) {
+        const attempt = await client.attempt(() => client[program](...operands, option, { input }));
+
+        expect(attempt).toBeRefused(program === 'passwd' ? 6 : 2, 'requires an argument');
       }
     });
-
-    const knownBug = ['chfn', 'chsh'].includes(program) ? [finding('name-taken-for-value', PATCHED)] : [];
-
-    test('is refused when its value is missing', { knownBug }, async ({ client }) => {
-      const options = await optionsOf(client, program);
-
-      const changes = await client.changes(async () => {
-        for (const option of options) {
-          const result = await client[program](...operands, option, { input, reject: false });
-
-          expect(result.stderr).toContain('requires an argument');
-          expect(result.exitCode, option).toBeGreaterThan(0);
-        }
-      });
-
-      expect(changes).toChangeOnly({});
-    });
-  });
-}
+  }
+});

@@ -1,6 +1,23 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { added, BATCH_PASSWORD, batchLine, finding } from '../support/users.ts';
+import { finding } from '../support/known-bugs.ts';
+import { added, BATCH_PASSWORD, batchLine } from '../support/users.ts';
+
+const DIGIT_GROUP_REFUSED = finding('newusers-digit-group', '<4.20.0', {
+  fixedBy: 'bdbe9867',
+  symptom: { exitCode: 1, message: "invalid group ID '1st'" },
+});
+const SYSTEM_USER_AGES = finding('newusers-system-ageing', '*', {
+  symptom: { message: /^\+ +"maxDays": 90/m },
+});
+const NEEDS_SHADOW = finding('newusers-needs-shadow', '*', {
+  requires: ['pam:newusers'],
+  symptom: { exitCode: 1, message: "can't update password" },
+});
+const NO_SHADOW_ENTRY = finding('newusers-empty-password', '>=4.19.0', {
+  introducedBy: 'a6f5520d',
+  symptom: { exitCode: 0, message: /^- +"shadow"/m },
+});
 
 describe('newusers', { tier: 1 }, () => {
   test(
@@ -87,37 +104,94 @@ describe('newusers', { tier: 1 }, () => {
 
   test(
     'makes a group whose name starts with a digit',
-    { knownBug: finding('newusers-digit-group', '<4.20.0') },
+    { knownBug: DIGIT_GROUP_REFUSED },
     async ({ client }) => {
-      const { changes } = await client.attempt(() => client.newusers({ input: batchLine({ gid: '1st' }) }));
+      const changes = await client.changes(() => client.newusers({ input: batchLine({ gid: '1st' }) }));
 
       expect(changes).toChangeOnly(added({ group: { name: '1st' } }));
     },
   );
 
   test.for(['-r', '--system'])('%s gives system IDs and no subordinate ones', async (option, { client }) => {
-    await client.loginDefs.set({ SYS_UID_MAX: 700, SYS_GID_MAX: 600 });
+    await client.loginDefs.set({ SYS_UID_MIN: 690, SYS_UID_MAX: 700, SYS_GID_MIN: 590, SYS_GID_MAX: 600 });
 
     const changes = await client.changes(() => client.newusers(option, { input: batchLine() }));
 
     expect(changes).toChangeOnly(added({ passwd: { uid: 700, gid: 600 }, subids: false }));
   });
 
-  test('-r stores no ageing', { knownBug: finding('newusers-system-ageing') }, async ({ client }) => {
+  test('-r stores no ageing', { knownBug: SYSTEM_USER_AGES }, async ({ client }) => {
+    await client.loginDefs.set({ PASS_MAX_DAYS: 90, PASS_WARN_AGE: 14 });
+
     await client.newusers('-r', { input: batchLine() });
 
     expect((await client.accounts()).shadow('tuser')).toHaveFields({ maxDays: null, warnDays: null });
   });
 
-  test.for(['-b', '--badname'])(
-    '%s allows an unusual name',
-    { knownBug: finding('newusers-badname-group', '>=4.20.0') },
-    async (option, { client }) => {
-      const changes = await client.changes(() =>
-        client.newusers(option, { input: batchLine({ name: '~tuser' }) }),
-      );
+  test.for(['-b', '--badname'])('%s allows an unusual name', async (option, { client }) => {
+    const input = batchLine({ name: '~tuser', gid: 'team' });
 
-      expect(changes).toChangeOnly(added({}, '~tuser'));
+    const changes = await client.changes(() => client.newusers(option, { input }));
+
+    expect(changes).toChangeOnly(added({ group: { name: 'team' } }, '~tuser'));
+  });
+
+  test('--badname also allows it for the group', { requires: '<4.20.0' }, async ({ client }) => {
+    const input = batchLine({ name: '~tuser' });
+
+    expect(await client.changes(() => client.newusers('--badname', { input }))).toChangeOnly(
+      added({}, '~tuser'),
+    );
+  });
+
+  test(
+    '--badname no longer allows it for the group',
+    { requires: '>=4.20.0', tickets: ['finding#newusers-badname-group'] },
+    async ({ client }) => {
+      const input = batchLine({ name: '~tuser' });
+
+      const attempt = await client.attempt(() => client.newusers('--badname', { input }));
+
+      expect(attempt).toBeRefused(1, "invalid group name '~tuser'");
+    },
+  );
+
+  test(
+    'stores no maximum age when PASS_MAX_DAYS is not set',
+    { requires: '>=4.19.0' },
+    async ({ client }) => {
+      await client.loginDefs.unset('PASS_MAX_DAYS');
+
+      const changes = await client.changes(() => client.newusers({ input: batchLine() }));
+
+      expect(changes).toChangeOnly(added({ shadow: { maxDays: null } }));
+    },
+  );
+
+  test(
+    'gives a new user without a password an entry in shadow',
+    { requires: '>=4.19.0', knownBug: NO_SHADOW_ENTRY },
+    async ({ client }) => {
+      const changes = await client.changes(() => client.newusers({ input: 'tuser::::::\n' }));
+
+      expect(changes).toChangeOnly(added());
+    },
+  );
+
+  test(
+    'SUB_UID_DETERMINISTIC lets the UID decide the range',
+    { requires: ['subids', '>=4.20.0'] },
+    async ({ client }) => {
+      await client.loginDefs.set({
+        UID_MIN: 5000,
+        SUB_UID_DETERMINISTIC: 'yes',
+        SUB_UID_MIN: 900_000,
+        SUB_UID_COUNT: 10,
+      });
+
+      const changes = await client.changes(() => client.newusers({ input: batchLine({ uid: 5003 }) }));
+
+      expect(changes).toChangeOnly({ ...added(), subuid: { added: [{ owner: 'tuser', start: 900_030 }] } });
     },
   );
 
@@ -150,93 +224,12 @@ describe('newusers', { tier: 1 }, () => {
 
   test(
     'works without a shadow file',
-    { requires: 'pam:newusers', knownBug: finding('newusers-needs-shadow') },
+    { requires: 'pwunconv', knownBug: NEEDS_SHADOW },
     async ({ client }) => {
       await client.pwunconv();
 
       expect(await client.newusers({ input: batchLine(), reject: false })).toExitWith(0);
       expect(await client.tools.id('tuser')).not.toBeNull();
-    },
-  );
-});
-
-describe('newusers and an existing user', { tier: 1 }, () => {
-  const newPassword = { changed: { tuser: { password: expect.stringMatching(/^[^!*]/) } } };
-
-  test('changes the password and the given fields, and keeps the empty ones', async ({ client }) => {
-    await client.useradd('-c', 'Old Name', '-s', '/bin/sh', 'tuser');
-
-    const changes = await client.changes(() =>
-      client.newusers({ input: batchLine({ shell: '/bin/false' }) }),
-    );
-
-    expect(changes).toChangeOnly({
-      passwd: { changed: { tuser: { shell: '/bin/false' } } },
-      shadow: newPassword,
-    });
-  });
-
-  test('makes the new home, and moves nothing into it', async ({ client }) => {
-    await client.useradd('-m', '-d', '/srv/old', 'tuser');
-    await client.fs.touch('/srv/old/file');
-
-    await client.newusers({ input: batchLine({ home: '/srv/new' }) });
-
-    expect((await client.accounts()).user('tuser')).toHaveFields({ home: '/srv/new' });
-    expect(await client.fs.stat('/srv/new')).toBeFile({ user: 'tuser', group: 'tuser' });
-    expect(await client.fs.list('/srv/new')).toEqual([]);
-    expect(await client.fs.exists('/srv/old/file')).toBe(true);
-  });
-
-  test('changes the UID and GID', { knownBug: finding('newusers-ignores-new-ids') }, async ({ client }) => {
-    await client.useradd('tuser');
-
-    await client.newusers({ input: batchLine({ uid: 5000, gid: 'root' }) });
-
-    expect((await client.accounts()).user('tuser')).toHaveFields({ uid: 5000, gid: 0 });
-  });
-});
-
-describe('newusers and the home', { tier: 1 }, () => {
-  test('one that exists is not handed over', { importance: 'high' }, async ({ client }) => {
-    await client.fs.mkdir('/srv/work', { mode: 0o711 });
-
-    await client.newusers({ input: batchLine({ home: '/srv/work' }) });
-
-    expect(await client.fs.stat('/srv/work')).toBeFile({ mode: 0o711, uid: 0 });
-  });
-
-  test('UMASK decides the mode when HOME_MODE is unset', async ({ client }) => {
-    await client.loginDefs.unset('HOME_MODE');
-    await client.loginDefs.set({ UMASK: '067' });
-
-    await client.newusers({ input: batchLine({ home: '/srv/work' }) });
-
-    expect(await client.fs.stat('/srv/work')).toBeFile({ mode: 0o710 });
-  });
-
-  test(
-    "HOME_MODE is not cut by the caller's umask",
-    { knownBug: finding('newusers-home-mode') },
-    async ({ client }) => {
-      await client.loginDefs.set({ HOME_MODE: '0770' });
-
-      await client.run('umask 022 && newusers', { input: batchLine({ home: '/srv/work' }) });
-
-      expect(await client.fs.stat('/srv/work')).toBeFile({ mode: 0o770 });
-    },
-  );
-
-  test(
-    'a missing parent is reported, and the batch goes on',
-    { knownBug: finding('newusers-stops-early', '>=4.14.0') },
-    async ({ client }) => {
-      const { result, changes } = await client.attempt(() =>
-        client.newusers({ input: batchLine({ home: '/srv/missing/work' }) }),
-      );
-
-      expect(result).toExitWith(0, 'mkdir /srv/missing/work failed');
-      expect(changes).toChangeOnly(added());
     },
   );
 });

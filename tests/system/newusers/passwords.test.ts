@@ -1,15 +1,24 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { permitInTree } from '../support/passwords.ts';
-import { added, BATCH_PASSWORD, batchLine, finding, UNPATCHED } from '../support/users.ts';
+import { permitInTree, writePamStack } from '../support/passwords.ts';
+import { finding } from '../support/known-bugs.ts';
+import { added, BATCH_PASSWORD, batchLine, DEBIAN_OPTION_PARSING } from '../support/users.ts';
+
+const STOPS_AT_PASSWORD = finding('newusers-stops-early', '>=4.14.0', {
+  introducedBy: '1957c8c8',
+  symptom: { message: /^\+ +"state": "locked"/m },
+});
+const NO_SHORT_ROOT = finding('newusers-lacks-short-root', '*', {
+  unless: DEBIAN_OPTION_PARSING,
+  symptom: { exitCode: 1, message: /(invalid|unrecognized) option(:| --) '?R/ },
+});
 
 describe('newusers with PAM', { tier: 1, requires: 'pam:newusers' }, () => {
   test(
     'leaves an account locked when PAM refuses its password',
     { importance: 'high' },
     async ({ client }) => {
-      await client.fs.rm('/etc/pam.d/newusers');
-      await client.fs.write('/etc/pam.d/newusers', 'password required pam_deny.so\n');
+      await writePamStack(client, 'newusers', 'password required pam_deny.so');
 
       const { result, changes } = await client.attempt(() => client.newusers({ input: batchLine() }));
 
@@ -20,12 +29,13 @@ describe('newusers with PAM', { tier: 1, requires: 'pam:newusers' }, () => {
 
   test(
     'goes on to the next password after a refusal',
-    { knownBug: finding('newusers-stops-early', '>=4.14.0') },
+    { knownBug: STOPS_AT_PASSWORD },
     async ({ client }) => {
-      await client.fs.rm('/etc/pam.d/newusers');
-      await client.fs.write(
-        '/etc/pam.d/newusers',
-        'password requisite pam_succeed_if.so user != first\npassword required pam_unix.so sha512\n',
+      await writePamStack(
+        client,
+        'newusers',
+        'password requisite pam_succeed_if.so user != first',
+        'password required pam_unix.so sha512',
       );
 
       const result = await client.newusers({
@@ -71,6 +81,12 @@ describe('newusers without PAM', { tier: 1, requires: 'no-pam:newusers' }, () =>
     expect((await client.accounts()).user('tuser')!.password).toMatch(/^\$5\$/);
   });
 
+  test.for(['DES', 'MD5'])('no longer offers %s', { requires: '>=4.20.0' }, async (method, { client }) => {
+    const attempt = await client.attempt(() => client.newusers('-c', method, { input: batchLine() }));
+
+    expect(attempt).toBeRefused(1, `unsupported crypt method: ${method}`);
+  });
+
   test('refuses an unknown method, bad rounds, and rounds without a method', async ({ client }) => {
     for (const args of [
       ['-c', 'ROT13'],
@@ -87,7 +103,7 @@ describe('newusers without PAM', { tier: 1, requires: 'no-pam:newusers' }, () =>
 
 describe('newusers in another tree', { tier: 1 }, () => {
   for (const [option, knownBug] of [
-    ['-R', [finding('newusers-lacks-short-root', UNPATCHED)]],
+    ['-R', NO_SHORT_ROOT],
     ['--root', []],
   ] as const) {
     test(`${option} adds the user and its home there alone`, { knownBug }, async ({ client }) => {

@@ -1,6 +1,17 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { added, finding } from '../support/users.ts';
+import { finding } from '../support/known-bugs.ts';
+import { added } from '../support/users.ts';
+
+const EAST_OF_UTC = {
+  ticket: 'gh#939',
+  versions: '<4.17.4',
+  fixedBy: '00c78bfa',
+  symptom: { message: '"expire": 22079' },
+};
+const HUGE_DAYS = finding('useradd-huge-days', '*', {
+  symptom: { exitCode: 0, message: /^\+ .*99999999999/m },
+});
 
 describe('useradd', { tier: 0, importance: 'critical' }, () => {
   test('adds a user to every account file, where id finds it, and makes its home', async ({ client }) => {
@@ -83,6 +94,22 @@ describe('useradd stores', { tier: 1 }, () => {
     expect(changes).toChangeOnly(added({ passwd: { uid: 5000 }, group: null }));
   });
 
+  test.for(['/sbin/nologin', '/usr/sbin/nologin'])(
+    'the shell %s without a warning, although it is missing',
+    { requires: '>=4.18.0' },
+    async (shell, { client }) => {
+      const root = await client.createTree();
+
+      const { result, changes } = await client.attempt(
+        () => client.useradd('--root', root, '-s', shell, 'tuser'),
+        { root },
+      );
+
+      expect(result).toHaveFields({ exitCode: 0, stderr: '' });
+      expect(changes).toChangeOnly(added({ passwd: { shell } }));
+    },
+  );
+
   test.for(['/no/such/shell', '/etc', '/etc/passwd'])(
     'the shell %s with a warning',
     async (shell, { client }) => {
@@ -122,14 +149,11 @@ describe('useradd refuses', { tier: 1 }, () => {
     [['-k', '/etc/skel'], ['-M'], '-k flag is only allowed with the -m flag'],
   ] as const) {
     test(`${first[0]} with ${second[0]}, in either order`, async ({ client }) => {
-      expect(await client.attempt(() => client.useradd(...first, ...second, 'tuser'))).toBeRefused(
-        2,
-        message,
-      );
-      expect(await client.attempt(() => client.useradd(...second, ...first, 'tuser'))).toBeRefused(
-        2,
-        message,
-      );
+      const inOrder = await client.attempt(() => client.useradd(...first, ...second, 'tuser'));
+      const reversed = await client.attempt(() => client.useradd(...second, ...first, 'tuser'));
+
+      expect(inOrder).toBeRefused(2, message);
+      expect(reversed).toBeRefused(2, message);
     });
   }
 
@@ -178,6 +202,14 @@ describe('useradd and ageing', { tier: 1 }, () => {
     );
   });
 
+  test('PASS_MIN_DAYS is no longer read', { requires: '>=4.20.0' }, async ({ client }) => {
+    await client.loginDefs.set({ PASS_MIN_DAYS: 2 });
+
+    const changes = await client.changes(() => client.useradd('tuser'));
+
+    expect(changes).toChangeOnly(added({ shadow: { minDays: null } }));
+  });
+
   for (const [epoch, lastChange] of [
     ['864000', 10],
     // Day 0 would force a change of password at the first login.
@@ -194,7 +226,7 @@ describe('useradd and ageing', { tier: 1 }, () => {
 
   for (const [TZ, knownBug] of [
     ['AAA+11', []],
-    ['AAA-13', [{ ticket: 'gh#939', versions: '<4.17.4' }]],
+    ['AAA-13', EAST_OF_UTC],
   ] as const) {
     test(`the days stored in the time zone ${TZ} are those of UTC`, { knownBug }, async ({ client }) => {
       const changes = await client.changes(() =>
@@ -205,23 +237,29 @@ describe('useradd and ageing', { tier: 1 }, () => {
     });
   }
 
-  test('the word "tomorrow" is no date', { requires: '>=4.18.0' }, async ({ client }) => {
-    expect(await client.attempt(() => client.useradd('-e', 'tomorrow', 'tuser'))).toBeRefused(
-      3,
-      'invalid date',
-    );
-  });
+  test.for(['tomorrow', '15 June 2030', '2030-06-15 12:00', '2030-13-01'])(
+    '"%s" is no date',
+    { requires: '>=4.18.0' },
+    async (date, { client }) => {
+      const attempt = await client.attempt(() => client.useradd('-e', date, 'tuser'));
 
-  test('February 31 is no date', { knownBug: finding('useradd-impossible-date') }, async ({ client }) => {
-    expect(await client.attempt(() => client.useradd('-e', '2030-02-31', 'tuser'))).toBeRefused(
-      3,
-      'invalid date',
-    );
-  });
+      expect(attempt).toBeRefused(3, 'invalid date');
+    },
+  );
+
+  test(
+    'February 31 counts as March 3',
+    { tickets: ['finding#useradd-impossible-date'] },
+    async ({ client }) => {
+      const changes = await client.changes(() => client.useradd('-e', '2030-02-31', 'tuser'));
+
+      expect(changes).toChangeOnly(added({ shadow: { expire: 21976 } }));
+    },
+  );
 
   test.for(['-e', '-f'])(
     '%s refuses more days than the C library can read back',
-    { knownBug: finding('useradd-huge-days') },
+    { knownBug: HUGE_DAYS },
     async (option, { client }) => {
       expect(await client.attempt(() => client.useradd(option, '99999999999', 'tuser'))).toBeRefused(3);
     },

@@ -1,8 +1,30 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { added, finding } from '../support/users.ts';
+import type { ShadowRole } from 'shadow-test-framework';
+import { finding } from '../support/known-bugs.ts';
+import { added } from '../support/users.ts';
 
 const FILE = '/etc/default/useradd';
+
+const FILE_CLOSED = {
+  ticket: 'gh#1068',
+  versions: '<4.17.0',
+  fixedBy: '759d2373',
+  symptom: { message: '"mode": "0o600"' },
+};
+const BAD_EXPIRY_STORED = finding('bad-default-expiry', '*', { symptom: { message: /tuser:.*:-2:/ } });
+const GROUPS_CUT = finding('default-groups-cut', '*', {
+  symptom: { message: "expected 'team' to be 'team,root'" },
+});
+const GROUPS_NEED_LOCK = finding('default-groups-need-lock', '*', {
+  symptom: { exitCode: 10, message: 'cannot lock /etc/group' },
+});
+
+/** Replaces the defaults file. Some hosts lack its folder. */
+async function writeDefaults(client: ShadowRole, text: string) {
+  await client.fs.mkdir('/etc/default');
+  await client.fs.write(FILE, text, { mode: 0o644 });
+}
 
 describe('useradd -D', { tier: 1 }, () => {
   for (const [option, tier] of [
@@ -18,7 +40,7 @@ describe('useradd -D', { tier: 1 }, () => {
         'SHELL=/bin/false',
         'SKEL=/srv/skel',
       ];
-      await client.fs.write(FILE, `${lines.join('\n')}\n`);
+      await writeDefaults(client, `${lines.join('\n')}\n`);
 
       const { stdout } = await client.useradd(option);
 
@@ -47,6 +69,18 @@ describe('useradd -D', { tier: 1 }, () => {
     });
   }
 
+  test.for(['BTRFS_SUBVOLUME_HOME', 'BTRFS_SUBVOLUME_SYSTEM'])(
+    'prints %s, and keeps it when saving',
+    { requires: '>=4.20.0' },
+    async (key, { client }) => {
+      await writeDefaults(client, `${key}=yes\n`);
+
+      await client.useradd('-D', '-s', '/bin/false');
+
+      expect(await client.useradd('-D')).toExitWith(0, `\n${key}=yes\n`);
+    },
+  );
+
   test('an empty -e clears the expiry date', async ({ client }) => {
     await client.useraddDefaults.set({ EXPIRE: '2030-06-15' });
 
@@ -57,7 +91,7 @@ describe('useradd -D', { tier: 1 }, () => {
 
   test('keeps comments, unknown keys and order, and the old file as a backup', async ({ client }) => {
     const old = '# Site policy\n\nSHELL=/bin/sh\nOTHER=1\nLOG_INIT=no\nHOME=/srv';
-    await client.fs.write(FILE, old);
+    await writeDefaults(client, old);
 
     await client.useradd('-D', '-s', '/bin/false');
 
@@ -78,44 +112,37 @@ describe('useradd -D', { tier: 1 }, () => {
     expect(await client.fs.stat('/etc/default')).toBeFile({ type: 'directory', mode: 0o755 });
   });
 
-  test(
-    'leaves the file readable by all',
-    { tickets: ['gh#1068'], knownBug: { ticket: 'gh#1068', versions: '<4.17.0' } },
-    async ({ client }) => {
-      await client.useradd('-D', '-s', '/bin/sh');
+  test('leaves the file readable by all', { knownBug: FILE_CLOSED }, async ({ client }) => {
+    await client.useradd('-D', '-s', '/bin/sh');
 
-      expect(await client.fs.stat(FILE)).toBeFile({ mode: 0o644, uid: 0, gid: 0 });
-    },
-  );
+    expect(await client.fs.stat(FILE)).toBeFile({ mode: 0o644, uid: 0, gid: 0 });
+  });
 
   test('refuses a name, options that are no defaults, and bad values', async ({ client }) => {
-    await client.fs.write(FILE, 'SHELL=/bin/sh\n');
+    await writeDefaults(client, 'SHELL=/bin/sh\n');
+    const save = (...args: string[]) => client.useradd('-D', '-s', '/bin/false', ...args, { reject: false });
 
-    for (const [status, ...args] of [
-      [2, 'tuser'],
-      [2, '-u', 5000],
-      [2, '-G', 'root'],
-      [2, '-d', '/srv'],
-      [2, '-c', 'Test'],
-      [2, '-m'],
-      [3, '-e', 'not a date'],
-      [6, '-g', 'nogroupsuch'],
-    ] as const) {
-      expect(await client.useradd('-D', '-s', '/bin/false', ...args, { reject: false })).toExitWith(status);
-    }
+    expect(await save('tuser')).toExitWith(2);
+    expect(await save('-u', '5000')).toExitWith(2);
+    expect(await save('-G', 'root')).toExitWith(2);
+    expect(await save('-d', '/srv')).toExitWith(2);
+    expect(await save('-c', 'Test')).toExitWith(2);
+    expect(await save('-m')).toExitWith(2);
+    expect(await save('-e', 'not a date')).toExitWith(3);
+    expect(await save('-g', 'nogroupsuch')).toExitWith(6);
     expect(await client.fs.read(FILE)).toBe('SHELL=/bin/sh\n');
   });
 
   test('gives up on an overlong line', { tier: 2 }, async ({ client }) => {
     const old = `# ${'x'.repeat(2000)}\n`;
-    await client.fs.write(FILE, old);
+    await writeDefaults(client, old);
 
     expect(await client.useradd('-D', '-s', '/bin/sh', { reject: false })).toExitWith(1, 'line too long');
     expect(await client.fs.read(FILE)).toBe(old);
   });
 
   test('gives up when it cannot make the backup', { tier: 2 }, async ({ client }) => {
-    await client.fs.write(FILE, 'SHELL=/bin/sh\n');
+    await writeDefaults(client, 'SHELL=/bin/sh\n');
     await client.fs.rm(`${FILE}-`);
     await client.fs.mkdir(`${FILE}-`);
 
@@ -128,7 +155,7 @@ describe('useradd -D', { tier: 1 }, () => {
 
   test('lets an ordinary user read the defaults, but not change them', async ({ client }) => {
     await client.useradd('tuser');
-    await client.fs.write(FILE, 'SHELL=/bin/sh\n', { mode: 0o644 });
+    await writeDefaults(client, 'SHELL=/bin/sh\n');
 
     expect(await client.useradd('-D', { user: 'tuser' })).toExitWith(0, 'SHELL=/bin/sh\n');
     expect(await client.useradd('-D', '-s', '/bin/false', { user: 'tuser', reject: false })).toExitWith(
@@ -152,20 +179,16 @@ describe('useradd and a bad default', { tier: 1 }, () => {
     expect(changes).toChangeOnly(added({ shadow: { inactiveDays: null } }));
   });
 
-  test(
-    'EXPIRE=junk does not reach the shadow file',
-    { knownBug: finding('bad-default-expiry') },
-    async ({ client }) => {
-      await client.useraddDefaults.set({ EXPIRE: 'junk' });
+  test('EXPIRE=junk does not reach the shadow file', { knownBug: BAD_EXPIRY_STORED }, async ({ client }) => {
+    await client.useraddDefaults.set({ EXPIRE: 'junk' });
 
-      await client.useradd('tuser', { reject: false });
+    await client.useradd('tuser', { reject: false });
 
-      expect(await client.fs.read('/etc/shadow')).not.toMatch(/^tuser:.*:-\d+:/m);
-    },
-  );
+    expect(await client.fs.read('/etc/shadow')).not.toMatch(/^tuser:.*:-\d+:/m);
+  });
 
   test('an empty SKEL means /etc/skel', async ({ client }) => {
-    await client.fs.write(FILE, 'SKEL=\nUSRSKEL=\nLOG_INIT=\n');
+    await writeDefaults(client, 'SKEL=\nUSRSKEL=\nLOG_INIT=\n');
 
     expect(await client.useradd('-D')).toExitWith(0, /^SKEL=\/etc\/skel$/m);
   });
@@ -181,6 +204,22 @@ describe('useradd and GROUPS', { tier: 1, requires: '>=4.14.0' }, () => {
     expect((await client.accounts()).groupsOf('tuser').toSorted()).toEqual(['crew', 'team', 'tuser']);
   });
 
+  test(
+    'a system account joins none of them, but still those of -G',
+    { requires: '>=4.19.0' },
+    async ({ client }) => {
+      await client.groupadd('team');
+      await client.useraddDefaults.set({ GROUPS: 'root' });
+
+      await client.useradd('-r', 'first');
+      await client.useradd('-r', '-G', 'team', 'second');
+
+      const accounts = await client.accounts();
+      expect(accounts.groupsOf('first')).toEqual(['first']);
+      expect(accounts.groupsOf('second').toSorted()).toEqual(['second', 'team']);
+    },
+  );
+
   test('-G replaces them', async ({ client }) => {
     await client.groupadd('team');
     await client.useraddDefaults.set({ GROUPS: 'root' });
@@ -190,27 +229,19 @@ describe('useradd and GROUPS', { tier: 1, requires: '>=4.14.0' }, () => {
     expect((await client.accounts()).groupsOf('tuser').toSorted()).toEqual(['team', 'tuser']);
   });
 
-  test(
-    'saving another default keeps them all',
-    { knownBug: finding('default-groups-cut') },
-    async ({ client }) => {
-      await client.groupadd('team');
-      await client.useraddDefaults.set({ GROUPS: 'team,root' });
+  test('saving another default keeps them all', { knownBug: GROUPS_CUT }, async ({ client }) => {
+    await client.groupadd('team');
+    await client.useraddDefaults.set({ GROUPS: 'team,root' });
 
-      await client.useradd('-D', '-s', '/bin/sh');
+    await client.useradd('-D', '-s', '/bin/sh');
 
-      expect(await client.useraddDefaults.get('GROUPS')).toBe('team,root');
-    },
-  );
+    expect(await client.useraddDefaults.get('GROUPS')).toBe('team,root');
+  });
 
-  test(
-    'an ordinary user can print them',
-    { knownBug: finding('default-groups-need-lock') },
-    async ({ client }) => {
-      await client.useradd('tuser');
-      await client.fs.write(FILE, 'GROUPS=root\n', { mode: 0o644 });
+  test('an ordinary user can print them', { knownBug: GROUPS_NEED_LOCK }, async ({ client }) => {
+    await client.useradd('tuser');
+    await writeDefaults(client, 'GROUPS=root\n');
 
-      expect(await client.useradd('-D', { user: 'tuser', reject: false })).toExitWith(0, 'GROUPS=root\n');
-    },
-  );
+    expect(await client.useradd('-D', { user: 'tuser', reject: false })).toExitWith(0, 'GROUPS=root\n');
+  });
 });

@@ -1,7 +1,7 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { locksLeft } from '../support/file-faults.ts';
-import { added, blockWriting, duplicateEntry, FILE_STATUSES, finding } from '../support/users.ts';
+import { blockCommit, eachFile, locksLeft } from '../support/file-faults.ts';
+import { added, duplicateEntry } from '../support/users.ts';
 
 test(
   'useradd gives up when gshadow is locked',
@@ -59,7 +59,10 @@ describe('useradd and missing files', { tier: 1 }, () => {
   });
 
   test('without login.defs, the built-in values apply', async ({ client }) => {
-    await client.fs.rm('/etc/login.defs');
+    for (const folder of ['/etc', '/usr/etc']) {
+      await client.fs.rm(`${folder}/login.defs`);
+      await client.fs.rm(`${folder}/login.defs.d`);
+    }
     const uid = (await client.accounts()).nextUid();
 
     const changes = await client.changes(() => client.useradd('tuser'));
@@ -81,13 +84,22 @@ describe('useradd and odd files', { tier: 1 }, () => {
     expect(await client.fs.read('/etc/passwd')).toBe(`${before}# note\nbroken:line\n${entry}\n+::::::\n`);
   });
 
-  test('starts a new line when the last one has no end', { requires: '<4.18.0' }, async ({ client }) => {
+  test('starts a new line when the last one has no end', { requires: '<4.19.0' }, async ({ client }) => {
     await client.fs.append('/etc/group', 'team:x:7000:');
 
     expect(await client.changes(() => client.useradd('tuser'))).toChangeOnly({
       ...added(),
       group: { added: ['tuser'], lastNewline: 'added' },
     });
+  });
+
+  test('refuses a file whose last line has no end', { requires: '>=4.19.0' }, async ({ client }) => {
+    await client.fs.append('/etc/group', 'team:x:7000:');
+
+    const attempt = await client.attempt(() => client.useradd('tuser'));
+
+    const explains = await client.satisfies('>=4.20.0');
+    expect(attempt).toBeRefused(10, explains ? '/etc/group: Non-text file' : 'cannot open /etc/group');
   });
 
   test('does not inherit a password left in shadow', { importance: 'high' }, async ({ client }) => {
@@ -110,33 +122,43 @@ describe('useradd and odd files', { tier: 1 }, () => {
     });
   }
 
-  for (const { file, requires } of FILE_STATUSES.filter(({ status }) => status === 10)) {
+  for (const { file, status, requires } of eachFile({ group: 10, gshadow: 10 })) {
     test(`refuses to join a group that ${file} has twice`, { tier: 2, requires }, async ({ client }) => {
       await duplicateEntry(client, `/etc/${file}`, 'root');
 
-      expect(await client.attempt(() => client.useradd('-G', 'root', 'tuser'))).toBeRefused(
-        10,
-        'Multiple entries',
-      );
+      const attempt = await client.attempt(() => client.useradd('-G', 'root', 'tuser'));
+
+      expect(attempt).toBeRefused(status, 'Multiple entries');
     });
   }
 
   test(
-    'leaves no half-made account when shadow cannot be written',
-    {
-      tier: 2,
-      knownBug: finding('failed-commit-half-applies'),
-    },
+    'stops after passwd when shadow cannot be written',
+    { tier: 2, tickets: ['finding#failed-commit-half-applies'] },
     async ({ client }) => {
-      await blockWriting(client, 'shadow');
+      await blockCommit(client, 'shadow');
 
-      expect(await client.attempt(() => client.useradd('tuser'))).toBeRefused(1, 'failure while writing');
+      const { result, changes } = await client.attempt(() => client.useradd('tuser'));
+
+      expect(result).toExitWith(1, 'failure while writing changes to /etc/shadow');
+      expect(changes).toChangeOnly({ passwd: { added: ['tuser'] } });
     },
   );
 
   test(
+    'is not stopped by anything at passwd+, once its temporary name',
+    { tier: 2, requires: '>=4.20.0' },
+    async ({ client }) => {
+      await client.fs.mkdir('/etc/passwd+');
+
+      expect(await client.changes(() => client.useradd('tuser'))).toChangeOnly(added());
+    },
+  );
+
+  // With musl they do not wait for each other: common/locks.test.ts has that known bug.
+  test(
     'users added at the same moment all get in, with distinct IDs',
-    { importance: 'high' },
+    { importance: 'high', requires: 'no-musl' },
     async ({ client }) => {
       const names = ['first', 'second', 'third', 'fourth'];
 

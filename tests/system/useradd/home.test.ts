@@ -1,9 +1,18 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { added, finding } from '../support/users.ts';
+import { execWithLittleSpace } from '../support/file-faults.ts';
+import { added } from '../support/users.ts';
 
 const HOME = '/srv/work';
 const OWNED = { user: 'tuser', group: 'tuser' };
+
+/** Keeps a distro's files in /usr/etc/skel out of the home. */
+const NO_VENDOR_SKELETON = { USRSKEL: '/srv/missing' };
+const COPY_FAILURE_IGNORED = {
+  ticket: 'gh#1603',
+  versions: '*',
+  symptom: { exitCode: 0, message: 'anything but exit status 0' },
+};
 
 describe('useradd and the home', { tier: 1 }, () => {
   for (const [createHome, args, exists] of [
@@ -51,9 +60,10 @@ describe('useradd and the home', { tier: 1 }, () => {
 
   test('a home that exists is left as it is', { importance: 'high' }, async ({ client }) => {
     await client.fs.mkdir(HOME, { mode: 0o711 });
+    await client.fs.mkdir('/srv/skel/marker');
 
     const { result, changes } = await client.attempt(() =>
-      client.useradd('-m', '-k', '/etc/pam.d', '-d', HOME, 'tuser'),
+      client.useradd('-m', '-k', '/srv/skel', '-d', HOME, 'tuser'),
     );
 
     expect(result).toExitWith(0, 'already exists');
@@ -62,25 +72,36 @@ describe('useradd and the home', { tier: 1 }, () => {
     expect(await client.fs.list(HOME)).toEqual([]);
   });
 
-  test('a home that cannot be made gives status 12', async ({ client }) => {
-    const result = await client.useradd('-m', '-d', '/etc/passwd/home', 'tuser', { reject: false });
+  test(
+    'a home that cannot be made gives status 12, after the account was added',
+    { tickets: ['finding#failed-home-keeps-account'] },
+    async ({ client }) => {
+      const { result, changes } = await client.attempt(() =>
+        client.useradd('-m', '-d', '/etc/passwd/home', 'tuser'),
+      );
 
-    expect(result).toExitWith(12, 'cannot create directory /etc/passwd/home');
-  });
+      expect(result).toExitWith(12, 'cannot create directory /etc/passwd/home');
+      expect(changes).toChangeOnly(added());
+    },
+  );
 
   test(
-    'a home that cannot be made leaves no account',
-    { knownBug: finding('failed-home-keeps-account') },
-    async ({ client }) => {
-      expect(await client.attempt(() => client.useradd('-m', '-d', '/etc/passwd/home', 'tuser'))).toBeRefused(
-        12,
-      );
+    'BTRFS_SUBVOLUME_HOME gives a plain folder on another file system',
+    { requires: '>=4.20.0' },
+    async ({ client, skip }) => {
+      skip((await client.run('stat -f -c %T /srv')).stdout === 'btrfs\n', '/srv is on btrfs');
+      await client.useraddDefaults.set({ BTRFS_SUBVOLUME_HOME: 'yes' });
+
+      await client.useradd('-m', '-d', HOME, 'tuser');
+
+      expect(await client.fs.stat(HOME)).toBeFile({ type: 'directory', ...OWNED });
     },
   );
 });
 
 describe('useradd and the skeleton', { tier: 1 }, () => {
   test.for(['-k', '--skel'])('%s is copied with its modes, for the new owner', async (option, { client }) => {
+    await client.useraddDefaults.set(NO_VENDOR_SKELETON);
     await client.fs.mkdir('/srv/skel/.config', { mode: 0o750 });
     await client.fs.write('/srv/skel/.config/a secret', 'text\n', { mode: 0o600 });
 
@@ -93,6 +114,7 @@ describe('useradd and the skeleton', { tier: 1 }, () => {
   });
 
   test('/etc/skel is the default', async ({ client }) => {
+    await client.useraddDefaults.set(NO_VENDOR_SKELETON);
     await client.fs.mkdir('/etc/skel/marker');
 
     await client.useradd('-m', '-d', HOME, 'tuser');
@@ -116,10 +138,34 @@ describe('useradd and the skeleton', { tier: 1 }, () => {
   });
 
   test('a skeleton that does not exist gives an empty home', async ({ client }) => {
+    await client.useraddDefaults.set(NO_VENDOR_SKELETON);
+
     await client.useradd('-m', '-k', '/srv/missing', '-d', HOME, 'tuser');
 
     expect(await client.fs.list(HOME)).toEqual([]);
   });
+
+  test(
+    'a skeleton that cannot be copied whole is a failure',
+    { knownBug: COPY_FAILURE_IGNORED },
+    async ({ client }) => {
+      await client.fs.mkdir('/srv/skel');
+      await client.fs.write('/srv/skel/large', Buffer.alloc(200_000));
+
+      const result = await execWithLittleSpace(client, [
+        'useradd',
+        '-l',
+        '-m',
+        '-k',
+        '/srv/skel',
+        '-d',
+        HOME,
+        'tuser',
+      ]);
+
+      expect(result).not.toExitWith(0);
+    },
+  );
 
   test('USRSKEL adds the files that SKEL lacks', { requires: '>=4.14.0' }, async ({ client }) => {
     await client.run(

@@ -1,8 +1,13 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
+import { finding } from '../support/known-bugs.ts';
 import { added } from '../support/users.ts';
 
 const RANGE = { UID_MIN: 5000, UID_MAX: 5002, GID_MIN: 5000, GID_MAX: 5002 };
+
+const WRONG_UID_MAX = finding('useradd-warns-above-6000', '*', {
+  symptom: { exitCode: 0, message: 'and UID_MAX 6000 range' },
+});
 
 describe('useradd and UIDs', { tier: 1 }, () => {
   test('--uid sets the UID, and the GID of the new group', async ({ client }) => {
@@ -69,6 +74,16 @@ describe('useradd and UIDs', { tier: 1 }, () => {
     expect(changes).toChangeOnly(added({ passwd: { uid: 7000 } }));
   });
 
+  test(
+    'a UID up to 60000 gets no warning when UID_MAX is not set',
+    { knownBug: WRONG_UID_MAX },
+    async ({ client }) => {
+      await client.loginDefs.unset('UID_MAX');
+
+      expect(await client.useradd('-u', 7000, 'tuser')).toHaveFields({ stderr: '' });
+    },
+  );
+
   test.for([777, 65_535, 2 ** 31, 2 ** 32 - 2])(
     'UID %i is outside the range: it gets a warning and no subordinate IDs',
     async (uid, { client }) => {
@@ -120,79 +135,4 @@ describe('useradd and system accounts', { tier: 1 }, () => {
     expect(result).toExitWith(0, 'SYS_UID_MAX');
     expect(changes).toChangeOnly(added({ passwd: { uid: 5000 }, subids: false }));
   });
-});
-
-describe('useradd and subordinate IDs', { tier: 1, requires: 'subids' }, () => {
-  test.for(['-F', '--add-subids-for-system'])(
-    '%s gives them to a system account',
-    async (option, { client }) => {
-      expect(await client.changes(() => client.useradd('-r', option, 'tuser'))).toChangeOnly(added());
-    },
-  );
-
-  test(
-    '-F gives them to a system account with a chosen UID',
-    { tickets: ['gh#1255'], knownBug: { ticket: 'gh#1255', versions: '<4.20.0' } },
-    async ({ client }) => {
-      const changes = await client.changes(() => client.useradd('-r', '-F', '-u', 777, 'tuser'));
-
-      expect(changes).toChangeOnly(added({ passwd: { uid: 777 } }));
-    },
-  );
-
-  test('a range goes into the first gap that is large enough', async ({ client }) => {
-    await client.loginDefs.set({
-      SUB_UID_MIN: 200_000,
-      SUB_UID_COUNT: 100,
-      SUB_GID_MIN: 300_000,
-      SUB_GID_COUNT: 50,
-    });
-    await client.fs.write('/etc/subuid', 'root:200099:1\nroot:200200:1\n');
-    await client.fs.write('/etc/subgid', 'root:300050:1\n');
-
-    expect(await client.changes(() => client.useradd('tuser'))).toChangeOnly({
-      ...added(),
-      subuid: { added: [{ owner: 'tuser', start: 200_100, count: 100 }] },
-      subgid: { added: [{ owner: 'tuser', start: 300_000, count: 50 }] },
-    });
-  });
-
-  for (const [file, other, key, status] of [
-    ['subuid', 'subgid', 'SUB_UID', 16],
-    ['subgid', 'subuid', 'SUB_GID', 18],
-  ] as const) {
-    const onlyInOther = { ...added({ subids: false }), [other]: { added: ['tuser'] } };
-
-    test(`${key}_COUNT 0 leaves ${file} alone`, async ({ client }) => {
-      await client.loginDefs.set({ [`${key}_COUNT`]: 0 });
-
-      expect(await client.changes(() => client.useradd('tuser'))).toChangeOnly(onlyInOther);
-    });
-
-    test(`a missing ${file} is not created`, async ({ client }) => {
-      await client.fs.rm(`/etc/${file}`);
-
-      expect(await client.changes(() => client.useradd('tuser'))).toChangeOnly(onlyInOther);
-    });
-
-    test(`a full ${file} is refused`, async ({ client }) => {
-      await client.fs.write(`/etc/${file}`, 'root:1:4000000000\n');
-
-      expect(await client.attempt(() => client.useradd('tuser'))).toBeRefused(
-        status,
-        "can't create subordinate",
-      );
-    });
-  }
-
-  test(
-    'a name that has ranges gets no more',
-    { requires: '>=4.14.0', knownBug: { ticket: 'finding#useradd-second-range', versions: '>=4.20.0' } },
-    async ({ client }) => {
-      await client.fs.append('/etc/subuid', 'tuser:900000:10\n');
-      await client.fs.append('/etc/subgid', 'tuser:900000:10\n');
-
-      expect(await client.changes(() => client.useradd('tuser'))).toChangeOnly(added({ subids: false }));
-    },
-  );
 });

@@ -1,15 +1,25 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { added, finding, installScript } from '../support/users.ts';
+import { finding } from '../support/known-bugs.ts';
+import { added, installScript } from '../support/users.ts';
 
 const UID = 777;
 const FILLED = Buffer.alloc(400 * (UID + 2), 'x');
+
+const LASTLOG_LEFT_OUT = finding('lastlog-left-out-of-build', '>=4.17.3 <4.20.0', {
+  introducedBy: '9eea4bc9',
+  fixedBy: '82e27970',
+  symptom: [
+    { exitCode: 0, message: 'the first cleared byte: expected -1' },
+    { exitCode: 0, message: 'with "failed to open the lastlog file"' },
+  ],
+});
 
 describe('useradd and old login records', { tier: 1 }, () => {
   // useradd knows of lastlog only in a build that has the lastlog program.
   for (const [log, requires, knownBug] of [
     ['faillog', [], []],
-    ['lastlog', ['lastlog'], [finding('useradd-skips-lastlog', '>=4.14.0')]],
+    ['lastlog', ['lastlog'], LASTLOG_LEFT_OUT],
   ] as const) {
     const path = `/var/log/${log}`;
 
@@ -23,7 +33,7 @@ describe('useradd and old login records', { tier: 1 }, () => {
 
         const bytes = await client.fs.read(path, 'bytes');
         const size = bytes.lastIndexOf(0) + 1 - bytes.indexOf(0);
-        expect(bytes.indexOf(0)).toBe(UID * size);
+        expect(bytes.indexOf(0), 'the first cleared byte').toBe(UID * size);
         expect(bytes.filter((byte) => byte === 0)).toHaveLength(size);
       },
     );
@@ -92,19 +102,7 @@ describe('useradd and old login records', { tier: 1 }, () => {
 
 describe('useradd logs', { tier: 1, requires: 'syslog' }, () => {
   test('the user, its group and its memberships, but not the password', async ({ client }) => {
-    await client.useradd(
-      '-u',
-      5000,
-      '-d',
-      '/srv/work',
-      '-s',
-      '/bin/sh',
-      '-G',
-      'root',
-      '-p',
-      'secret',
-      'tuser',
-    );
+    await client.run('useradd -u 5000 -d /srv/work -s /bin/sh -G root -p secret tuser');
 
     const messages = await client.syslog.messages('useradd');
     expect(messages.slice(0, 3)).toEqual([

@@ -1,9 +1,22 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import type { ShadowRole } from 'shadow-test-framework';
-import { added, finding } from '../support/users.ts';
+import { finding } from '../support/known-bugs.ts';
+import { added } from '../support/users.ts';
 
 const badName = async (client: ShadowRole) => ((await client.satisfies('>=4.17.3')) ? 19 : 3);
+
+const EMPTY_NAME_TAKEN = finding('badname-breaks-entries', '<4.19.0', {
+  fixedBy: '25aea742',
+  symptom: { exitCode: 0, message: /^\+ +"passwd"/m },
+});
+const NIS_NAME_TAKEN = finding('badname-breaks-entries', '*', {
+  symptom: { exitCode: 0, message: '"+tuser:x:' },
+});
+const LONG_GROUP_MADE = finding('user-group-name-too-long', '>=4.14.0', {
+  introducedBy: '3b7cc053',
+  symptom: { exitCode: 0, message: /^\+ +"name": "x{33}"/m },
+});
 
 describe('useradd and names', { tier: 1 }, () => {
   test.for(['Mixed.Case-1', '_service', '1st', 'machine$', 'x'.repeat(32)])(
@@ -42,8 +55,8 @@ describe('useradd and names', { tier: 1 }, () => {
     '--badname allows no name that breaks a list or a path',
     { requires: '>=4.19.0' },
     async ({ client }) => {
-      for (const name of ['a,b', 'a b', 'a/b', '1234']) {
-        expect(await client.attempt(() => client.useradd('--badname', name))).toBeRefused(
+      for (const name of ['a,b', 'a b', 'a/b', '1234', '.', '..', '-a', '#a', 'a;b', 'a"b', "a'b", 'a\tb']) {
+        expect(await client.attempt(() => client.useradd('--badname', '--', name))).toBeRefused(
           19,
           'invalid user name',
         );
@@ -51,13 +64,13 @@ describe('useradd and names', { tier: 1 }, () => {
     },
   );
 
-  for (const [name, versions] of [
-    ['', '<4.19.0'],
-    ['+tuser', '>=4.13.0'],
+  for (const [name, knownBug] of [
+    ['', EMPTY_NAME_TAKEN],
+    ['+tuser', NIS_NAME_TAKEN],
   ] as const) {
     test(
       `--badname does not allow "${name}", which makes no valid entry`,
-      { tier: 2, knownBug: finding('badname-breaks-entries', versions) },
+      { tier: 2, knownBug },
       async ({ client }) => {
         expect(await client.attempt(() => client.useradd('--badname', name))).toBeRefused(
           await badName(client),
@@ -74,7 +87,7 @@ describe('useradd and names', { tier: 1 }, () => {
 
   test(
     'makes no group whose name is too long for a group',
-    { tier: 2, knownBug: finding('user-group-name-too-long', '>=4.15.0') },
+    { tier: 2, knownBug: LONG_GROUP_MADE },
     async ({ client, skip }) => {
       const name = 'x'.repeat(33);
       const { exitCode } = await client.groupadd(name, { reject: false });

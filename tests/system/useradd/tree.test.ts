@@ -1,6 +1,18 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { added, finding } from '../support/users.ts';
+import { finding } from '../support/known-bugs.ts';
+import { added } from '../support/users.ts';
+
+const SKELETON_NEEDS_PROC = finding('root-skeleton-needs-proc', '*', {
+  requires: ['acl-needs-proc'],
+  symptom: { exitCode: 0, message: /\/etc\/skel\/\S+: Bad file descriptor/ },
+});
+const PREFIX_SAVED = finding('prefix-saved-in-skel', '*', {
+  symptom: { message: /expected '\/srv\/.*\/etc\/skel' to be '\/etc\/skel'/ },
+});
+const HOST_SKELETON_USED = finding('prefix-uses-host-skel', '*', {
+  symptom: { exitCode: 0, message: "to include 'marker'" },
+});
 
 describe('useradd in another tree', { tier: 1 }, () => {
   test.for(['-R', '--root', '-P', '--prefix'])(
@@ -8,10 +20,7 @@ describe('useradd in another tree', { tier: 1 }, () => {
     async (option, { client }) => {
       const root = await client.createTree();
       await client.loginDefs.under(root).set({ UID_MIN: 7000, MAIL_DIR: '/var/mail' });
-      await client.useraddDefaults
-        .under(root)
-        .set({ HOME: '/people', SKEL: '/etc/skel', CREATE_MAIL_SPOOL: 'yes' });
-      await client.fs.touch(`${root}/etc/skel/marker`);
+      await client.useraddDefaults.under(root).set({ HOME: '/people', CREATE_MAIL_SPOOL: 'yes' });
 
       const onHost = await client.changes(async () => {
         const inTree = await client.changes(() => client.useradd(option, root, '-m', 'tuser'), { root });
@@ -19,11 +28,27 @@ describe('useradd in another tree', { tier: 1 }, () => {
       });
 
       expect(onHost).toChangeOnly({});
-      expect(await client.fs.stat(`${root}/people/tuser/marker`)).toBeFile({ uid: 7000 });
+      expect(await client.fs.stat(`${root}/people/tuser`)).toBeFile({ uid: 7000 });
       expect(await client.fs.stat(`${root}/var/mail/tuser`)).toBeFile({ uid: 7000 });
       expect(await client.fs.exists('/people')).toBe(false);
     },
   );
+
+  for (const [option, knownBug] of [
+    ['--root', SKELETON_NEEDS_PROC],
+    ['--prefix', []],
+  ] as const) {
+    test(`${option} copies the skeleton of the tree`, { knownBug }, async ({ client }) => {
+      const root = await client.createTree();
+      await client.useraddDefaults.under(root).set({ SKEL: '/etc/skel' });
+      await client.fs.write(`${root}/etc/skel/marker`, 'text\n');
+
+      const result = await client.useradd(option, root, '-m', '-u', 7000, '-d', '/home/tuser', 'tuser');
+
+      expect(result).not.toExitWith(0, '/etc/skel');
+      expect(await client.fs.stat(`${root}/home/tuser/marker`)).toBeFile({ uid: 7000, size: 5 });
+    });
+  }
 
   test.for(['--root', '--prefix'])('%s looks up names and IDs in the tree', async (option, { client }) => {
     const root = await client.createTree();
@@ -50,28 +75,28 @@ describe('useradd in another tree', { tier: 1 }, () => {
     expect((await client.useradd('-D')).stdout).toBe(before.stdout);
   });
 
-  test('--prefix may come before -D', { knownBug: finding('prefix-before-defaults') }, async ({ client }) => {
-    const root = await client.createTree();
-
-    expect(await client.useradd('--prefix', root, '-D', { reject: false })).toExitWith(0, 'SHELL=');
-  });
-
   test(
-    '-D --prefix keeps the prefix out of SKEL',
-    { knownBug: finding('prefix-saved-in-skel') },
+    '-D must come before --prefix, as before any option',
+    { tickets: ['finding#prefix-before-defaults'] },
     async ({ client }) => {
       const root = await client.createTree();
-      await client.useraddDefaults.under(root).set({ SKEL: '/etc/skel', USRSKEL: '/usr/etc/skel' });
 
-      await client.useradd('-D', '--prefix', root, '-s', '/bin/sh');
-
-      expect(await client.useraddDefaults.under(root).get('SKEL')).toBe('/etc/skel');
+      expect(await client.useradd('--prefix', root, '-D', { reject: false })).toExitWith(2, 'Usage: useradd');
     },
   );
 
+  test('-D --prefix keeps the prefix out of SKEL', { knownBug: PREFIX_SAVED }, async ({ client }) => {
+    const root = await client.createTree();
+    await client.useraddDefaults.under(root).set({ SKEL: '/etc/skel', USRSKEL: '/usr/etc/skel' });
+
+    await client.useradd('-D', '--prefix', root, '-s', '/bin/sh');
+
+    expect(await client.useraddDefaults.under(root).get('SKEL')).toBe('/etc/skel');
+  });
+
   test(
     '--prefix copies the skeleton of the tree when SKEL is unset',
-    { knownBug: finding('prefix-uses-host-skel') },
+    { knownBug: HOST_SKELETON_USED },
     async ({ client }) => {
       const root = await client.createTree();
       await client.useraddDefaults.under(root).unset('SKEL');

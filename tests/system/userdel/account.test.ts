@@ -1,7 +1,19 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { locksLeft } from '../support/file-faults.ts';
-import { duplicateEntry, FILE_STATUSES, finding, installScript, removed } from '../support/users.ts';
+import { eachFile, locksLeft } from '../support/file-faults.ts';
+import { finding } from '../support/known-bugs.ts';
+import { duplicateEntry, installScript, removed } from '../support/users.ts';
+
+const OTHER_RANGES_REMOVED = finding('userdel-shared-uid-ranges', '>=4.20.0', {
+  introducedBy: '0f713988',
+  requires: ['subids'],
+  symptom: { exitCode: 0, message: /^\+ +"owner": "tuser2"/m },
+});
+const RANGES_KEPT_IN_TREE = finding('subid-owner-unknown-to-host', '>=4.20.0', {
+  introducedBy: '0f713988',
+  symptom: { exitCode: 0, message: /^- +"subuid"/m },
+});
+const LOCKS_LEFT = finding('userdel-leaves-locks', '*', { symptom: { message: /^\+ +"passwd.lock"/m } });
 
 describe('userdel', { tier: 1 }, () => {
   test(
@@ -32,7 +44,7 @@ describe('userdel', { tier: 1 }, () => {
 
   test(
     'spares a user with the same UID and a longer name',
-    { knownBug: { ticket: 'finding#userdel-shared-uid-ranges', versions: '>=4.20.0' } },
+    { knownBug: OTHER_RANGES_REMOVED },
     async ({ client }) => {
       await client.useradd('-u', 5000, 'tuser');
       await client.useradd('-o', '-u', 5000, 'tuser2');
@@ -56,6 +68,32 @@ describe('userdel', { tier: 1 }, () => {
     expect(changes).toChangeOnly({ ...removed(), subuid: { removed: ['tuser', 'tuser'] } });
   });
 
+  test(
+    'removes the ranges that are listed under the UID',
+    { requires: ['subids', '>=4.20.0'] },
+    async ({ client }) => {
+      await client.useradd('-u', 5000, 'tuser');
+      await client.fs.append('/etc/subuid', '5000:900000:10\n');
+
+      const changes = await client.changes(() => client.userdel('tuser'));
+
+      expect(changes).toChangeOnly({ ...removed(), subuid: { removed: ['tuser', '5000'] } });
+    },
+  );
+
+  test(
+    '--prefix removes the ranges of a user whom the host lacks',
+    { requires: 'subids', knownBug: RANGES_KEPT_IN_TREE },
+    async ({ client }) => {
+      const root = await client.createTree();
+      await client.useradd('--prefix', root, 'tuser');
+
+      const changes = await client.changes(() => client.userdel('--prefix', root, 'tuser'), { root });
+
+      expect(changes).toChangeOnly(removed());
+    },
+  );
+
   test('removes a user that only passwd has', async ({ client }) => {
     await client.fs.append('/etc/passwd', 'tuser:x:5000:5000::/srv/work:/bin/sh\n');
 
@@ -73,7 +111,7 @@ describe('userdel', { tier: 1 }, () => {
     expect(changes).toChangeOnly({ passwd: { removed: ['tuser'] }, group: { removed: ['tuser'] } });
   });
 
-  for (const { file, status, requires } of FILE_STATUSES.filter(({ file }) => !file.startsWith('sub'))) {
+  for (const { file, status, requires } of eachFile({ passwd: 1, shadow: 1, group: 10, gshadow: 10 })) {
     test(`refuses a name that ${file} has twice`, { tier: 2, requires }, async ({ client }) => {
       await client.useradd('tuser');
       await duplicateEntry(client, `/etc/${file}`, 'tuser');
@@ -203,15 +241,15 @@ describe('userdel and groups', { tier: 1 }, () => {
     expect(await client.changes(() => client.userdel('-f', 'tuser'))).toChangeOnly(removed());
   });
 
-  for (const { file, requires } of FILE_STATUSES.filter(({ status }) => status === 10)) {
+  for (const { file, status, requires } of eachFile({ group: 10, gshadow: 10 })) {
     test(
       `unlocks the files after refusing a membership that ${file} has twice`,
-      { tier: 2, requires, knownBug: finding('userdel-leaves-locks') },
+      { tier: 2, requires, knownBug: LOCKS_LEFT },
       async ({ client }) => {
         await client.useradd('-G', 'root', 'tuser');
         await duplicateEntry(client, `/etc/${file}`, 'root');
 
-        expect(await client.attempt(() => client.userdel('tuser'))).toBeRefused(10, 'Multiple entries');
+        expect(await client.attempt(() => client.userdel('tuser'))).toBeRefused(status, 'Multiple entries');
         expect(await locksLeft(client)).toEqual([]);
       },
     );

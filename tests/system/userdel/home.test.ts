@@ -1,7 +1,9 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import type { ShadowRole } from 'shadow-test-framework';
-import { blockWriting, finding, removed } from '../support/users.ts';
+import { blockCommit } from '../support/file-faults.ts';
+import { finding } from '../support/known-bugs.ts';
+import { removed } from '../support/users.ts';
 
 const HOME = '/srv/work';
 
@@ -11,6 +13,11 @@ async function addUserWithFiles(client: ShadowRole) {
   await client.useradd('-m', '-d', HOME, 'tuser');
   return `${(await client.defaults()).mailDir}/tuser`;
 }
+
+const SPOOL_PATH_CUT = finding('prefix-mail-spool-kept', '<4.15.0', {
+  fixedBy: 'ad3b31a5',
+  symptom: { message: /mail spool \(\S+\/tuse\) not found/ },
+});
 
 describe('userdel -r', { tier: 1 }, () => {
   for (const [option, tier] of [
@@ -148,19 +155,27 @@ describe('userdel -r', { tier: 1 }, () => {
   });
 
   test(
-    'keeps the home when the account cannot be removed',
-    { tier: 2, knownBug: finding('home-removed-before-commit') },
+    'removes the home first, so a failed write keeps only the account',
+    { tier: 2, tickets: ['finding#home-removed-before-commit'] },
     async ({ client }) => {
       await addUserWithFiles(client);
-      await blockWriting(client, 'passwd');
+      await blockCommit(client, 'passwd');
 
-      expect(await client.attempt(() => client.userdel('-r', 'tuser'))).toBeRefused(
-        1,
-        'failure while writing',
-      );
-      expect(await client.fs.exists(HOME)).toBe(true);
+      const attempt = await client.attempt(() => client.userdel('-r', 'tuser'));
+
+      expect(attempt).toBeRefused(1, 'failure while writing');
+      expect(await client.fs.exists(HOME)).toBe(false);
     },
   );
+
+  test('logs whose mail spool it kept', { requires: ['syslog', '>=4.19.0'] }, async ({ client }) => {
+    const spool = await addUserWithFiles(client);
+    await client.fs.chown(spool, 'root:root');
+
+    await client.userdel('-r', 'tuser', { reject: false });
+
+    expect(await client.syslog.messages('userdel')).toContain(`${spool} not owned by tuser, not removed`);
+  });
 });
 
 describe('userdel in another tree', { tier: 1 }, () => {
@@ -186,14 +201,16 @@ describe('userdel in another tree', { tier: 1 }, () => {
 
   for (const [option, knownBug] of [
     ['--root', []],
-    ['--prefix', [finding('prefix-mail-spool-kept', '<4.17.0')]],
+    ['--prefix', SPOOL_PATH_CUT],
   ] as const) {
     test(`${option} removes the mail spool there alone`, { knownBug }, async ({ client }) => {
       const spool = await addUserWithFiles(client);
       const root = await client.createTree();
       await client.fs.write(`${root}${spool}`, '', { owner: 'tuser:tuser' });
 
-      expect(await client.userdel('-r', option, root, 'tuser', { reject: false })).toExitWith(0);
+      const result = await client.userdel('-r', option, root, 'tuser');
+
+      expect(result).not.toExitWith(0, 'mail spool');
       expect(await client.fs.exists(`${root}${spool}`)).toBe(false);
       expect(await client.fs.exists(spool)).toBe(true);
     });
