@@ -1,6 +1,6 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { attemptCheckingLocks, blockCommit, blockOpen, eachFile } from '../support/file-faults.ts';
+import { attemptCheckingLocks, blockCommit, blockOpen, eachFile, keptFiles } from '../support/file-faults.ts';
 import { finding } from '../support/known-bugs.ts';
 import { batchLine } from '../support/users.ts';
 import { addUserAndTeam, letRootRunGroupmems } from '../support/writers.ts';
@@ -27,26 +27,6 @@ describe('nothing changes when the first file cannot be written by', { tier: 2 }
     const attempt = await attemptCheckingLocks(client, () => client.userdel('tuser'));
 
     expect(attempt).toBeRefused(1, 'failure while writing changes to /etc/passwd');
-  });
-
-  test('usermod -l renamed tuser: passwd', async ({ client }) => {
-    await addUserAndTeam(client);
-    await blockCommit(client, 'passwd');
-
-    const attempt = await attemptCheckingLocks(client, () => client.usermod('-l', 'renamed', 'tuser'));
-
-    expect(attempt).toBeRefused(1, 'failure while writing changes to /etc/passwd');
-  });
-
-  test('usermod -v 9000-9009 -w 9000-9009 tuser: subuid', { requires: 'subids' }, async ({ client }) => {
-    await addUserAndTeam(client);
-    await blockCommit(client, 'subuid');
-
-    const attempt = await attemptCheckingLocks(client, () =>
-      client.usermod('-v', '9000-9009', '-w', '9000-9009', 'tuser'),
-    );
-
-    expect(attempt).toBeRefused(16, 'failure while writing changes to /etc/subuid');
   });
 
   test('newusers: passwd', { requires: 'newusers' }, async ({ client }) => {
@@ -274,6 +254,40 @@ describe(
         expect((await client.accounts()).problems).toEqual([]);
       });
     }
+  },
+);
+
+// usermod writes passwd first and subgid last up to 4.19, and in the opposite order from 4.20 on.
+describe(
+  'usermod stops at a file that cannot be written',
+  { tier: 2, tickets: ['finding#failed-commit-half-applies'] },
+  () => {
+    test('-l renamed tuser: passwd', async ({ client }) => {
+      await addUserAndTeam(client);
+      await blockCommit(client, 'passwd');
+
+      const { result, changes } = await attemptCheckingLocks(client, () =>
+        client.usermod('-l', 'renamed', 'tuser'),
+      );
+
+      expect(result).toExitWith(1, 'failure while writing changes to /etc/passwd');
+      const written = (await client.satisfies('>=4.20.0'))
+        ? await keptFiles(client, ['group', 'gshadow', 'shadow'])
+        : [];
+      expect(Object.keys(changes).toSorted()).toEqual(written);
+    });
+
+    test('-v 9000-9009 -w 9000-9009 tuser: subuid', { requires: 'subids' }, async ({ client }) => {
+      await addUserAndTeam(client);
+      await blockCommit(client, 'subuid');
+
+      const { result, changes } = await attemptCheckingLocks(client, () =>
+        client.usermod('-v', '9000-9009', '-w', '9000-9009', 'tuser'),
+      );
+
+      expect(result).toExitWith(16, 'failure while writing changes to /etc/subuid');
+      expect(Object.keys(changes)).toEqual((await client.satisfies('>=4.20.0')) ? ['subgid'] : []);
+    });
   },
 );
 

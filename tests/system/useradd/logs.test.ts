@@ -1,19 +1,15 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
-import { finding } from '../support/known-bugs.ts';
+import { lastlogLeftOut } from '../support/change-bugs.ts';
 import { added, installScript } from '../support/users.ts';
 
 const UID = 777;
 const FILLED = Buffer.alloc(400 * (UID + 2), 'x');
 
-const LASTLOG_LEFT_OUT = finding('lastlog-left-out-of-build', '>=4.17.3 <4.20.0', {
-  introducedBy: '9eea4bc9',
-  fixedBy: '82e27970',
-  symptom: [
-    { exitCode: 0, message: 'the first cleared byte: expected -1' },
-    { exitCode: 0, message: 'with "failed to open the lastlog file"' },
-  ],
-});
+const LASTLOG_LEFT_OUT = lastlogLeftOut([
+  { exitCode: 0, message: 'the first cleared byte: expected -1' },
+  { exitCode: 0, message: 'with "failed to open the lastlog file"' },
+]);
 
 describe('useradd and old login records', { tier: 1 }, () => {
   // useradd knows of lastlog only in a build that has the lastlog program.
