@@ -28,6 +28,8 @@ export interface ShadowTestOptions {
   readonly configureFlags?: string;
   /** As `--gcov`. */
   readonly gcov?: boolean;
+  /** As `--sanitize`: `true`, or the sanitizers. */
+  readonly sanitize?: boolean | RunSettings['sanitizers'];
   /** As `--hosts`. */
   readonly hosts?: string;
   /** As `--privileged`. */
@@ -52,6 +54,10 @@ const OPTIONS = record(
     source: valuesOf('source', 'source'),
     configureFlags: valuesOf('configureFlags', 'configure-flags'),
     gcov: switchOf('gcov', 'gcov'),
+    sanitize: z.union(
+      [switchOf('sanitize', 'sanitize'), valuesOf('sanitize', 'sanitize')],
+      rule('The option sanitize takes a boolean or a list of sanitizers'),
+    ),
     hosts: valuesOf('hosts', 'hosts'),
     privileged: switchOf('privileged', 'privileged'),
     isolation: valuesOf('isolation', 'isolation'),

@@ -40,6 +40,11 @@ export const FLAGS = {
   source: { value: 'DIR', help: 'build and test a shadow checkout' },
   'configure-flags': { value: 'FLAGS', help: "with --source: more flags for shadow's configure" },
   gcov: { help: 'with --source: measure C line coverage' },
+  sanitize: {
+    value: 'LIST',
+    optional: true,
+    help: 'with --source: build with sanitizers: address,undefined (default), leak',
+  },
   hosts: { value: 'FILE', help: 'use the existing hosts of an mhc.yaml instead of containers' },
   privileged: { help: 'give containers the privileges that some tests require' },
   isolation: { value: 'MODE', help: 'restore between tests (default), or container: a new one for each' },

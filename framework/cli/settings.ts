@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { parseDistros } from '../images/distro.ts';
 import { checkSourceTree } from '../source/check-tree.ts';
+import { type Sanitizer, SANITIZERS, sanitizersOf } from '../source/sanitizers.ts';
 import { choice, validate } from '../common/validate.ts';
 import { IMPORTANCES, ISOLATIONS, ticketSchema, TIERS } from '../runner/markers.ts';
 import { defaultSettings, type RunSettings, type Selection } from '../runner/settings.ts';
@@ -10,7 +11,7 @@ import { lastValue, listValues, type Arguments, type FlagName } from './flags.ts
 import { PACKAGE_ROOT, projectRoot, readProjectSettings } from './project.ts';
 
 const ARTIFACT_MODES = ['never', 'on-failure', 'always'] as const;
-const NEEDS_SOURCE: readonly FlagName[] = ['gcov', 'configure-flags'];
+const NEEDS_SOURCE: readonly FlagName[] = ['gcov', 'sanitize', 'configure-flags'];
 const NEEDS_CONTAINERS: readonly FlagName[] = ['distro', 'source'];
 
 /** The settings that the flags and the project's package.json give. Paths in flags start at the working folder. */
@@ -28,6 +29,7 @@ export function toSettings(args: Arguments): RunSettings {
   );
   const source = existingPath(args, 'source', 'folder');
   if (source !== null) checkSourceTree(source);
+  const configureFlags = (flags.get('configure-flags') ?? []).flatMap(splitWords);
   return {
     ...defaults,
     distros: distros.length > 0 ? distros : defaults.distros,
@@ -38,8 +40,9 @@ export function toSettings(args: Arguments): RunSettings {
     artifactsDir: resolve(lastValue(args, 'artifacts-dir') ?? defaults.artifactsDir),
     strictKnownBugs: flags.has('strict-known-bugs'),
     source,
-    configureFlags: (flags.get('configure-flags') ?? []).flatMap(splitWords),
+    configureFlags,
     gcov: flags.has('gcov'),
+    sanitizers: sanitizersOf(toSanitizers(args), configureFlags),
     hostsFile: existingPath(args, 'hosts', 'file'),
     privileged: flags.has('privileged'),
     debugOnFailure: flags.has('debug-on-failure'),
@@ -61,6 +64,11 @@ function toSelection(args: Arguments, trackers: RunSettings['trackers']): Select
     topologies: listValues(args, 'topology'),
     notTopologies: listValues(args, 'not-topology'),
   };
+}
+
+function toSanitizers(args: Arguments): Sanitizer[] {
+  if (args.flags.get('sanitize')?.length === 0) return ['address', 'undefined'];
+  return listValues(args, 'sanitize').map((name) => oneOf('--sanitize', name, SANITIZERS));
 }
 
 function checkCombinations(args: Arguments): void {

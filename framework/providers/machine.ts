@@ -1,4 +1,5 @@
 import type { HostBaseline } from '../restore/baseline.ts';
+import type { ProgramRecords } from '../source/records.ts';
 import type { Remote } from '../transport/remote.ts';
 
 /** The restore of a machine that outlives the run. It began before any set-up, which it undoes as well. */
@@ -31,6 +32,8 @@ export interface Machine {
   readonly artifacts?: readonly string[];
   /** The way to run things on it. */
   readonly remote: Remote;
+  /** With a source build: what its programs have recorded since the last call. */
+  takeRecords?(): Promise<ProgramRecords>;
   /** Disconnects, and removes a container. */
   release(): Promise<void>;
 }

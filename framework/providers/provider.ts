@@ -57,6 +57,8 @@ export interface ProviderContext {
   image(request: ImageRequest): Promise<PreparedImage>;
   /** Finds an engine of a given kind, once for all workers. */
   engine(kind: EngineKind): Promise<EngineInfo>;
+  /** Puts the source build's functions, files and lines into the backtraces of a text. */
+  symbolise(text: string): Promise<string>;
   /** Tells the user something. An error also fails the run. */
   say(type: 'notice' | 'error', text: string): void;
   /** True for the first worker to ask with this key. */

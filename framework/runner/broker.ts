@@ -67,6 +67,7 @@ export async function startBroker(settings: RunSettings): Promise<Broker> {
   let debugging: Promise<void> = Promise.resolve();
   const methods: BrokerMethods = {
     image: (distro, request) => supply.image(distro, request),
+    symbolise: async (distro, text) => (await supply.builds.get(distro)?.symboliser.symbolise(text)) ?? text,
     event: async (event) => onEvent(event),
     claim: async (key) => claim(key),
     isClaimed: async (key) => claimed.has(key),

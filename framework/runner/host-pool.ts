@@ -130,6 +130,7 @@ export class HostPool {
       privileged: this.settings.privileged,
       image: (request) => broker.call('image', distro, request),
       engine: (kind) => broker.call('engine', kind),
+      symbolise: (text) => broker.call('symbolise', distro, text),
       say: (type, text) => this.tell({ type, distro, text }),
       claim: (key) => broker.call('claim', key),
       isClaimed: (key) => broker.call('isClaimed', key),

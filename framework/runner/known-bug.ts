@@ -9,7 +9,7 @@ export interface Symptom {
   readonly exitCode?: number;
   /** The signal that this command dies of, such as `SIGSEGV`. Only this excuses a crash. */
   readonly signal?: string;
-  /** Text in the failure as it is printed: its message, the command's output or a line of the diff. */
+  /** Text in the failure as it is printed: its message, the command's output or a line of the diff. Only text of a sanitizer's report excuses that report. */
   readonly message?: string | RegExp;
 }
 

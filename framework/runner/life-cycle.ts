@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { writeArtifacts } from '../reports/artifacts.ts';
 import type { Artifact, TestRecord } from '../reports/record.ts';
 import { CommandLog } from '../topology/command-log.ts';
-import type { CrashError } from '../topology/crashes.ts';
+import type { CrashError, SanitizerError } from '../topology/crashes.ts';
 import type { TopologyDefinition } from '../topology/definition.ts';
 import { Evidence } from '../topology/evidence.ts';
 import type { HostSet } from '../topology/host-set.ts';
@@ -185,6 +185,9 @@ export class TestLifeCycle {
     const { lease } = session;
     const errors: unknown[] = await lease.forgottenAwaits(standing.state !== 'pass');
     const { crashes } = lease.crashWatch;
+    // What follows depends on the hosts' records. Otherwise the teardown reads them, and reports a failure to.
+    if (standing.state === 'fail' || crashes.length > 0 || settings.debugOnFailure)
+      await session.set.collectRecords(lease).catch(() => {});
     const hasFaults = standing.state === 'fail' || crashes.length > 0;
     const failed = errors.length > 0 || (hasFaults && !this.#bugBehindAll(standing, crashes));
     if (failed && settings.debugOnFailure) {
@@ -211,7 +214,7 @@ export class TestLifeCycle {
   }
 
   /** The bug behind the first failure, provided that a known bug accounts for each one. */
-  #bugBehindAll({ errors }: Standing, crashes: readonly CrashError[]): KnownBug | null {
+  #bugBehindAll({ errors }: Standing, crashes: readonly (CrashError | SanitizerError)[]): KnownBug | null {
     const causes = [
       ...crashes.map((crash) => bugBehindCrash(this.#bugs, crash)),
       ...errors.map((error) => bugBehindError(this.#bugs, error, this.#log.commands)),

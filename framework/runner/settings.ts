@@ -1,3 +1,4 @@
+import type { Sanitizer } from '../source/sanitizers.ts';
 import type { Importance, Tier } from '../reports/record.ts';
 
 /** Which tests to run. Values of one field are ORed, fields are ANDed, and an empty field selects all. */
@@ -38,6 +39,8 @@ export interface RunSettings {
   readonly configureFlags: readonly string[];
   /** Whether to build `source` with line coverage. */
   readonly gcov: boolean;
+  /** The sanitizers to build `source` with. */
+  readonly sanitizers: readonly Sanitizer[];
   /** An `mhc.yaml` that lists existing hosts, or `null` for containers. */
   readonly hostsFile: string | null;
   /** Whether containers get the extra privileges that some tests require. */
@@ -70,6 +73,7 @@ export function defaultSettings(root: string): RunSettings {
     source: null,
     configureFlags: [],
     gcov: false,
+    sanitizers: [],
     hostsFile: null,
     privileged: false,
     debugOnFailure: false,

@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 
-import { type CrashError, isSameSignal } from '../topology/crashes.ts';
+import { type CrashError, isSameSignal, SanitizerError } from '../topology/crashes.ts';
 import type { LoggedCommand } from '../transport/command.ts';
 import type { KnownBug, Symptom } from './known-bug.ts';
 
@@ -46,10 +46,15 @@ export function bugBehindError(
   });
 }
 
-/** The bug that accounts for a crash. It must name the signal. */
-export function bugBehindCrash(bugs: readonly KnownBug[], crash: CrashError): KnownBug | undefined {
+/** The bug that accounts for a crash. It must name the signal, or quote a sanitizer's report. */
+export function bugBehindCrash(
+  bugs: readonly KnownBug[],
+  crash: CrashError | SanitizerError,
+): KnownBug | undefined {
   const shows = ({ signal, message }: Symptom): boolean =>
-    signal !== undefined && isSameSignal(signal, crash.signal) && holds(crash.message, message);
+    crash instanceof SanitizerError
+      ? Boolean(message) && holds(crash.report, message)
+      : signal !== undefined && isSameSignal(signal, crash.signal) && holds(crash.message, message);
   return bugs.find((bug) => symptomsOf(bug).some(shows));
 }
 

@@ -1,4 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
+import { pathInTree, type SourceFiles } from './tree.ts';
 
 const SHOWN_LINES = 40;
 const LONGEST_LINE = 400;
@@ -19,4 +20,28 @@ export function excerptOf(output: readonly string[]): string {
   const more = lines.length - start - SHOWN_LINES;
   const note = more > 0 ? [`(${more} more lines; --verbose shows them)`] : [];
   return [...lines.slice(start, start + SHOWN_LINES), ...note].join('\n');
+}
+
+/** The compiler's warnings about the tree's files, each once, with the lines of code that it quotes. */
+export function warningsIn(output: readonly string[], files: SourceFiles): string[] {
+  const warnings = new Map<string, string>();
+  let folder = '';
+  for (const [index, line] of output.entries()) {
+    folder = /^Making all in (\S+)$/.exec(line)?.[1] ?? folder;
+    const [, file, rest] = /^(\S+?)(:\d+(?::\d+)?: warning: .*)/.exec(line) ?? [];
+    const path = file === undefined ? '' : pathInTree(folder, file);
+    if (!files.has(path)) continue;
+    let end = index + 1;
+    while (/^ +\d* \|/.test(output[end] ?? '')) end++;
+    const lines = [`${path}${rest}`, ...output.slice(index + 1, end)];
+    warnings.set(`${path}${rest}`, lines.map((each) => each.slice(0, LONGEST_LINE)).join('\n'));
+  }
+  return [...warnings.values()];
+}
+
+/** Warnings as one message, which shows only the first `most`. */
+export function describeWarnings(warnings: readonly string[], most: number): string {
+  const more = warnings.length > most ? [`(${warnings.length - most} more; --verbose shows them)`] : [];
+  const count = warnings.length === 1 ? 'a warning' : `${warnings.length} warnings`;
+  return [`The compiler gave ${count}:`, ...warnings.slice(0, most), ...more].join('\n');
 }

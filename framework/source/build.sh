@@ -1,11 +1,12 @@
 #!/bin/sh
 # Brings the build in /build/tree up to date. Stdin is a tar archive of the files that changed,
 # with the paths of those that are gone in .deleted.
-# $1 is "gcov" or "plain", and the other arguments are the user's flags for configure.
-# The status is 64 when configure does not know one of those.
+# $1 is "gcov" or "plain", $2 is a comma list of sanitizers, and the rest are the user's flags for configure.
+# The status is 64 when configure does not know one of those, and 65 when the sanitizers do not work here.
 set -eu
 kind=$1
-shift
+sanitizers=$2
+shift 2
 tools=/build/tools
 mkdir -p /build/tree
 cd /build/tree
@@ -22,7 +23,7 @@ if [ ! -e ../configured ]; then
   # The recipe's flags serve every release, so some are unknown to this one. The user's must not be.
   /bin/sh ./configure --enable-option-checking=fatal "$@" --version > /dev/null || exit 64
   # shellcheck disable=SC2046 # The recipe's flags are single words.
-  CONFIG_SHELL=/bin/sh /bin/sh ./configure CFLAGS=-O0 \
+  CONFIG_SHELL=/bin/sh /bin/sh ./configure CFLAGS='-O0 -Wall' \
     --prefix=/usr --bindir=/usr/bin --sbindir=/usr/sbin --sysconfdir=/etc --localstatedir=/var \
     --disable-option-checking --disable-man --disable-nls --disable-logind --enable-lastlog \
     --disable-account-tools-setuid --without-tcb $(cat /usr/share/shadow-test/configure-flags) \
@@ -35,18 +36,54 @@ make_variable() {
   make -s --eval="print-variable: ; @echo \$($1)" print-variable
 }
 
-# No test can run a program that is never installed, so those are not built.
-set -- -j"$(nproc)" --output-sync --no-print-directory "LIBTOOL=sh $tools/static-libtool.sh" noinst_PROGRAMS=
+cc=$(make_variable CC)
+# Backtraces need line numbers and frame pointers, whatever CFLAGS says.
+compile="$cc -g1 -fno-omit-frame-pointer"
+link="$cc -static-libgcc -Wl,--wrap=signal,--wrap=sigaction,--wrap=sigprocmask"
+
+# Has a C file of the tools linked into every program. The other arguments are for its compiler.
+link_in() {
+  name=$1
+  shift
+  # shellcheck disable=SC2046 # make would split CFLAGS too.
+  [ -e "../$name.o" ] || $cc $(make_variable CFLAGS) -w -fno-sanitize=all -fno-lto "$@" -c -o "../$name.o" "$tools/$name.c"
+  link="$link /build/$name.o"
+}
+
+link_in faults
+link="$link -ldl"
 if [ "$kind" = gcov ]; then
-  cc=$(make_variable CC)
-  [ -e ../counters.o ] || $cc -c -o ../counters.o $tools/counters.c
-  set -- "$@" "CC=$cc --coverage -fprofile-update=atomic -fdata-sections" \
-    "CCLD=$cc --coverage /build/counters.o -Wl,-T,$tools/counters.ld,--wrap=__gcov_exit,--wrap=__gcov_dump,--wrap=__gcov_reset"
+  link_in counters
+  compile="$compile --coverage -fprofile-update=atomic -fdata-sections"
+  link="$link --coverage -Wl,-T,$tools/counters.ld,--wrap=__gcov_exit,--wrap=__gcov_dump,--wrap=__gcov_reset"
 fi
+if [ -n "$sanitizers" ]; then
+  case $sanitizers in
+    *leak*) link_in sanitizers -DCHECK_LEAKS ;;
+    *) link_in sanitizers ;;
+  esac
+  compile="$compile -fsanitize=$sanitizers"
+  # Test hosts have no runtime, so it is linked in. Before GCC 14 it needs libcrypt to be loaded at the
+  # start, and its heap collides with a position-independent program where vm.mmap_rnd_bits is above 28.
+  link="$link -fsanitize=$sanitizers -static-libasan -static-libubsan -no-pie"
+  link="$link -Wl,--push-state,--no-as-needed -lcrypt -Wl,--pop-state"
+  if [ ! -e ../sanitizers ]; then
+    echo 'int main(int count, char **words) { return !words[count - 1]; }' > /tmp/probe.c
+    { $compile -c -o /tmp/probe.o /tmp/probe.c && $link -o /tmp/probe /tmp/probe.o && /tmp/probe; } || exit 65
+    echo "$sanitizers" | tr , '\n' > ../sanitizers
+  fi
+fi
+
+# No test can run a program that is never installed, so those are not built.
+set -- -j"$(nproc)" --output-sync --no-print-directory "LIBTOOL=sh $tools/static-libtool.sh" noinst_PROGRAMS= \
+  "CC=$compile" "CCLD=$link"
 for folder in $(make_variable SUBDIRS); do
   case $folder in
     contrib | doc | etc | man | po | tests | tests/*) ;;
-    *) make -C "$folder" "$@" ;;
+    *)
+      echo "Making all in $folder"
+      make -C "$folder" "$@"
+      ;;
   esac
 done
 make -s -C src "$@" install DESTDIR=/tmp/installed > /dev/null

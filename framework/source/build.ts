@@ -6,8 +6,9 @@ import { withBuildLock } from '../images/build-lock.ts';
 import type { Distro } from '../images/distro.ts';
 import type { EngineInfo } from '../engine/engine.ts';
 import type { Progress } from '../images/progress.ts';
+import { describeWarnings, excerptOf, warningsIn } from './build-log.ts';
 import { Builder, builderTools } from './builder.ts';
-import type { Changes } from './builder.ts';
+import type { BuildOptions, Changes } from './builder.ts';
 import { loadSnapshot, saveSnapshot } from './cache.ts';
 import type { Snapshot } from './cache.ts';
 import { lostContainers, sumCounters } from './counters.ts';
@@ -16,17 +17,14 @@ import { parseGcov } from './gcov.ts';
 import type { FileCounts } from './gcov.ts';
 import type { Overlay } from './overlay.ts';
 import { ensureBuilderImage } from './recipe.ts';
+import { Symboliser } from './symboliser.ts';
 import { isBuildSystem, readSourceTree } from './tree.ts';
 import type { SourceFiles } from './tree.ts';
 
 /** What to build. */
-export interface SourceRequest {
+export interface SourceRequest extends BuildOptions {
   /** The tree's folder. */
   source: string;
-  /** Flags for `configure` that follow the distro's defaults. */
-  configureFlags: readonly string[];
-  /** Whether to count executed lines. */
-  gcov: boolean;
   /** The run that the build belongs to. */
   runId: string;
 }
@@ -37,6 +35,8 @@ export interface SourceBuild {
   description: string;
   /** What to put on each of the distro's containers. */
   overlay: Overlay;
+  /** Makes the backtraces of its programs readable. */
+  symboliser: Symboliser;
   /** The counts that containers have handed in, and how many containers handed in none. */
   coverage(): Promise<{ counts: FileCounts[]; lost: number }>;
 }
@@ -51,6 +51,9 @@ interface Job extends SourceRequest {
 
 type Built = Snapshot & { programs: Buffer };
 
+/** A first build compiles every file, so most of its warnings are not about the user's edits. */
+const FIRST_BUILD_WARNINGS = 5;
+
 /** Builds a tree for the distro whose image is `baseImage`, redoing only what its edits call for. */
 export async function buildFromSource(
   engine: EngineInfo,
@@ -59,7 +62,7 @@ export async function buildFromSource(
   request: SourceRequest,
   progress: Progress,
 ): Promise<SourceBuild> {
-  const { source, runId, gcov } = request;
+  const { source, runId, configureFlags, gcov, sanitizers } = request;
   const description = describeTree(source);
   const files = readSourceTree(source);
   const image = await ensureBuilderImage(engine, distro, { image: baseImage, runId }, progress);
@@ -69,7 +72,7 @@ export async function buildFromSource(
     .filter(([path]) => isBuildSystem(path))
     .map(([path, content]) => [path, digest(content)]);
   const key = digest(
-    JSON.stringify([source, image, request.configureFlags, gcov, builderTools(), buildSystem]),
+    JSON.stringify([source, image, configureFlags, gcov, sanitizers, builderTools(), buildSystem]),
   );
   const job = { ...request, engine, image, files, key, progress };
   const { programs, workspace } = await withBuildLock(engine, `${source} for ${distro.label}`, progress, () =>
@@ -92,7 +95,12 @@ export async function buildFromSource(
       : '';
     return { counts: parseGcov(json, files), lost: countersDir ? lostContainers(countersDir) : 0 };
   }
-  return { description: await description, overlay, coverage };
+  const symboliser = new Symboliser(programs, files, (program, offsets) =>
+    Builder.use(engine, { image, runId, workspace: undefined }, (builder) =>
+      builder.addr2line(program, offsets),
+    ),
+  );
+  return { description: await description, overlay, symboliser, coverage };
 }
 
 async function update(job: Job): Promise<Built> {
@@ -114,16 +122,15 @@ async function update(job: Job): Promise<Built> {
     false,
   );
   return Builder.use(job.engine, { ...job, workspace: last?.workspace }, async (builder) => {
-    const failure = await builder.make(
-      changes,
-      [job.gcov ? 'gcov' : 'plain', ...job.configureFlags],
-      progress,
-    );
-    if (failure !== null) {
+    const { succeeded, output } = await builder.make(changes, job, progress);
+    if (!succeeded) {
       // A first build keeps what it got done. A later one would hold objects older than their sources.
       if (!last) keep(job, { digests, workspace: await builder.workspace(), programs: null });
-      throw new InfrastructureError(`Building shadow from ${source} failed:\n${failure}`);
+      throw new InfrastructureError(`Building shadow from ${source} failed:\n${excerptOf(output)}`);
     }
+    const warnings = warningsIn(output, job.files);
+    if (warnings.length > 0)
+      progress(describeWarnings(warnings, last?.programs ? Infinity : FIRST_BUILD_WARNINGS), false);
     const [programs, workspace] = await Promise.all([builder.programs(), builder.workspace()]);
     const built = { digests, workspace, programs };
     keep(job, built);

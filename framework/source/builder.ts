@@ -8,6 +8,7 @@ import type { Progress } from '../images/progress.ts';
 import { packFiles } from './archive.ts';
 import { excerptOf } from './build-log.ts';
 import { runStep } from './run-step.ts';
+import type { Sanitizer } from './sanitizers.ts';
 import type { SourceFiles } from './tree.ts';
 
 /** What differs between a tree and the workspace of its last build. */
@@ -18,8 +19,28 @@ export interface Changes {
   deleted: readonly string[];
 }
 
+/** How to build. make does not notice a change to any of it. */
+export interface BuildOptions {
+  /** Flags for `configure` that follow the distro's defaults. */
+  configureFlags: readonly string[];
+  /** Whether to count executed lines. */
+  gcov: boolean;
+  /** The sanitizers to build with. */
+  sanitizers: readonly Sanitizer[];
+}
+
 const BAD_FLAG_STATUS = 64;
-const TOOLS = ['build.sh', 'counters.c', 'counters.ld', 'gcov.sh', 'package.sh', 'static-libtool.sh'];
+const NO_RUNTIME_STATUS = 65;
+const TOOLS = [
+  'build.sh',
+  'counters.c',
+  'counters.ld',
+  'faults.c',
+  'gcov.sh',
+  'package.sh',
+  'sanitizers.c',
+  'static-libtool.sh',
+];
 
 /** The files that a builder gets besides the tree. */
 export function builderTools(): [string, string][] {
@@ -61,8 +82,12 @@ export class Builder {
     }
   }
 
-  /** Applies the changes and builds. Returns null, or on a failure the lines that say why. */
-  async make(changes: Changes, args: readonly string[], progress: Progress): Promise<string | null> {
+  /** Applies the changes and builds. The output is that of autotools and the compiler. */
+  async make(
+    changes: Changes,
+    options: BuildOptions,
+    progress: Progress,
+  ): Promise<{ succeeded: boolean; output: string[] }> {
     // Outside maintainer mode, make generates a parser only when it is missing.
     const parsers = [...changes.changed.keys()]
       .filter((path) => path.endsWith('.y'))
@@ -74,7 +99,9 @@ export class Builder {
       '-c',
       'sh /build/tools/build.sh "$@" 2>&1',
       'sh',
-      ...args,
+      options.gcov ? 'gcov' : 'plain',
+      options.sanitizers.join(','),
+      ...options.configureFlags,
     ]);
     exec.stream.end(archive);
     const lines: string[] = [];
@@ -83,15 +110,16 @@ export class Builder {
       progress(line, true);
     }
     const status = await exec.exitCode();
-    if (status === 0) return null;
+    if (status === 0) return { succeeded: true, output: lines };
     if (status === BAD_FLAG_STATUS) {
       const complaint = lines.findLast((line) => line.includes('error: ')) ?? excerptOf(lines);
       throw new UsageError(`--configure-flags: ${complaint}\nThe tree's ./configure --help lists the flags.`);
     }
+    if (status === NO_RUNTIME_STATUS) throw noRuntime(options, lines);
     const cause =
       (await this.#container.diagnose()) ?? (status === null ? 'the engine lost the build' : null);
     if (cause !== null) throw new InfrastructureError(`Building shadow failed: ${cause}`);
-    return excerptOf(lines);
+    return { succeeded: false, output: lines };
   }
 
   /** The built programs, as an archive for test hosts. */
@@ -110,4 +138,19 @@ export class Builder {
       await runStep(this.#container, 'Running gcov', ['sh', '/build/tools/gcov.sh'], counters)
     ).toString();
   }
+
+  /** What `addr2line -afi` says of offsets in a program. */
+  async addr2line(program: Buffer, offsets: readonly string[]): Promise<string> {
+    const argv = ['sh', '-c', 'cat > /tmp/program && addr2line -afi -e /tmp/program "$@"', 'sh', ...offsets];
+    return (await runStep(this.#container, 'Looking up the addresses', argv, program)).toString();
+  }
+}
+
+function noRuntime({ sanitizers }: BuildOptions, output: readonly string[]): UsageError {
+  const complaint = output.findLast((line) => /cannot find|undefined reference|Sanitizer/.test(line));
+  return new UsageError(
+    `--sanitize: this distro's compiler has no working runtime for ${sanitizers.join(', ')}: ` +
+      `${complaint ?? output.at(-1)}\nUse a distro with glibc, such as debian, whose recipe for source ` +
+      'builds installs libasan.a and libubsan.a.',
+  );
 }

@@ -1,5 +1,4 @@
-import { posix } from 'node:path';
-import type { SourceFiles } from './tree.ts';
+import { pathInTree, type SourceFiles } from './tree.ts';
 
 /** What one object file counted in one source file. A header has one of these for each object that uses it. */
 export interface FileCounts {
@@ -22,15 +21,13 @@ interface GcovObject {
   }[];
 }
 
-const BUILD_ROOT = '/build/tree';
-
 /** Reads the output of gcov.sh. Only the tree's own files are kept, not system headers or generated code. */
 export function parseGcov(output: string, files: SourceFiles): FileCounts[] {
   const objects = output.split('\n').filter((line) => line.startsWith('{'));
   return objects.flatMap((json) => {
     const object = JSON.parse(json) as GcovObject;
     return object.files.flatMap(({ file, lines, functions }) => {
-      const path = posix.relative(BUILD_ROOT, posix.resolve(object.current_working_directory, file));
+      const path = pathInTree(object.current_working_directory, file);
       const content = files.get(path);
       if (!content || lines.length === 0) return [];
       return {

@@ -4,6 +4,7 @@
 set -eu
 recipe=/usr/share/shadow-test
 counters=var/lib/shadow-test/counters
+faults=var/lib/shadow-test/faults
 mkdir -p /tmp/package/etc/shadow-test /tmp/package/etc/pam.d /tmp/package/etc/default
 cd /tmp/package
 mkdir -p bin sbin usr/bin usr/sbin
@@ -28,6 +29,13 @@ for built in /tmp/installed/usr/bin/* /tmp/installed/usr/sbin/*; do
 done
 if [ -e $recipe/useradd ] && [ ! -e /etc/default/useradd ]; then install -m 644 $recipe/useradd etc/default; fi
 sed -n 's/^#define PACKAGE_VERSION "\(.*\)"/\1/p' /build/tree/config.h > etc/shadow-test/shadow-version
+
+if [ -e /build/sanitizers ]; then cp /build/sanitizers etc/shadow-test; fi
+
+# The empty log of faults.c.
+mkdir -p ${faults%/*}
+{ echo 0 && head -c 524286 /dev/zero; } > $faults
+chmod 666 $faults
 
 if [ -e /build/counters.o ]; then
   mkdir -p $counters

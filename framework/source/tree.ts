@@ -1,11 +1,12 @@
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, join, posix } from 'node:path';
 import { messageOf, UsageError } from '../common/errors.ts';
 import { decodeText } from '../common/text.ts';
 
 /** The contents of a tree's files, by relative path. */
 export type SourceFiles = ReadonlyMap<string, Buffer>;
 
+const BUILD_ROOT = '/build/tree';
 const LARGEST_BYTES = 64 * 1024 ** 2;
 const MOST_ENTRIES = 100_000;
 
@@ -16,6 +17,11 @@ const BUILD_SYSTEM = /\.(ac|am|in|m4|mak)$|^po\/(LINGUAS|Makevars)$/;
 const IGNORED_FOLDER = /^(autom4te\.cache|debian|node_modules|tests\/(?!unit$)[^/]+)$/;
 const LEFTOVER =
   /\.(a|bak|d|gcda|gcno|gcov|i|la|lo|log|o|orig|patch|rej|s|so(\.\d+)*)$|[~#]$|^(aclocal\.m4|config\.h(\.in)?|core|tags|TAGS)$/;
+
+/** A path in the builder, as one relative to the tree. Its parts may be relative to the tree, or absolute. */
+export function pathInTree(...parts: readonly string[]): string {
+  return posix.relative(BUILD_ROOT, posix.resolve(BUILD_ROOT, ...parts));
+}
 
 /** Whether a change to this file calls for a build from nothing. */
 export function isBuildSystem(path: string): boolean {

@@ -43,6 +43,18 @@ export class CrashError extends Error {
   }
 }
 
+/** A sanitizer has reported on a program. No option of a command expects that. */
+export class SanitizerError extends Error {
+  override name: string = 'SanitizerError';
+  /** What the sanitizer wrote, from its first line. */
+  readonly report: string;
+
+  constructor(report: string, remark: string) {
+    super(`${report}\n\n${remark}`);
+    this.report = report;
+  }
+}
+
 /** The fault signal that a command died of, or that a shell in it reported for a program; otherwise `null`. */
 export function crashOf(command: LoggedCommand): string | null {
   const { signal, exitCode, stdout, stderr, kind } = command;

@@ -132,6 +132,7 @@ export class HostHandle implements Host {
       log.fail(entry, error);
       throw error;
     });
+    crashWatch.noteStart({ entry, options, session: process.shell.pid, pointAtCaller });
     const result = process.outcome.then(
       (outcome) => {
         log.finish(entry, outcome);

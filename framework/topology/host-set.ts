@@ -56,10 +56,21 @@ export class HostSet {
       undo.push(() => this.topology.teardown?.(fixtures));
       await this.topology.setup?.(fixtures);
     }
+    await this.collectRecords(this.lease);
     const [crash] = this.lease.crashWatch.crashes;
     if (crash) throw crash;
     await allFinished(this.hosts.map((host) => host.takeBaseline()));
     return null;
+  }
+
+  /** Hands what built programs have recorded to the lease that they ran under. */
+  async collectRecords({ crashWatch }: Lease): Promise<void> {
+    await allFinished(
+      this.hosts.map(async ({ slot, machine }) => {
+        const records = await machine.takeRecords?.();
+        for (const fault of records?.faults ?? []) crashWatch.examineRecord(slot.name, fault);
+      }),
+    );
   }
 
   /** The paths, each after its host's name, that have changed where the scan after a test does not look. */

@@ -1,3 +1,4 @@
+import { SANITIZERS } from '../source/sanitizers.ts';
 import type { Requirement, Role, Software } from '../roles/role.ts';
 import { UsageError } from '../common/errors.ts';
 import { didYouMean } from '../common/nearest.ts';
@@ -24,7 +25,17 @@ const GENERAL: Readonly<Record<string, Requirement>> = {
       ? null
       : `its IDs cannot be mapped: the host's user namespace has only ${mapped}`;
   },
+  ...Object.fromEntries(SANITIZERS.map((name) => [`sanitizer:${name}`, hasSanitizer(name)])),
 };
+
+function hasSanitizer(name: string): Requirement {
+  return async ({ host }) => {
+    const { exitCode } = await host.query('grep -qx "$1" /etc/shadow-test/sanitizers', [name], {
+      reject: false,
+    });
+    return exitCode === 0 ? null : `it needs a build with --sanitize=${name}`;
+  };
+}
 
 /** Throws unless the roles of a topology know every requirement. */
 export function checkRequirementNames(names: readonly string[], slots: readonly Slot[]): void {

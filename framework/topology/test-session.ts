@@ -87,6 +87,10 @@ export class TestSession {
     const strayChanges = scans.flatMap((found) =>
       guarded.includes(found.member) ? strayChangesIn(found) : [],
     );
+    // Only now has every process of the test ended. A host that could not be scanned is replaced anyway.
+    await set.collectRecords(lease).catch((error: unknown) => {
+      if (!scans.some(({ leftovers }) => leftovers instanceof Error)) errors.push(error);
+    });
     const lateCrashes = lease.crashWatch.crashes.length - earlierCrashes;
     if (request.evidence === 'on-failure' && errors.length + strayChanges.length + lateCrashes > 0)
       evidence = await gather();

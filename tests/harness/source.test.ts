@@ -6,6 +6,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { CHECKOUT, createProject, IMPORTS, removeFolder } from './support/index.ts';
 import { shadowSource, shadowTest, writeFiles } from './support/index.ts';
 import type { Finished } from './support/index.ts';
+import { failuresOf, plant } from './support/planted-faults.ts';
 import { parseXml } from './support/xml.ts';
 
 const SUITE = {
@@ -124,6 +125,57 @@ describe('a git checkout with edits, stale objects and no configure', () => {
     expect(broken.stdout).toMatch(/^FAIL [^]*^ *\+ .*shell.*\/bin\/sh/m);
     expect(mended.status, mended.output).toBe(0);
     expect([compiled(broken), compiled(mended)]).toEqual([['useradd.o'], ['useradd.o']]);
+  });
+
+  test('shows the warnings of the files that it compiles, and only then', async () => {
+    const place = plant(tree, 'lib/pwio.c', '#include "pwio.h"', 'static int never_used;');
+
+    const warned = await build([]);
+    const again = await build([]);
+
+    expect(warned.status, warned.output).toBe(0);
+    expect(warned.output).toMatch(
+      new RegExp(String.raw`gave a warning:\n${place}:\d+: warning: .never_used.*\n.*static int never_used;`),
+    );
+    expect(again.output).not.toContain('warning');
+  });
+
+  test('fails a test for each crash, however well hidden, with one backtrace', async () => {
+    const crashing = createProject('hidden-crashes');
+    cpSync(join(crashing, 'planted.h'), join(tree, 'lib/planted.h'));
+    for (const path of ['src/groupadd.c', 'src/chage.c'])
+      plant(tree, path, '#include "defines.h"', '#include "planted.h"');
+    const inGroupadd = plant(tree, 'src/groupadd.c', '\tgrp_update ();', 'planted();');
+    const inChage = plant(tree, 'src/chage.c', '\tsanitize_env ();', 'planted();');
+
+    const run = await build([], crashing);
+
+    const outcomeOf = { fails: 'failed', passes: 'passed', known: 'known-bug' };
+    const groups = Object.keys(run.outcomes).map((name) => [
+      name,
+      Reflect.get(outcomeOf, name.split(' ')[0] ?? ''),
+    ]);
+    expect(run.outcomes, run.output).toEqual(Object.fromEntries(groups));
+    expect(groups).toHaveLength(19);
+    const segv = String.raw`SIGSEGV.*\n +#0 write_nowhere lib/planted.h:12\n +\*\(volatile int \*\)8 = 1;\n`;
+    const written = String.raw`^groupadd died of ${segv} +#1 planted lib/planted.h:\d+\n +#2 main ${inGroupadd}\n`;
+    for (const [name, pattern] of Object.entries({
+      seen: written,
+      child: written,
+      reset: written,
+      chroot: written,
+      'in a pipeline in the background': written,
+      'beside one that is expected': `${written}Command #2 `,
+      'setuid under su': String.raw`^chage died of ${segv}.*\n +#2 main ${inChage}\nCommand #\d+ [^]*su tuser`,
+      'unnamed by SSH': String.raw`^groupadd died of SIGBUS\.[^]* planted lib/planted.h:23\n`,
+      abort: String.raw`^groupadd died of SIGABRT[^]* abort .*\n.* planted lib/planted.h:21\n +abort\(\);`,
+      recursion: String.raw`#0 descend lib/planted.h:8\n.*\n +\(63 more of the same\)`,
+      'null call': String.raw`#1 planted lib/planted.h:27\n.*\n +#2 main ${inGroupadd}\n`,
+    }))
+      expect
+        .soft(failuresOf(run, `fails > ${name}`), name)
+        .toEqual([expect.stringMatching(new RegExp(pattern))]);
+    expect(run.stdout).toContain(`#2 main ${inGroupadd}`);
   });
 
   test("exits 3 with the compiler's lines for an error, here in a generated parser", async () => {

@@ -43,7 +43,7 @@ export const COMMANDS: Readonly<Record<CommandName, Command>> = {
   shell: {
     usage: '',
     help: "open root's shell in a throwaway container",
-    flags: ['distro', 'source', 'configure-flags', 'privileged', 'verbose'],
+    flags: ['distro', 'source', 'configure-flags', 'sanitize', 'privileged', 'verbose'],
     takes: 'nothing',
     load: async () => (await import('./shell.ts')).shell,
   },

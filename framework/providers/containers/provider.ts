@@ -1,5 +1,6 @@
 import { allFinished, type UndoStack } from '../../common/undo-stack.ts';
 import { createNetwork } from '../../engine/network.ts';
+import { takeRecords } from '../../source/records.ts';
 import type { Machine } from '../machine.ts';
 import type { PreparedImage, Provider, ProviderContext, WantedHost } from '../provider.ts';
 import { startContainerMachine } from './container-machine.ts';
@@ -37,7 +38,9 @@ export class ContainerProvider implements Provider {
       wanted.map(async ({ name: hostname, needs, capabilities, tmpfs }, index) => {
         const { image, overlay, source } = images[index] as PreparedImage;
         const spec = { image, runId, hostname, network, capabilities, tmpfs, privileged, needs };
-        const machine = { ...(await startContainerMachine(engine, spec, overlay)), source };
+        const machine: Machine = { ...(await startContainerMachine(engine, spec, overlay)), source };
+        if (overlay)
+          machine.takeRecords = () => takeRecords(machine.remote, (text) => this.#context.symbolise(text));
         started.push(machine);
         return machine;
       }),

@@ -6,6 +6,7 @@ import { secrets } from '../../common/secrets.ts';
 
 type Result = NonNullable<RunnerTestCase['result']>;
 
+const NEVER_RETRIED = ['CrashError', 'SanitizerError'];
 const POLL_TIMEOUT = /^Matcher did not succeed in time/;
 
 /** One try of a test as vitest sees it. It reads and corrects vitest's result around the test's life cycle. */
@@ -51,7 +52,7 @@ export class TestTry {
     if (result.errors) result.errors = secrets.hide(result.errors);
     // Only the body may fail on purpose, and a second try must not hide a crash.
     if (errors.length > 0 || record.infrastructure) test.fails = false;
-    if (errors.some((error) => (error as Error | undefined)?.name === 'CrashError'))
+    if (errors.some((error) => NEVER_RETRIED.includes((error as Error | undefined)?.name ?? '')))
       test.retry = { condition: () => false };
 
     // vitest drops the errors of a test that ends as skipped.
