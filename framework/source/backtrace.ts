@@ -51,7 +51,7 @@ export function symbolise(text: string, locate: Locate, files: SourceFiles): str
   const whole = lines.join('\n').trimEnd();
   // UBSan names a file as the compiler was given it, without its folder.
   return whole.replace(RUNTIME_ERROR, (given, place: string) => {
-    return whole.split(/\s/).find((word) => word.endsWith(`/${place}`)) ?? given;
+    return whole.split(/\s/).find((word) => `/${word}`.endsWith(`/${place}`)) ?? given;
   });
 }
 

@@ -44,7 +44,7 @@ const TOOLS = [
 
 /** The files that a builder gets besides the tree. */
 export function builderTools(): [string, string][] {
-  return TOOLS.map((name) => [name, loadScript(import.meta.url, name)]);
+  return TOOLS.map((name) => [name, loadScript(import.meta.url, `tools/${name}`)]);
 }
 
 /** A container with a compiler and no network. It works on a copy of the tree in /build. */
