@@ -3,7 +3,8 @@ import type { TestProjectInlineConfiguration } from 'vitest/config';
 import * as z from 'zod';
 
 import { EXIT } from './cli/exit-status.ts';
-import { type FlagName, splitArguments } from './cli/flags.ts';
+import { conditionFlags, rerunCommand } from './cli/rerun.ts';
+import { type Arguments, type FlagName, splitArguments } from './cli/flags.ts';
 import { readProjectSettings } from './cli/project.ts';
 import { toSettings } from './cli/settings.ts';
 import { Verdict } from './cli/verdict.ts';
@@ -72,16 +73,24 @@ const OPTIONS = record(
 /** Projects for `test.projects` in a vitest config, one for each distro. Their tests get hosts, restore and artifacts. */
 export function shadowTestProjects(options: ShadowTestOptions = {}): TestProjectInlineConfiguration[] {
   const { include: _, ...flags } = validate(OPTIONS, options);
-  const settings = toSettings(splitArguments(Object.values(flags).flat()));
+  const args = splitArguments(Object.values(flags).flat());
+  const settings = toSettings(args);
   const include = [options.include ?? readProjectSettings(settings.root).include].flat();
-  return pluginProjects(settings, include, (distros) => beginRun(settings, distros));
+  return pluginProjects(settings, include, (distros) => beginRun(args, settings, distros));
 }
 
-async function beginRun(settings: RunSettings, distros: readonly string[]): Promise<PlainRun> {
-  const run = { ...settings, distros, shard: null, startedAt: Date.now() };
+async function beginRun(
+  args: Arguments,
+  settings: RunSettings,
+  distros: readonly string[],
+): Promise<PlainRun> {
+  const run = { ...settings, distros, shard: null, flags: conditionFlags(args), startedAt: Date.now() };
   // Standard output is vitest's, and may be read by a program.
   const progress = new Progress(process.stderr, { verbose: settings.verbose, shared: true });
-  const verdict = new Verdict(run, progress, false);
+  const verdict = new Verdict(run, progress, {
+    showsTests: false,
+    rerun: rerunCommand(args, settings, settings.root),
+  });
   const broker = await startBroker(settings);
   broker.listen({ onEvent: (event) => verdict.onEvent(event) });
   return {

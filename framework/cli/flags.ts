@@ -16,6 +16,8 @@ export interface Flag {
   readonly value?: string;
   /** Whether the value may be left out. It then follows only after `=`. */
   readonly optional?: boolean;
+  /** Whether it decides where or how tests run, so that the command which reruns a test repeats it. */
+  readonly isCondition?: boolean;
   /** Its one-letter form. */
   readonly short?: string;
   /** What it does. */
@@ -34,22 +36,49 @@ export const FLAGS = {
     short: 't',
     help: 'tests whose name matches, or is as the output prints it',
   },
-  builtin: { help: "the suite that ships with this package, instead of the project's tests" },
+  builtin: {
+    isCondition: true,
+    help: "the suite that ships with this package, instead of the project's tests",
+  },
+  affected: {
+    value: 'REF',
+    optional: true,
+    help: 'with --source: tests that the changes since REF (default HEAD) can affect',
+  },
+  'last-failed': { help: 'the tests that failed in the last run' },
+  watch: { short: 'w', help: 'run again when a test or the tree of --source changes' },
   shard: { value: 'INDEX/COUNT', help: 'one part of the files, such as 1/2' },
-  distro: { value: 'LIST', help: 'debian (default), alpine, fedora, all, opensuse, NAME:RELEASE or ./DIR' },
-  source: { value: 'DIR', help: 'build and test a shadow checkout' },
-  'configure-flags': { value: 'FLAGS', help: "with --source: more flags for shadow's configure" },
+  distro: {
+    isCondition: true,
+    value: 'LIST',
+    help: 'debian (default), alpine, fedora, all, opensuse, NAME:RELEASE or ./DIR',
+  },
+  source: { isCondition: true, value: 'DIR', help: 'build and test a shadow checkout' },
+  'configure-flags': {
+    isCondition: true,
+    value: 'FLAGS',
+    help: "with --source: more flags for shadow's configure",
+  },
   gcov: { help: 'with --source: measure C line coverage' },
   sanitize: {
+    isCondition: true,
     value: 'LIST',
     optional: true,
     help: 'with --source: build with sanitizers: address,undefined (default), leak',
   },
-  hosts: { value: 'FILE', help: 'use the existing hosts of an mhc.yaml instead of containers' },
-  privileged: { help: 'give containers the privileges that some tests require' },
-  isolation: { value: 'MODE', help: 'restore between tests (default), or container: a new one for each' },
+  hosts: {
+    isCondition: true,
+    value: 'FILE',
+    help: 'use the existing hosts of an mhc.yaml instead of containers',
+  },
+  privileged: { isCondition: true, help: 'give containers the privileges that some tests require' },
+  isolation: {
+    isCondition: true,
+    value: 'MODE',
+    help: 'restore between tests (default), or container: a new one for each',
+  },
   maxWorkers: { value: 'N', help: 'files run at once, as a number or percentage (default: the cores)' },
-  'strict-known-bugs': { help: 'fail when a known bug no longer shows' },
+  'strict-known-bugs': { isCondition: true, help: 'fail when a known bug no longer shows' },
   artifacts: { value: 'WHEN', help: 'keep artifacts never, on-failure (default) or always' },
   'artifacts-dir': { value: 'DIR', help: 'where artifacts and results go (default: artifacts)' },
   reporter: { value: 'NAME', help: 'add a vitest reporter; --outputFile names its file' },

@@ -26,7 +26,6 @@ export function toRequest(args: Arguments, settings: RunSettings): RunRequest {
       // There is one terminal for the shell.
       maxWorkers: settings.debugOnFailure ? 1 : toWorkers(lastValue(args, 'maxWorkers'), settings),
       ...(namePattern !== null && { testNamePattern: toNamePattern(namePattern) }),
-      ...(files.filters.some((each) => /:\d+$/.test(each)) && { includeTaskLocation: true }),
     },
   };
 }

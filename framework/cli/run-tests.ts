@@ -5,7 +5,7 @@ import { setTimeout } from '../common/clock.ts';
 import { renderJunit } from '../reports/junit.ts';
 import { Progress } from '../reports/progress.ts';
 import { replaceFile } from '../reports/replace-file.ts';
-import type { RunResults } from '../reports/result.ts';
+import type { RunResults, TestResult } from '../reports/result.ts';
 import type { RunHeader } from '../reports/run-file.ts';
 import type { Broker } from '../runner/broker.ts';
 import { messageOf } from '../common/errors.ts';
@@ -16,6 +16,8 @@ import { debugShell } from './attach.ts';
 import { EXIT } from './exit-status.ts';
 import { type Arguments, listValues } from './flags.ts';
 import { chooseReporters, type ReporterChoice } from './reporters.ts';
+import { conditionFlags, rerunCommand } from './rerun.ts';
+import type { MapKeeper } from './selection/map-keeper.ts';
 import { onAbort } from './signals.ts';
 import { Verdict } from './verdict.ts';
 
@@ -28,15 +30,29 @@ export interface RunContext {
   readonly broker: Broker;
   /** Aborts at Ctrl-C. */
   readonly interruption: AbortSignal;
+  /** Under `--watch`: when this round began, and a signal that aborts when a file has changed since. */
+  readonly round?: { readonly startedAt: number; readonly outdated: AbortSignal };
 }
 
-/** Runs the selected tests, reports on them and returns the exit status. */
-export async function runTests(args: Arguments, request: RunRequest, context: RunContext): Promise<number> {
+/** How a run went. */
+export interface RunOutcome {
+  /** The exit status. */
+  readonly status: number;
+  /** The results of the tests. */
+  readonly tests: readonly TestResult[];
+}
+
+/** Runs the selected tests, and reports on them. */
+export async function runTests(
+  args: Arguments,
+  request: RunRequest,
+  context: RunContext,
+): Promise<RunOutcome> {
   const { settings, shard, options } = request;
-  const { broker, interruption } = context;
+  const { broker, interruption, round } = context;
   const reporters = chooseReporters(listValues(args, 'reporter'), options.outputFile);
   const files = await filesWorthRunning(request, interruption);
-  if (interruption.aborted) return EXIT.interrupted;
+  if (interruption.aborted) return { status: EXIT.interrupted, tests: [] };
 
   const run = await VitestRun.open(request, {
     brokerSocket: broker.socket,
@@ -45,13 +61,27 @@ export async function runTests(args: Arguments, request: RunRequest, context: Ru
   });
   const stream = reporters.takesStdout ? process.stderr : process.stdout;
   const progress = new Progress(stream, { verbose: settings.verbose, shared: reporters.showsTests });
+  const mapKeeper = settings.source === null ? undefined : await keepMap(request, run.files);
   let verdict: Verdict;
+  let endSupervision = (): void => {};
   try {
-    const header = { root: request.files.dir, distros: run.distros, shard: shardOf(request) };
-    verdict = new Verdict({ ...settings, ...header }, progress, !reporters.showsTests);
-    supervise(run, verdict, progress, context);
+    const header = {
+      root: request.files.dir,
+      distros: run.distros,
+      shard: shardOf(request),
+      flags: conditionFlags(args),
+      startedAt: round?.startedAt,
+    };
+    const rerun = rerunCommand(args, settings, request.files.dir);
+    verdict = new Verdict({ ...settings, ...header }, progress, {
+      showsTests: !reporters.showsTests,
+      explainsFirstFailure: settings.watch,
+      rerun,
+      mapKeeper,
+    });
+    endSupervision = supervise(run, verdict, progress, context);
     // A run that may yet select nothing must not start an engine.
-    if (run.hasFiles && request.namePattern === null) broker.warmUp();
+    if (run.files.length > 0 && request.namePattern === null) broker.warmUp();
     const stranded = (await run.run(verdict)).join(', ');
     if (stranded !== '')
       verdict.fail(
@@ -59,9 +89,23 @@ export async function runTests(args: Arguments, request: RunRequest, context: Ru
         EXIT.infrastructure,
       );
   } finally {
+    endSupervision();
     await run.close();
   }
-  await broker.close().catch((error: unknown) => verdict.fail(messageOf(error), EXIT.infrastructure));
+  const ending = round ? broker.endRound() : broker.close();
+  await ending.catch((error: unknown) => verdict.fail(messageOf(error), EXIT.infrastructure));
+  const { tests } = verdict.results;
+  try {
+    mapKeeper?.save(broker.builds, tests);
+  } catch (error) {
+    progress.print(
+      `--affected will run more than it must, since its map cannot be kept: ${messageOf(error)}`,
+    );
+  }
+  if (round?.outdated.aborted) {
+    progress.print('A file has changed, so the run starts again.');
+    return { status: EXIT.interrupted, tests };
+  }
 
   if (interruption.aborted)
     verdict.fail('The run was interrupted; these are the results so far.', EXIT.interrupted);
@@ -74,11 +118,15 @@ export async function runTests(args: Arguments, request: RunRequest, context: Ru
   } catch (error) {
     verdict.fail(`Cannot write the file of --outputFile: ${messageOf(error)}`, EXIT.infrastructure);
   }
-  return verdict.conclude();
+  return { status: await verdict.conclude(), tests };
 }
 
-/** Passes the broker's news on, and stops the run at Ctrl-C or when no distro can start. */
-function supervise(run: VitestRun, verdict: Verdict, progress: Progress, context: RunContext): void {
+async function keepMap(request: RunRequest, testFiles: readonly string[]): Promise<MapKeeper> {
+  return new (await import('./selection/map-keeper.ts')).MapKeeper(request, testFiles);
+}
+
+/** Passes the broker's news on, and stops the run at Ctrl-C or when no distro can start. Gives its undoing. */
+function supervise(run: VitestRun, verdict: Verdict, progress: Progress, context: RunContext): () => void {
   const { broker, interruption } = context;
   let hasHosts = false;
   broker.listen({
@@ -90,7 +138,8 @@ function supervise(run: VitestRun, verdict: Verdict, progress: Progress, context
       if (verdict.isHopeless) run.stop('gave up');
     },
   });
-  onAbort(interruption, () => {
+  if (context.round) onAbort(context.round.outdated, () => run.stop('interrupted'));
+  return onAbort(interruption, () => {
     progress.print('Interrupted: cleaning up. Another Ctrl-C exits at once.');
     run.stop('interrupted');
     // A worker that waits for an image is freed only when the broker closes. The caller reports its errors.
@@ -107,11 +156,10 @@ async function filesWorthRunning(
   request: RunRequest,
   interruption: AbortSignal,
 ): Promise<Set<string> | null> {
-  const { settings, options, shard, namePattern } = request;
+  const { settings, shard, namePattern } = request;
   const hasMarkerFilter = Object.values(settings.selection).some((values: unknown[]) => values.length > 0);
   // A shard cannot tell from its own tests whether -t matches any.
-  if (!hasMarkerFilter && !options.includeTaskLocation && (shard === null || namePattern === null))
-    return null;
+  if (!hasMarkerFilter && (shard === null || namePattern === null)) return null;
   const { tests, broken } = await collectSelected(request).catch((error: unknown) => {
     if (interruption.aborted) return { tests: [], broken: [] };
     throw error;

@@ -5,13 +5,14 @@ import { checkSourceTree } from '../source/check-tree.ts';
 import { type Sanitizer, SANITIZERS, sanitizersOf } from '../source/sanitizers.ts';
 import { choice, validate } from '../common/validate.ts';
 import { IMPORTANCES, ISOLATIONS, ticketSchema, TIERS } from '../runner/markers.ts';
-import { defaultSettings, type RunSettings, type Selection } from '../runner/settings.ts';
+import { defaultSettings, type RunSettings } from '../runner/settings.ts';
+import type { Selection } from '../runner/selection.ts';
 import { UsageError } from '../common/errors.ts';
 import { lastValue, listValues, type Arguments, type FlagName } from './flags.ts';
 import { PACKAGE_ROOT, projectRoot, readProjectSettings } from './project.ts';
 
 const ARTIFACT_MODES = ['never', 'on-failure', 'always'] as const;
-const NEEDS_SOURCE: readonly FlagName[] = ['gcov', 'sanitize', 'configure-flags'];
+const NEEDS_SOURCE: readonly FlagName[] = ['gcov', 'sanitize', 'affected', 'configure-flags'];
 const NEEDS_CONTAINERS: readonly FlagName[] = ['distro', 'source'];
 
 /** The settings that the flags and the project's package.json give. Paths in flags start at the working folder. */
@@ -34,10 +35,11 @@ export function toSettings(args: Arguments): RunSettings {
     ...defaults,
     distros: distros.length > 0 ? distros : defaults.distros,
     selection: toSelection(args, trackers),
+    watch: flags.has('watch'),
     trackers,
     isolation: oneOf('--isolation', lastValue(args, 'isolation') ?? defaults.isolation, ISOLATIONS),
     artifacts: oneOf('--artifacts', lastValue(args, 'artifacts') ?? defaults.artifacts, ARTIFACT_MODES),
-    artifactsDir: resolve(lastValue(args, 'artifacts-dir') ?? defaults.artifactsDir),
+    artifactsDir: artifactsDirOf(args),
     strictKnownBugs: flags.has('strict-known-bugs'),
     source,
     configureFlags,
@@ -48,6 +50,13 @@ export function toSettings(args: Arguments): RunSettings {
     debugOnFailure: flags.has('debug-on-failure'),
     verbose: flags.has('verbose'),
   };
+}
+
+/** The folder for artifacts and results. */
+export function artifactsDirOf(args: Arguments): string {
+  return resolve(
+    lastValue(args, 'artifacts-dir') ?? defaultSettings(projectRoot(process.cwd())).artifactsDir,
+  );
 }
 
 /** Refuses an unknown distro before anything starts. */
@@ -79,6 +88,8 @@ function checkCombinations(args: Arguments): void {
     throw new UsageError(
       '--isolation=container replaces hosts, which those of --hosts cannot be. Give one of them.',
     );
+  if (flags.has('watch') && flags.has('shard'))
+    throw new UsageError('--watch chooses its own tests, so it cannot be split with --shard.');
   const clash = NEEDS_CONTAINERS.find((name) => flags.has(name) && flags.has('hosts'));
   if (clash)
     throw new UsageError(

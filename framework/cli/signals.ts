@@ -19,8 +19,9 @@ export function watchSignals(): AbortSignal {
   return controller.signal;
 }
 
-/** Calls `listener` when the signal aborts, or at once if it has. */
-export function onAbort(signal: AbortSignal, listener: () => void): void {
+/** Calls `listener` when the signal aborts, or at once if it has. Gives a function that withdraws it. */
+export function onAbort(signal: AbortSignal, listener: () => void): () => void {
   if (signal.aborted) listener();
   else signal.addEventListener('abort', listener, { once: true });
+  return () => signal.removeEventListener('abort', listener);
 }

@@ -10,13 +10,14 @@ export function findTestFiles(root: string, words: readonly string[], builtin: b
   const defaults = readProjectSettings(dir).include;
   const include = [...defaults];
   const filters = words.map((word) => {
-    const [, name = word, line = ''] = /^(.*?)(:\d+)?$/s.exec(word) ?? [];
+    const { path: name, line } = splitPlace(word);
     const path = builtin ? resolve(dir, name) : resolve(name);
     const stats = statSync(path, { throwIfNoEntry: false });
-    if (!stats) return word;
+    const place = (file: string): string => (line === null ? file : `${file}:${line}`);
+    if (!stats) return place(name);
     if (!stats.isDirectory()) {
       include.push(globFor(dir, path));
-      return path + line;
+      return place(path);
     }
     // A folder above the project's tests means those, not the unit tests beside them.
     const folder = join(path, '/');
@@ -26,6 +27,12 @@ export function findTestFiles(root: string, words: readonly string[], builtin: b
     return folder;
   });
   return { dir, include, filters, otherWords: COMMAND_NAMES };
+}
+
+/** Parts `FILE`, `FILE:LINE` or `FILE:LINE:COLUMN`. */
+export function splitPlace(word: string): { path: string; line: number | null } {
+  const [, path = word, line] = /^(.*?)(?::(\d+))(?::\d+)?:?$/s.exec(word) ?? [];
+  return { path, line: line === undefined ? null : Number(line) };
 }
 
 /** A glob that matches this path alone, whatever characters it holds. */

@@ -6,6 +6,20 @@ import { describeFailure, type Failure, type RunResults, type TestResult } from 
 import { renderFailure, renderSummary } from '../reports/summary.ts';
 import { printable } from '../reports/text.ts';
 import { EXIT, worstOf } from './exit-status.ts';
+import type { Rerun } from './rerun.ts';
+import type { MapKeeper } from './selection/map-keeper.ts';
+
+/** What a verdict does besides recording. */
+export interface VerdictOptions {
+  /** Whether it shows the tests, which another reporter may do instead. */
+  readonly showsTests: boolean;
+  /** Whether it shows the first failure in full at once, for a user who is waiting for it. */
+  readonly explainsFirstFailure?: boolean;
+  /** Gives each failure its command line. */
+  readonly rerun: Rerun;
+  /** Hears what the tests execute, under `--source`. */
+  readonly mapKeeper?: MapKeeper | undefined;
+}
 
 /** Passes a run's news to the terminal and the result files, and works out its exit status. */
 export class Verdict implements ResultListener {
@@ -13,8 +27,18 @@ export class Verdict implements ResultListener {
   readonly #recorder: Recorder;
   readonly #progress: Progress;
   readonly #showsTests: boolean;
+  readonly #explainsFirstFailure: boolean;
+  readonly #rerun: Rerun;
+  readonly #mapKeeper: MapKeeper | undefined;
 
-  constructor(run: RecorderOptions, progress: Progress, showsTests: boolean) {
+  constructor(
+    run: RecorderOptions,
+    progress: Progress,
+    { showsTests, explainsFirstFailure = false, rerun, mapKeeper }: VerdictOptions,
+  ) {
+    this.#explainsFirstFailure = explainsFirstFailure;
+    this.#rerun = rerun;
+    this.#mapKeeper = mapKeeper;
     this.#recorder = new Recorder(run, () => import('../vitest/allure.ts'));
     this.#progress = progress;
     this.#showsTests = showsTests;
@@ -39,6 +63,8 @@ export class Verdict implements ResultListener {
   /** Takes in what the broker reports. */
   onEvent(event: RunEvent): void {
     this.#progress.event(event);
+    if (event.type === 'executed')
+      this.#mapKeeper?.onExecuted(event.distro, event.file, event.test, event.functions);
     if (event.type === 'ready') this.#recorder.add(event);
     if (event.type === 'unavailable') {
       this.#recorder.add(event);
@@ -47,11 +73,19 @@ export class Verdict implements ResultListener {
     if (event.type === 'error') this.fail(`[${event.distro}] ${event.text}`, EXIT.infrastructure);
   }
 
+  /** {@inheritDoc ResultListener.onDeclared} */
+  onDeclared(file: string, names: readonly string[]): void {
+    this.#mapKeeper?.onDeclared(file, names);
+  }
+
   /** {@inheritDoc ResultListener.onTest} */
-  onTest(test: TestResult): void {
+  onTest(given: TestResult): void {
+    const test = given.outcome === 'failed' ? { ...given, rerun: this.#rerun(given) } : given;
     this.#recorder.addTest(test);
     if (this.#showsTests) this.#progress.test(test);
     if (test.outcome !== 'failed') return;
+    if (this.#explainsFirstFailure && !this.#statuses.has(EXIT.failed))
+      this.#progress.print(`\n${renderFailure(test)}`);
     const names = test.failures.map(({ name }) => name);
     const isInfrastructure =
       test.infrastructure || names.some((name) => /^(Infrastructure|ConnectionLost)Error$/.test(name));

@@ -8,6 +8,8 @@ import { UsageError } from '../common/errors.ts';
 export interface Distro {
   /** As shown in reports: `debian`, `debian:12`, or the name of one's own folder. Unique in a run. */
   label: string;
+  /** How `--distro` names it. */
+  word: string;
   /** `debian`, `alpine`, `fedora`, `opensuse`, or the name of one's own folder. */
   name: string;
   /** Null leaves the choice to the Containerfile. */
@@ -63,7 +65,7 @@ function builtIn(word: string): Distro {
   if (release !== null && !/^\w[\w.-]{0,63}$/.test(release)) {
     throw new UsageError(`"${release}" in --distro=${word} is not a release. Write it as in debian:12.`);
   }
-  return { label: word, name, release, folder: imageFolder(name) };
+  return { label: word, word, name, release, folder: imageFolder(name) };
 }
 
 function ownFolder(word: string, root: string): Distro {
@@ -76,7 +78,7 @@ function ownFolder(word: string, root: string): Distro {
     throw new UsageError(`--distro=${word}: ${folder} holds no Containerfile or Dockerfile.`);
   }
   const name = basename(folder) || 'root';
-  return { label: name, name, release: null, folder };
+  return { label: name, word, name, release: null, folder };
 }
 
 function freeLabel(wanted: string, taken: readonly Distro[]): string {

@@ -55,6 +55,7 @@ export class Progress {
 
   /** Shows what happens besides tests. */
   event(event: RunEvent): void {
+    if (event.type === 'executed') return;
     const label = colors.cyan(`[${event.type === 'ready' ? event.facts.distro : event.distro}]`);
     if (event.type === 'ready') this.#announce(label, event.facts);
     else if (event.type === 'command')

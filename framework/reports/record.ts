@@ -32,6 +32,8 @@ export interface TestRecord {
   notes?: readonly string[];
   /** `seen`: it failed as its known bug says, and is reported as skipped. `fixed`: it passed after all. */
   knownBug?: { readonly ticket: string; readonly outcome: 'seen' | 'fixed'; readonly failure?: string };
+  /** How long it waited for images and source builds, which is no part of its duration. */
+  imageWaitMs?: number;
   /** The test broke, or never ran, because an engine, image or host let it down. */
   infrastructure?: boolean;
 }
@@ -59,6 +61,13 @@ export type RunEvent =
       readonly distro: string;
       readonly reason: string;
       readonly usage: boolean;
+    }
+  | {
+      readonly type: 'executed';
+      readonly distro: string;
+      readonly file: string;
+      readonly test: string;
+      readonly functions: readonly string[];
     }
   | { readonly type: 'notice'; readonly distro: string; readonly text: string }
   | { readonly type: 'error'; readonly distro: string; readonly text: string }

@@ -27,7 +27,7 @@ export type LoadAllure = () => Promise<{
 }>;
 
 /** What the recorder needs to know of a run. */
-export interface RecorderOptions extends Pick<RunHeader, 'distros' | 'shard'> {
+export interface RecorderOptions extends Pick<RunHeader, 'distros' | 'shard' | 'flags'> {
   /** The project's folder. */
   readonly root: string;
   /** When the run began, if later than this process. */
@@ -50,12 +50,12 @@ export class Recorder {
 
   /** Throws when the artifacts folder cannot be written, before any test has run. */
   constructor(
-    { root, artifactsDir, trackers, distros, shard, startedAt }: RecorderOptions,
+    { root, artifactsDir, trackers, distros, shard, flags, startedAt }: RecorderOptions,
     loadAllure: LoadAllure,
   ) {
     this.results = emptyResults(distros);
     try {
-      this.#run = createRun(artifactsDir, { distros, shard }, startedAt);
+      this.#run = createRun(artifactsDir, { distros, shard, flags }, startedAt);
       pruneEarlierRuns(this.#run);
     } catch (error) {
       throw cannotWrite(artifactsDir, error);

@@ -1,5 +1,8 @@
 import type { DistroFacts, TestRecord } from './record.ts';
 
+/** The last title of the result that a file or `describe` gets when it fails outside its tests. */
+export const OUTSIDE_TESTS = '(outside the tests)';
+
 /** How a test ended. */
 export type Outcome = 'passed' | 'failed' | 'skipped' | 'known-bug';
 
@@ -29,6 +32,8 @@ export interface TestResult extends Readonly<TestRecord> {
   readonly reason: string | null;
   /** Why it failed. */
   readonly failures: readonly Failure[];
+  /** For a failure, the command line that runs the test again, alone. */
+  readonly rerun?: string;
   /** Milliseconds since the epoch. */
   readonly startedAt: number;
   /** How long it took. */

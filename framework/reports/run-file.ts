@@ -24,6 +24,8 @@ export interface RunHeader {
   readonly owner: { readonly host: string; readonly pid: number };
   /** The labels of the distros. */
   readonly distros: readonly string[];
+  /** The flags that decided where and how its tests ran, such as `--source`. */
+  readonly flags?: readonly string[];
   /** Which part of a split run this is. The parts of one run have the same `series`. */
   readonly shard: { readonly index: number; readonly count: number; readonly series: string } | null;
 }
@@ -49,7 +51,7 @@ export interface StoredRun {
 /** Creates the file of a run that this process began. */
 export function createRun(
   artifactsDir: string,
-  run: Pick<RunHeader, 'distros' | 'shard'>,
+  run: Pick<RunHeader, 'distros' | 'shard' | 'flags'>,
   startedAt: number = Math.round(performance.timeOrigin),
 ): StoredRun {
   const stamp = new Date(startedAt).toISOString().replace(/[-:]|\..*/g, '');

@@ -23,7 +23,12 @@ export function renderFailure(
   if (last && !test.failures.some(({ message }) => message.includes(`Command #${last.number} `))) {
     parts.push(`Last command: ${renderCommand(last, SHOWN_STREAM_LINES)}`);
   }
-  if (test.artifacts) parts.push(`Artifacts: ${test.artifacts.folder}`);
+  parts.push(...(test.notes ?? []).map(printable));
+  const pointers = [
+    test.artifacts && `Artifacts: ${test.artifacts.folder}`,
+    test.rerun && `Rerun: ${test.rerun}`,
+  ];
+  if (pointers.some(Boolean)) parts.push(pointers.filter(Boolean).join('\n'));
   return `${colors.red(colors.bold('FAIL'))} ${testTitle(test)}\n${indent(parts.join('\n\n'))}\n`;
 }
 

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
 
+import type { SourceBuild } from '../source/build.ts';
 import { sleep } from '../common/clock.ts';
 import { openRunScope } from '../engine/clean-up/run-scope.ts';
 import { killWorkers } from '../engine/clean-up/workers.ts';
@@ -15,6 +16,7 @@ import type { RunSettings } from './settings.ts';
 
 // Workers tear their topologies down after vitest has stopped waiting for them.
 const WORKER_GRACE_MS = 30_000;
+const SAVE_LIMIT_MS = 10_000;
 
 /** A failed test whose host is waiting, not yet restored. */
 export interface DebugSession {
@@ -44,7 +46,13 @@ export interface Broker {
   listen(listeners: BrokerListeners): void;
   /** Starts the engine now, for a run that is sure to need it. */
   warmUp(): void;
-  /** Waits for the workers' teardown, and then removes everything that the run started. */
+  /** The source builds that have finished, by distro. */
+  readonly builds: ReadonlyMap<string, SourceBuild>;
+  /** Under `--watch`: forgets the last round, and starts on the next one's build. */
+  beginRound(): void;
+  /** Waits for the workers' teardown, and writes the coverage report. */
+  endRound(): Promise<void>;
+  /** Ends the round, and then removes everything that the run started. */
   close(): Promise<void>;
   /** Makes `close` stop waiting for workers, such as one that waits for an image. */
   hurry(): void;
@@ -90,26 +98,39 @@ export async function startBroker(settings: RunSettings): Promise<Broker> {
 
   let hurry = (): void => {};
   const hurried = new Promise<void>((resolve) => (hurry = resolve));
-  async function close(): Promise<void> {
-    server.close();
+  async function endRound(): Promise<void> {
     await Promise.race([
       Promise.all(workers.values()),
       hurried,
       sleep(WORKER_GRACE_MS, null, { ref: false }),
     ]);
     for (const worker of workers.keys()) worker.destroy();
+    workers.clear();
     if (settings.gcov) await reportCoverage(supply.builds, settings.artifactsDir, onEvent);
+  }
+  async function close(): Promise<void> {
+    server.close();
+    await (roundEnding ??= endRound());
+    if (settings.watch) await Promise.race([supply.saveBuilds(), sleep(SAVE_LIMIT_MS, null, { ref: false })]);
     await scope.close();
   }
+  const warmUp = (): void => void (settings.hostsFile === null && supply.warmUp().catch(() => {}));
+  let roundEnding: Promise<void> | undefined;
   let closing: Promise<void> | undefined;
   return {
     socket,
     listen(given) {
       listeners = given;
     },
-    warmUp() {
-      if (settings.hostsFile === null) supply.warmUp().catch(() => {});
+    builds: supply.builds,
+    warmUp,
+    beginRound() {
+      claimed.clear();
+      supply.forget();
+      roundEnding = undefined;
+      warmUp();
     },
+    endRound: () => (roundEnding ??= endRound()),
     close: () => (closing ??= close()),
     hurry() {
       // On existing hosts a worker must be left to finish its restore.

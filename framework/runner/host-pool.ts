@@ -3,8 +3,10 @@ import type { RunEvent } from '../reports/record.ts';
 import { slotsOf, type TopologyDefinition } from '../topology/definition.ts';
 import { HostSet } from '../topology/host-set.ts';
 import { softwareOf } from '../topology/requirements.ts';
+import { performance } from '../common/clock.ts';
+import { allFinished } from '../common/undo-stack.ts';
 import { createProvider } from '../providers/choose.ts';
-import { HostsUnavailableError, type Provider } from '../providers/provider.ts';
+import { HostsUnavailableError, type ImageRequest, type Provider } from '../providers/provider.ts';
 import { InfrastructureError, messageOf, UsageError } from '../common/errors.ts';
 import { secrets } from '../common/secrets.ts';
 import type { BrokerClient } from './broker-client.ts';
@@ -26,6 +28,8 @@ export class HostPool {
   readonly broker: BrokerClient;
   /** The history of the tree of `--source`, or `null`. */
   readonly history: History | null;
+  /** How long the worker has waited for images and source builds so far. */
+  imageWaitMs: number = 0;
   readonly #sets = new Map<TopologyDefinition, HostSet>();
   readonly #unavailable = new Map<TopologyDefinition, Error>();
   readonly #usedSinceAudit = new Set<HostSet>();
@@ -153,13 +157,22 @@ export class HostPool {
     let distroAtFault = true;
     try {
       const usesDistro = slots.some(({ spec }) => spec.image === undefined || 'layer' in spec.image);
-      if (makesHosts && usesDistro) await this.broker.call('image', this.distro, null);
+      if (makesHosts && usesDistro) await this.#awaitImages([null]);
       distroAtFault = !makesHosts || (slots.length === 1 && Object.keys(slots[0]?.spec ?? {}).length === 1);
-      await set.start(slots, (undo) => provider.start(wantedHosts(slots, this.settings.root), undo));
+      const wanted = wantedHosts(slots, this.settings.root);
+      if (makesHosts) await this.#awaitImages(wanted.map(({ image }) => image));
+      await set.start(slots, (undo) => provider.start(wanted, undo));
     } catch (error) {
       const isNews = distroAtFault && !(error instanceof HostsUnavailableError);
       throw isNews ? await this.#blameDistro(set.topology, error) : error;
     }
+  }
+
+  async #awaitImages(requests: readonly ImageRequest[]): Promise<void> {
+    const began = performance.now();
+    await allFinished(requests.map((request) => this.broker.call('image', this.distro, request))).finally(
+      () => (this.imageWaitMs += performance.now() - began),
+    );
   }
 
   async #retireAll(): Promise<void> {

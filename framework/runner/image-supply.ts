@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { type Distro, parseDistros } from '../images/distro.ts';
 import type { EngineInfo } from '../engine/engine.ts';
 import type { RunScope } from '../engine/clean-up/run-scope.ts';
-import type { SourceBuild } from '../source/build.ts';
+import type { SourceBuild, TreeBuilder } from '../source/build.ts';
 import type { RunEvent } from '../reports/record.ts';
 import type { EngineKind, ImageRequest, PreparedImage } from '../providers/provider.ts';
 import type { RunSettings } from './settings.ts';
@@ -17,6 +17,7 @@ export class ImageSupply {
   readonly #onEvent: (event: RunEvent) => void;
   readonly #images = new Map<string, Promise<PreparedImage>>();
   readonly #enginesByType = new Map<string, Promise<EngineInfo>>();
+  readonly #treeBuilders = new Map<string, TreeBuilder>();
   #engine: Promise<EngineInfo> | undefined;
 
   constructor(settings: RunSettings, scope: RunScope, onEvent: (event: RunEvent) => void) {
@@ -63,6 +64,17 @@ export class ImageSupply {
     return image;
   }
 
+  /** Makes the next request for each image look at its Containerfile and at the tree again. */
+  forget(): void {
+    this.#images.clear();
+    this.builds.clear();
+  }
+
+  /** Keeps the source builds for later runs. */
+  async saveBuilds(): Promise<void> {
+    await Promise.all([...this.#treeBuilders.values()].map((builder) => builder.save()));
+  }
+
   async #prepare(label: string, request: ImageRequest): Promise<PreparedImage> {
     const [engine, { ensureImage }] = await Promise.all([this.engine(), import('../images/image.ts')]);
     const progress = (text: string, detail: boolean): void =>
@@ -76,9 +88,11 @@ export class ImageSupply {
       const image = await ensureImage(engine, distro, progress);
       const { source } = this.#settings;
       if (source === null) return { ...plain, image };
-      const { buildFromSource } = await import('../source/build.ts');
+      const { TreeBuilder } = await import('../source/build.ts');
       const wanted = { ...this.#settings, source, runId: plain.runId };
-      const build = await buildFromSource(engine, distro, image, wanted, progress);
+      const builder = this.#treeBuilders.get(label) ?? new TreeBuilder(engine, distro, wanted, progress);
+      this.#treeBuilders.set(label, builder);
+      const build = await builder.build(image);
       this.builds.set(label, build);
       return { ...plain, image, source: build.description, overlay: build.overlay };
     }

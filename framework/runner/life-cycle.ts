@@ -119,6 +119,7 @@ export class TestLifeCycle {
   async #begin(): Promise<TestSession> {
     const { topology, markers, record } = this.#test;
     await this.#turn;
+    const waitedBefore = this.#pool.imageWaitMs;
     let set: HostSet;
     try {
       set = await this.#pool.acquire(topology, this.#needsNewHosts, (failed) => this.#examine(failed));
@@ -127,6 +128,8 @@ export class TestLifeCycle {
       record.infrastructure = true;
       if (error instanceof HostsUnavailableError) this.#test.skip(error.message);
       throw error;
+    } finally {
+      record.imageWaitMs = (record.imageWaitMs ?? 0) + Math.round(this.#pool.imageWaitMs - waitedBefore);
     }
     if (this.#hasEnded) throw new InfrastructureError('The run was cancelled.');
     const session = (this.#session = new TestSession(set, this.#log));
@@ -209,8 +212,17 @@ export class TestLifeCycle {
     // A failed undo step may have left what no scan sees, such as a firewall rule.
     if (this.#needsNewHosts || teardown.damage || teardown.errors.length > 0)
       errors.push(...(await this.#pool.retire(session.set, teardown.damage)));
+    if (!teardown.damage) this.#reportExecuted(session);
     if (lease.notes.length > 0) this.#test.record.notes = lease.notes;
     return { errors, evidence: teardown.evidence };
+  }
+
+  // What the topology's set-up executed matters to each of its tests.
+  #reportExecuted({ lease, set }: TestSession): void {
+    if (lease.executed === null) return;
+    const functions = [...new Set([...(set.lease.executed ?? []), ...lease.executed])];
+    const { file, name: test } = this.#test;
+    this.#pool.tell({ type: 'executed', distro: this.#pool.distro, file, test, functions });
   }
 
   /** The bug behind the first failure, provided that a known bug accounts for each one. */

@@ -1,19 +1,5 @@
 import type { Sanitizer } from '../source/sanitizers.ts';
-import type { Importance, Tier } from '../reports/record.ts';
-
-/** Which tests to run. Values of one field are ORed, fields are ANDed, and an empty field selects all. */
-export interface Selection {
-  /** Tickets such as `gh#835`. */
-  readonly tickets: readonly string[];
-  /** Tiers. */
-  readonly tiers: readonly Tier[];
-  /** Importances. */
-  readonly importances: readonly Importance[];
-  /** Topologies to run. */
-  readonly topologies: readonly string[];
-  /** Topologies to leave out; this wins over `topologies`. */
-  readonly notTopologies: readonly string[];
-}
+import type { PickedTests, Selection } from './selection.ts';
 
 /** Everything that decides how a run goes. It is plain data, since workers get a copy. Paths are absolute. */
 export interface RunSettings {
@@ -23,6 +9,10 @@ export interface RunSettings {
   readonly distros: readonly string[];
   /** Which tests to run. */
   readonly selection: Selection;
+  /** The only tests to run, or `null` for all that the selection allows. */
+  readonly picked: PickedTests | null;
+  /** Whether the run repeats at each change. */
+  readonly watch: boolean;
   /** Link templates by tracker name; `{id}` stands for the ticket's ID. */
   readonly trackers: Readonly<Record<string, string>>;
   /** Restore between tests, or a new container for each. */
@@ -65,6 +55,8 @@ export function defaultSettings(root: string): RunSettings {
     root,
     distros: ['debian'],
     selection: { tickets: [], tiers: [], importances: [], topologies: [], notTopologies: [] },
+    picked: null,
+    watch: false,
     trackers: BUILT_IN_TRACKERS,
     isolation: 'restore',
     artifacts: 'on-failure',

@@ -23,10 +23,18 @@ export interface Changes {
 export interface BuildOptions {
   /** Flags for `configure` that follow the distro's defaults. */
   configureFlags: readonly string[];
-  /** Whether to count executed lines. */
-  gcov: boolean;
   /** The sanitizers to build with. */
   sanitizers: readonly Sanitizer[];
+}
+
+/** What a builder starts from. */
+export interface BuilderSpec {
+  /** The image with the compiler. */
+  readonly image: string;
+  /** The run that it belongs to. */
+  readonly runId: string;
+  /** The archive of an earlier build's workspace, or `null`. */
+  readonly workspace: Buffer | null;
 }
 
 const BAD_FLAG_STATUS = 64;
@@ -55,31 +63,39 @@ export class Builder {
     this.#container = container;
   }
 
-  /** Lends out a builder that starts from the workspace of an earlier build, or from nothing. */
-  static async use<Result>(
-    engine: EngineInfo,
-    spec: { image: string; runId: string; workspace: Buffer | undefined },
-    work: (builder: Builder) => Promise<Result>,
-  ): Promise<Result> {
-    const container = await startContainer(engine, {
-      image: spec.image,
-      runId: spec.runId,
-      hostname: 'builder',
-    });
+  /** Starts a builder from the workspace of an earlier build, or from nothing. */
+  static async start(engine: EngineInfo, { image, runId, workspace }: BuilderSpec): Promise<Builder> {
+    const container = await startContainer(engine, { image, runId, hostname: 'builder' });
     try {
-      const workspace =
-        spec.workspace ?? (await packFiles(builderTools().map(([name, text]) => [`tools/${name}`, text])));
+      const files =
+        workspace ?? (await packFiles(builderTools().map(([name, text]) => [`tools/${name}`, text])));
       await runStep(
         container,
         'Preparing the build',
         ['sh', '-c', 'mkdir /build && tar -xf - -C /build'],
-        workspace,
+        files,
       );
-      return await work(new Builder(container));
-    } finally {
-      // Nothing waits for this: the run removes at its end whatever is left.
+      return new Builder(container);
+    } catch (error) {
       void container.remove();
+      throw error;
     }
+  }
+
+  /** Lends out a builder for one job. */
+  static async use<Result>(
+    engine: EngineInfo,
+    spec: BuilderSpec,
+    work: (builder: Builder) => Promise<Result>,
+  ): Promise<Result> {
+    const builder = await Builder.start(engine, spec);
+    // Nothing waits for the removal: the run removes at its end whatever is left.
+    return work(builder).finally(() => void builder.remove());
+  }
+
+  /** Removes the container. */
+  remove(): Promise<void> {
+    return this.#container.remove();
   }
 
   /** Applies the changes and builds. The output is that of autotools and the compiler. */
@@ -99,7 +115,6 @@ export class Builder {
       '-c',
       'sh /build/tools/build.sh "$@" 2>&1',
       'sh',
-      options.gcov ? 'gcov' : 'plain',
       options.sanitizers.join(','),
       ...options.configureFlags,
     ]);

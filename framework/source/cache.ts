@@ -18,10 +18,10 @@ export interface Snapshot {
 
 const KEPT_BUILDS = 8;
 
-/** The folder of kept builds, one file each. */
-export function buildCacheFolder(): string {
+/** The folder of kept builds, or of the maps of what tests executed. Each is one file. */
+export function buildCacheFolder(kind: 'source-builds' | 'test-maps' = 'source-builds'): string {
   const chosen = process.env['XDG_CACHE_HOME'] ?? '';
-  return join(isAbsolute(chosen) ? chosen : join(homedir(), '.cache'), 'shadow-test', 'source-builds');
+  return join(isAbsolute(chosen) ? chosen : join(homedir(), '.cache'), 'shadow-test', kind);
 }
 
 /** The build kept under a key. Null when there is none, or it cannot be read. */
@@ -50,10 +50,11 @@ export function saveSnapshot(key: string, snapshot: Snapshot): void {
   for (const path of keptBuilds().slice(KEPT_BUILDS)) rmSync(path, { force: true });
 }
 
-/** Removes the kept builds, and returns how many there were. A run that is under way has its own copy. */
+/** Removes the kept builds and maps, and returns how many there were. A run that is under way has its own copy. */
 export function clearBuildCache(): number {
   const paths = keptBuilds();
   for (const path of paths) rmSync(path, { force: true });
+  rmSync(buildCacheFolder('test-maps'), { recursive: true, force: true });
   return paths.length;
 }
 

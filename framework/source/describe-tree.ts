@@ -13,7 +13,7 @@ export async function describeTree(folder: string): Promise<string> {
       '--branch',
       '--untracked-files=normal',
     ]);
-    const commit = /^# branch\.oid (\w{12})/m.exec(status)?.[1];
+    const commit = /^# branch\.oid (\w{40,})/m.exec(status)?.[1];
     const edits = /^[^#\n]/m.test(status) ? ' with uncommitted changes' : '';
     return `${folder} (${commit ? `commit ${commit}${edits}` : 'no commit yet'})`;
   } catch {

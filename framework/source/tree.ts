@@ -76,6 +76,20 @@ export function readSourceTree(root: string): SourceFiles {
   return new Map([...files].sort(([left], [right]) => (left < right ? -1 : 1)));
 }
 
+/** Whether a build could read this file, or something in this folder, to judge by its path alone. */
+export function mayBeBuildInput(path: string, isFolder: boolean): boolean {
+  const names = path.split('/');
+  const folders = (isFolder ? names : names.slice(0, -1)).map((_, at) => names.slice(0, at + 1).join('/'));
+  if (names.some((name) => name.startsWith('.')) || folders.some((each) => IGNORED_FOLDER.test(each)))
+    return false;
+  return isFolder || isWanted(path);
+}
+
+/** Whether this is a C file of the programs or their libraries. */
+export function isCompiled(path: string): boolean {
+  return CODE_FOLDER.test(path) && path.endsWith('.c');
+}
+
 function isWanted(path: string): boolean {
   return !LEFTOVER.test(basename(path)) && (CODE_FOLDER.test(path) || CODE.test(path) || isBuildSystem(path));
 }
@@ -86,8 +100,8 @@ function isGenerated(name: string, siblings: ReadonlySet<string>): boolean {
   return origins.some((origin) => origin !== name && siblings.has(origin));
 }
 
-// autoconf and make can read neither the CRLF of Git for Windows nor an editor's byte order mark.
-function asPlainText(content: Buffer): Buffer {
+/** A file as a build needs it: autoconf and make can read neither CRLF nor a byte order mark. */
+export function asPlainText(content: Buffer): Buffer {
   if (/^(efbbbf|fffe|feff)/.test(content.toString('hex', 0, 3))) return Buffer.from(decodeText(content));
   if (!content.includes('\r\n')) return content;
   return Buffer.from(content.toString('latin1').replaceAll('\r\n', '\n'), 'latin1');

@@ -64,11 +64,12 @@ export class HostSet {
   }
 
   /** Hands what built programs have recorded to the lease that they ran under. */
-  async collectRecords({ crashWatch }: Lease): Promise<void> {
+  async collectRecords(lease: Lease): Promise<void> {
     await allFinished(
       this.hosts.map(async ({ slot, machine }) => {
         const records = await machine.takeRecords?.();
-        for (const fault of records?.faults ?? []) crashWatch.examineRecord(slot.name, fault);
+        for (const fault of records?.faults ?? []) lease.crashWatch.examineRecord(slot.name, fault);
+        if (records?.executed) (lease.executed ??= []).push(...records.executed);
       }),
     );
   }

@@ -31,6 +31,8 @@ export class Lease {
   readonly notes: string[] = [];
   /** The crashes of its commands. */
   readonly crashWatch: CrashWatch;
+  /** The functions of a source build that ran meanwhile, or `null` when no host counts them. */
+  executed: string[] | null = null;
   /** Its calls on the hosts. */
   readonly calls: CallTracker = new CallTracker();
   readonly #endOfCalls = this.calls.beginStretch('the test');

@@ -61,6 +61,7 @@ function metadata(test: TestResult, source: string | null): RuntimeMessage {
   const parameters = [
     // A parameter is part of a result's identity, so a second distro does not count as a retry.
     { name: 'distro', value: test.distro },
+    ...(test.rerun === undefined ? [] : [{ name: 'rerun', value: test.rerun, excluded: true }]),
     ...(source === null ? [] : [{ name: 'source', value: printable(source), excluded: true }]),
     ...(test.notes ?? []).map((note, index) => ({
       name: `note ${index + 1}`,

@@ -1,12 +1,13 @@
 import { readdirSync } from 'node:fs';
+import type { TestModule } from 'vitest/node';
 import { chosenTests, fileOf, recordOf, resultsOfSuites } from '../vitest/results.ts';
 import type { TestRecord } from '../reports/record.ts';
 import type { TestResult } from '../reports/result.ts';
-import { isSelected } from '../runner/selection.ts';
-import { defaultSettings, type Selection } from '../runner/settings.ts';
+import { isSelected, type Selection } from '../runner/selection.ts';
+import { defaultSettings } from '../runner/settings.ts';
 import { UsageError } from '../common/errors.ts';
 import { didYouMean } from '../common/nearest.ts';
-import { findSpecifications, openVitest } from './open.ts';
+import { findSpecifications, ofOneDistro, openVitest } from './open.ts';
 import type { RunRequest } from './request.ts';
 
 /** A test that was found without running it. */
@@ -41,6 +42,20 @@ export async function collectSelected(request: RunRequest): Promise<Found> {
   return { tests, broken: found.broken };
 }
 
+/** The lines on which each file's tests begin, or `null` for a file that cannot be loaded. */
+export async function testLinesIn(request: RunRequest): Promise<Map<string, number[] | null>> {
+  const linesOf = (module: TestModule): number[] | null =>
+    module.errors().length > 0
+      ? null
+      : [...new Set([...module.children.allTests()].flatMap(({ location }) => location?.line ?? []))];
+  const located = { ...request, options: { ...request.options, includeTaskLocation: true } };
+  return load(
+    located,
+    request.settings.selection.topologies,
+    (modules) => new Map(modules.map((module) => [module.moduleId, linesOf(module)])),
+  );
+}
+
 /** The error for filters that leave no test. */
 export function nothingSelected({ settings: { selection }, namePattern }: RunRequest): UsageError {
   const filters = Object.entries({
@@ -56,23 +71,11 @@ export function nothingSelected({ settings: { selection }, namePattern }: RunReq
   );
 }
 
-async function collect(
+function collect(
   request: RunRequest,
   topologies: readonly string[],
 ): Promise<Found & { known: TestRecord[] }> {
-  const selection = { ...defaultSettings(request.settings.root).selection, topologies };
-  const vitest = await openVitest({ ...request, settings: { ...request.settings, selection } }, null, {
-    reporters: [{}],
-    maxWorkers: 1,
-  });
-  try {
-    const specifications = await findSpecifications(vitest, request);
-    // Every distro has the same tests.
-    const own = specifications.filter(({ project }) => project === specifications[0]?.project);
-    const { testModules, unhandledErrors } = await vitest.collectTests(own);
-    if (unhandledErrors.length > 0)
-      throw new UsageError(`The test files cannot be loaded: ${(unhandledErrors[0] as Error).message}`);
-    const modules = testModules.toSorted((one, other) => (one.moduleId < other.moduleId ? -1 : 1));
+  return load(request, topologies, (modules) => {
     const broken = modules.flatMap(resultsOfSuites);
     for (const { file, failures } of broken) {
       const misuse = failures.find(({ name }) => name === 'UsageError');
@@ -85,6 +88,27 @@ async function collect(
         chosenTests(module).map((test) => ({ ...recordOf(test), name: test.fullName, file: fileOf(module) })),
       ),
     };
+  });
+}
+
+/** Loads the files with no filter by marker, and lets `read` look at them. */
+async function load<T>(
+  request: RunRequest,
+  topologies: readonly string[],
+  read: (modules: TestModule[]) => T,
+): Promise<T> {
+  const selection = { ...defaultSettings(request.settings.root).selection, topologies };
+  const vitest = await openVitest({ ...request, settings: { ...request.settings, selection } }, null, {
+    reporters: [{}],
+    maxWorkers: 1,
+  });
+  try {
+    const { testModules, unhandledErrors } = await vitest.collectTests(
+      ofOneDistro(await findSpecifications(vitest, request)),
+    );
+    if (unhandledErrors.length > 0)
+      throw new UsageError(`The test files cannot be loaded: ${(unhandledErrors[0] as Error).message}`);
+    return read(testModules.toSorted((one, other) => (one.moduleId < other.moduleId ? -1 : 1)));
   } finally {
     await vitest.close();
   }

@@ -1,11 +1,21 @@
 import type { UserConsoleLog } from 'vitest';
 import type { Reporter, SerializedError, TestCase, TestModule } from 'vitest/node';
-import { chosenTests, recordOf, resultOfTest, resultsOfSuites, titlesOf, toFailure } from './results.ts';
+import {
+  chosenTests,
+  fileOf,
+  recordOf,
+  resultOfTest,
+  resultsOfSuites,
+  titlesOf,
+  toFailure,
+} from './results.ts';
 import type { TestRecord } from '../reports/record.ts';
 import type { Failure, TestResult } from '../reports/result.ts';
 
 /** Hears a run's results as they come. */
 export interface ResultListener {
+  /** A file was loaded, and declares these tests with hosts, selected or not. */
+  onDeclared(file: string, names: readonly string[]): void;
   /** A test ended. */
   onTest(test: TestResult): void;
   /** A file ended, with these results. */
@@ -55,6 +65,10 @@ export class Collector implements Reporter {
   onTestModuleCollected(module: TestModule): void {
     // The worker that bails says so before it reports the failure.
     module.project.vitest.onCancel(this.#onCancel);
+    this.listener?.onDeclared(
+      fileOf(module),
+      (module.meta() as { shadowDeclared?: string[] }).shadowDeclared ?? [],
+    );
     const seen = new Map<string, number>();
     const waiting = new Map<TestCase, string[]>();
     for (const test of chosenTests(module).filter((each) => this.#isSelected(recordOf(each)))) {

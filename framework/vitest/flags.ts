@@ -25,7 +25,7 @@ export const REFUSED_FLAGS: Readonly<Record<string, string>> = {
   listTags: '"shadow-test list" shows the markers.',
   dangerouslyIgnoreUnhandledErrors: 'An error outside the tests always fails the run.',
   ...Object.fromEntries(
-    'watch ui open api standalone browser dom environment typecheck clearCache'
+    'ui open api standalone browser dom environment typecheck clearCache'
       .split(' ')
       .map((name) => [name, 'It needs plain vitest, with the helper from shadow-test-framework/config.']),
   ),
@@ -34,7 +34,6 @@ export const REFUSED_FLAGS: Readonly<Record<string, string>> = {
 const SHORT: Readonly<Record<string, string>> = {
   '-c': '--config',
   '-u': '--update',
-  '-w': '--watch',
   '-r': '--root',
 };
 

@@ -1,4 +1,11 @@
-import { createVitest, type CliOptions, type TestSpecification, type Vitest } from 'vitest/node';
+import { relative } from 'node:path';
+import {
+  BaseSequencer,
+  createVitest,
+  type CliOptions,
+  type TestSpecification,
+  type Vitest,
+} from 'vitest/node';
 import { removeWithRun } from '../engine/clean-up/run-scope.ts';
 import { distroProjects } from '../vitest/projects.ts';
 import { messageOf, UsageError } from '../common/errors.ts';
@@ -12,9 +19,17 @@ export async function openVitest(
   extra: CliOptions,
 ): Promise<Vitest> {
   const { dir, include } = request.files;
+  const { picked } = request.settings;
   const projects = distroProjects(request.settings, { root: dir, include, brokerSocket });
   // A filter can leave a file or a describe empty. A run with no tests at all is the caller's to refuse.
-  const config = { test: { root: request.settings.root, projects, passWithNoTests: true } };
+  const config = {
+    test: {
+      root: request.settings.root,
+      projects,
+      passWithNoTests: true,
+      ...(picked && { sequence: { sequencer: inOrderOf(Object.keys(picked)) } }),
+    },
+  };
   // vitest's own command sets these.
   Object.assign(process.env, { TEST: 'true', VITEST: 'true', NODE_ENV: process.env['NODE_ENV'] ?? 'test' });
   try {
@@ -52,8 +67,41 @@ export async function findSpecifications(vitest: Vitest, request: RunRequest): P
   }
   // Distros come in the order in which their globs finished, and shards on different machines must agree.
   const place = ({ project }: TestSpecification): number => vitest.projects.indexOf(project);
-  const specifications = await vitest.getRelevantTestSpecifications(filters);
+  const { picked } = request.settings;
+  const specifications = (await vitest.getRelevantTestSpecifications(filters)).filter(
+    (each) => picked === null || Object.hasOwn(picked, nameOf(each)),
+  );
   return specifications.toSorted((one, other) => place(one) - place(other));
+}
+
+/** The first distro's share of the files. Every distro has the same tests. */
+export function ofOneDistro(specifications: readonly TestSpecification[]): TestSpecification[] {
+  return specifications.filter(({ project }) => project === specifications[0]?.project);
+}
+
+/** The absolute paths of the files that a request would load. */
+export async function listFiles(request: RunRequest): Promise<string[]> {
+  const vitest = await openVitest(request, null, { reporters: [{}] });
+  try {
+    return ofOneDistro(await findSpecifications(vitest, request)).map(({ moduleId }) => moduleId);
+  } finally {
+    await vitest.close();
+  }
+}
+
+function nameOf({ project, moduleId }: TestSpecification): string {
+  return relative(project.config.root, moduleId);
+}
+
+function inOrderOf(files: readonly string[]): typeof BaseSequencer {
+  return class extends BaseSequencer {
+    override async sort(specifications: TestSpecification[]): Promise<TestSpecification[]> {
+      // A worker keeps its hosts only while the next file is for the same distro.
+      const place = (each: TestSpecification): number =>
+        this.ctx.projects.indexOf(each.project) * files.length + files.indexOf(nameOf(each));
+      return specifications.toSorted((one, other) => place(one) - place(other));
+    }
+  };
 }
 
 /** Removes the handlers that `start` installs. vitest's would end the process with no teardown. */

@@ -4,7 +4,7 @@ import { stripVTControlCharacters } from 'node:util';
 import type { SerializedError, TestCase, TestModule, TestSuite } from 'vitest/node';
 import { Date } from '../common/clock.ts';
 import type { TestRecord } from '../reports/record.ts';
-import type { Failure, Outcome, TestResult } from '../reports/result.ts';
+import { type Failure, type Outcome, OUTSIDE_TESTS, type TestResult } from '../reports/result.ts';
 
 const FRAMEWORK = fileURLToPath(new URL('..', import.meta.url));
 const NO_RECORD: TestRecord = { topology: 'none', tier: null, importance: 'medium', tickets: [] };
@@ -53,14 +53,14 @@ export function toFailure(error: SerializedError, root: string): Failure {
 
 /** The result of a test. One that has none was either under way when its worker ended, or never began. */
 export function resultOfTest(test: TestCase, titles: readonly string[], wasUnderWay: boolean): TestResult {
-  const record = recordOf(test);
+  const { imageWaitMs = 0, ...record } = recordOf(test);
   const result = test.result();
   const common = {
     ...record,
     ...placeOf(test.module),
     titles,
-    startedAt: test.diagnostic()?.startTime ?? Date.now(),
-    durationMs: test.diagnostic()?.duration ?? 0,
+    startedAt: (test.diagnostic()?.startTime ?? Date.now()) + imageWaitMs,
+    durationMs: Math.max(0, (test.diagnostic()?.duration ?? 0) - imageWaitMs),
   };
   if (result.state === 'pending' && !wasUnderWay) {
     const reason = 'it never ran, because its worker process ended';
@@ -90,7 +90,7 @@ export function resultsOfSuites(module: TestModule): TestResult[] {
     .map((suite) => ({
       ...NO_RECORD,
       ...placeOf(module),
-      titles: [...titlesOf(suite), '(outside the tests)'],
+      titles: [...titlesOf(suite), OUTSIDE_TESTS],
       outcome: 'failed',
       reason: null,
       failures: suite.errors().map((error) => toFailure(error, module.project.config.root)),

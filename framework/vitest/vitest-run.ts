@@ -4,7 +4,7 @@ import type { TestSpecification, Vitest } from 'vitest/node';
 
 import { isSelected } from '../runner/selection.ts';
 import { Collector, type ResultListener } from './collector.ts';
-import { findSpecifications, openVitest } from './open.ts';
+import { findSpecifications, ofOneDistro, openVitest } from './open.ts';
 import type { RunRequest } from './request.ts';
 
 /** What a run needs besides its request. */
@@ -23,6 +23,7 @@ export class VitestRun {
   readonly #collector: Collector;
   readonly #specifications: TestSpecification[];
   readonly #mayResume: boolean;
+  #isClosed = false;
 
   private constructor(vitest: Vitest, collector: Collector, files: TestSpecification[], mayResume: boolean) {
     this.#vitest = vitest;
@@ -59,9 +60,9 @@ export class VitestRun {
     return this.#vitest.projects.map(({ name }) => name);
   }
 
-  /** Whether there is any file to run. */
-  get hasFiles(): boolean {
-    return this.#specifications.length > 0;
+  /** The absolute paths of the files to run. */
+  get files(): string[] {
+    return ofOneDistro(this.#specifications).map(({ moduleId }) => moduleId);
   }
 
   /** Runs the tests. Gives the names of the files that never began because a worker died. */
@@ -86,7 +87,7 @@ export class VitestRun {
 
   /** Ends the run early. The tests under way restore their hosts first. */
   stop(reason: 'interrupted' | 'gave up'): void {
-    const wasStopping = this.#collector.isStopping;
+    const wasStopping = this.#collector.isStopping || this.#isClosed;
     this.#collector.stop(reason);
     // A second cancellation would make vitest kill its workers.
     if (!wasStopping) void this.#vitest.cancelCurrentRun('keyboard-input');
@@ -94,6 +95,7 @@ export class VitestRun {
 
   /** Shuts vitest down. */
   close(): Promise<void> {
+    this.#isClosed = true;
     return this.#vitest.close();
   }
 }

@@ -17,7 +17,7 @@ export interface Command {
 /** The command when no other is named. */
 const RUN: Command = {
   usage: '[FILE...]',
-  help: 'run tests (the default); FILE is a file, a folder or part of a path',
+  help: 'run tests (the default); FILE is a file, FILE:LINE, a folder, part of a path or a C file',
   flags: FLAG_NAMES.filter((name) => name !== 'json'),
   takes: 'vitest',
   load: async () => (await import('./run.ts')).run,
@@ -29,7 +29,7 @@ export const COMMANDS: Readonly<Record<CommandName, Command>> = {
   list: {
     usage: '[FILE...] [--json]',
     help: 'show the selected tests; needs no engine',
-    flags: FLAG_NAMES.filter((name) => name !== 'shard'),
+    flags: FLAG_NAMES.filter((name) => name !== 'shard' && name !== 'watch'),
     takes: 'vitest',
     load: async () => (await import('./list.ts')).list,
   },

@@ -4,13 +4,18 @@ import { collectSelected, type FoundTest } from '../../vitest/collect.ts';
 import { EXIT } from '../exit-status.ts';
 import type { Arguments } from '../flags.ts';
 import { toRequest } from '../request.ts';
+import { withLastConditions } from '../selection/last-failed.ts';
+import { selectTests } from '../selection/select.ts';
 import { checkDistros, toSettings } from '../settings.ts';
 
 /** Prints the tests that a run with the same arguments would select. It needs no engine. */
-export async function list(args: Arguments): Promise<number> {
+export async function list(given: Arguments): Promise<number> {
+  const args = withLastConditions(given);
   const settings = toSettings(args);
   checkDistros(settings);
-  const { tests, broken } = await collectSelected(toRequest(args, settings));
+  const { tests, broken } = await collectSelected(
+    await selectTests(args, toRequest(args, settings), console.error),
+  );
   if (args.flags.has('json')) {
     const entries = tests.map(({ name, file, topology, tier, importance, tickets }) => ({
       name,

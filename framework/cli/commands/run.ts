@@ -1,11 +1,13 @@
 import { startBroker } from '../../runner/broker.ts';
 import { UsageError } from '../../common/errors.ts';
 import type { Arguments } from '../flags.ts';
+import { withLastConditions } from '../selection/last-failed.ts';
 import { checkDistros, toSettings } from '../settings.ts';
 import { watchSignals } from '../signals.ts';
 
 /** Runs tests. This part loads little, so that a wrong flag is refused before vitest is imported. */
-export async function run(args: Arguments): Promise<number> {
+export async function run(given: Arguments): Promise<number> {
+  const args = withLastConditions(given);
   const settings = toSettings(args);
   checkDistros(settings);
   if (settings.debugOnFailure && !(process.stdin.isTTY && process.stdout.isTTY)) {
@@ -14,11 +16,14 @@ export async function run(args: Arguments): Promise<number> {
   const interruption = watchSignals();
   const broker = await startBroker(settings);
   try {
-    const [{ toRequest }, { runTests }] = await Promise.all([
-      import('../request.ts'),
+    const context = { broker, interruption };
+    const request = (await import('../request.ts')).toRequest(args, settings);
+    if (settings.watch) return await (await import('../watch.ts')).watchTests(args, request, context);
+    const [{ selectTests }, { runTests }] = await Promise.all([
+      import('../selection/select.ts'),
       import('../run-tests.ts'),
     ]);
-    return await runTests(args, toRequest(args, settings), { broker, interruption });
+    return (await runTests(args, await selectTests(args, request, console.error), context)).status;
   } finally {
     await broker.close();
   }

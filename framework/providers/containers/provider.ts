@@ -1,6 +1,6 @@
 import { allFinished, type UndoStack } from '../../common/undo-stack.ts';
 import { createNetwork } from '../../engine/network.ts';
-import { takeRecords } from '../../source/records.ts';
+import { recordsOf } from '../../source/records.ts';
 import type { Machine } from '../machine.ts';
 import type { PreparedImage, Provider, ProviderContext, WantedHost } from '../provider.ts';
 import { startContainerMachine } from './container-machine.ts';
@@ -39,8 +39,7 @@ export class ContainerProvider implements Provider {
         const { image, overlay, source } = images[index] as PreparedImage;
         const spec = { image, runId, hostname, network, capabilities, tmpfs, privileged, needs };
         const machine: Machine = { ...(await startContainerMachine(engine, spec, overlay)), source };
-        if (overlay)
-          machine.takeRecords = () => takeRecords(machine.remote, (text) => this.#context.symbolise(text));
+        if (overlay) machine.takeRecords = recordsOf(machine.remote, (text) => this.#context.symbolise(text));
         started.push(machine);
         return machine;
       }),

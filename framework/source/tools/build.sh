@@ -1,12 +1,11 @@
 #!/bin/sh
 # Brings the build in /build/tree up to date. Stdin is a tar archive of the files that changed,
 # with the paths of those that are gone in .deleted.
-# $1 is "gcov" or "plain", $2 is a comma list of sanitizers, and the rest are the user's flags for configure.
+# $1 is a comma list of sanitizers, and the rest are the user's flags for configure.
 # The status is 64 when configure does not know one of those, and 65 when the sanitizers do not work here.
 set -eu
-kind=$1
-sanitizers=$2
-shift 2
+sanitizers=$1
+shift
 tools=/build/tools
 mkdir -p /build/tree
 cd /build/tree
@@ -52,7 +51,12 @@ link_in() {
 
 link_in faults
 link="$link -ldl"
-if [ "$kind" = gcov ]; then
+# The counters serve --gcov and --affected, and only GCC lays them out as counters.ld expects.
+if [ ! -e ../predefined ]; then
+  # shellcheck disable=SC2046 # make would split CFLAGS too.
+  $cc $(make_variable CFLAGS) -dM -E - < /dev/null > /tmp/predefined && mv /tmp/predefined ..
+fi
+if ! grep -q __clang__ ../predefined; then
   link_in counters
   compile="$compile --coverage -fprofile-update=atomic -fdata-sections"
   link="$link --coverage -Wl,-T,$tools/counters.ld,--wrap=__gcov_exit,--wrap=__gcov_dump,--wrap=__gcov_reset"
@@ -86,4 +90,5 @@ for folder in $(make_variable SUBDIRS); do
       ;;
   esac
 done
+rm -rf /tmp/installed
 make -s -C src "$@" install DESTDIR=/tmp/installed > /dev/null

@@ -1,5 +1,5 @@
 /*
- * Linked into every program of a --gcov build. Before main, it maps the program's counters onto a
+ * Linked into every program of a build. Before main, it maps the program's counters onto a
  * file that all runs of the program share. A count is then kept the moment it is made, even when the
  * program goes on to chroot, drop its privileges, exec or crash. Nothing is written at exit.
  */
@@ -42,6 +42,8 @@ static void share_counters(void)
 		return;
 	if (fstat(fd, &file) == 0 && file.st_size == size)
 		mmap(counters_start, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, fd, 0);
+	/* After a test, the harness reads the counters of those programs alone that have run. */
+	counters_start[0] = '1';
 	close(fd);
 }
 

@@ -4,6 +4,8 @@ SECTIONS
   .counters ALIGN(CONSTANT(MAXPAGESIZE)) :
   {
     counters_start = .;
+    /* Room for the line that says whether the program has run. */
+    . += 8;
     *(.bss.__gcov0.*)
     . = ALIGN(CONSTANT(MAXPAGESIZE));
     counters_end = .;

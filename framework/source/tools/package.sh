@@ -4,7 +4,9 @@
 set -eu
 recipe=/usr/share/shadow-test
 counters=var/lib/shadow-test/counters
+functions=var/lib/shadow-test/functions
 faults=var/lib/shadow-test/faults
+rm -rf /tmp/package
 mkdir -p /tmp/package/etc/shadow-test /tmp/package/etc/pam.d /tmp/package/etc/default
 cd /tmp/package
 mkdir -p bin sbin usr/bin usr/sbin
@@ -41,8 +43,18 @@ if [ -e /build/counters.o ]; then
   mkdir -p $counters
   find /tmp/installed -type f -exec size -A {} + |
     awk '$2 == ":" { sub(".*/", "", $1); name = $1 } $1 == ".counters" { print name, $2 }' |
-    while read -r name size; do head -c "$size" /dev/zero > "$counters/$name"; done
+    while read -r name size; do { echo 0 && head -c $((size - 2)) /dev/zero; } > "$counters/$name"; done
   chmod 666 $counters/*
+fi
+
+# Where each function's counters lie. An optimiser counts a function that it inlines as part of its caller.
+if [ -e /build/counters.o ] && ! grep -q __OPTIMIZE__ /build/predefined; then
+  mkdir -p $functions
+  find /tmp/installed -type f -perm -u+x -exec readelf --syms --wide {} + | awk -v folder=$functions '
+    $1 == "File:" { sub(".*/", "", $2); list = folder "/" $2 }
+    $4 == "FILE" { file = $8; sub(".*/", "", file) }
+    $8 ~ /^counters_(start|end)$/ { print $8, $2, 0 > list }
+    sub(/^__gcov0\./, "", $8) { print file "#" $8, $2, $3 > list }'
 fi
 
 # Folders are left out: on the host, one of them may be a link.

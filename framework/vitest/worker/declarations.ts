@@ -8,6 +8,8 @@ import type { RunSettings } from '../../runner/settings.ts';
 declare module 'vitest' {
   interface TaskMeta {
     shadow?: TestRecord;
+    /** On a file: the names of all its tests with hosts, selected or not. */
+    shadowDeclared?: string[];
   }
   interface TestOptions extends Markers {}
   interface ProvidedContext {

@@ -11,11 +11,13 @@ export function beginFile(): void {
   fileCollector = TestRunner.getCurrentSuite();
 }
 
-/** The options of the `describe` blocks around the test that is being registered, outermost first. */
-export function describeOptions(): object[] {
+/** The `describe` blocks around the test that is being registered, outermost first. */
+export function enclosingBlocks(): { readonly name: string; readonly options: object }[] {
   const current = TestRunner.getCurrentSuite();
   const chain = (fileCollector && pathTo(current, fileCollector)) ?? [current];
-  return chain.map(({ options }) => options ?? {});
+  return chain
+    .filter((each) => each !== fileCollector)
+    .map(({ name, options }) => ({ name, options: options ?? {} }));
 }
 
 function pathTo(wanted: Collector, from: Collector): Collector[] | null {

@@ -6,8 +6,14 @@ import { isResult } from '../../transport/output.ts';
 // A command's duration differs in every run, and its number with whatever ran before it, so a snapshot has neither.
 expect.addSnapshotSerializer({
   test: isResult,
-  serialize: ({ number: _number, ...rest }: Record<string, unknown>, config, indentation, depth, refs, print) =>
-    print(rest, config, indentation, depth, refs),
+  serialize: (
+    { number: _number, ...rest }: Record<string, unknown>,
+    config,
+    indentation,
+    depth,
+    refs,
+    print,
+  ) => print(rest, config, indentation, depth, refs),
 });
 expect.addSnapshotSerializer({
   test: (value) => value instanceof CommandError,

@@ -8,11 +8,11 @@ import {
 } from '../../topology/definition.ts';
 import { checkRequirementNames } from '../../topology/requirements.ts';
 import { UsageError } from '../../common/errors.ts';
-import { describeOptions } from './describe-options.ts';
+import { enclosingBlocks } from './describe-options.ts';
 import { choice, validate } from '../../common/validate.ts';
 import { type ResolvedMarkers, resolveMarkers } from '../../runner/markers.ts';
 import { declarations } from './declarations.ts';
-import { isSelected } from '../../runner/selection.ts';
+import { isPicked, isSelected } from '../../runner/selection.ts';
 import type { RunSettings } from '../../runner/settings.ts';
 import { tryOf } from './worker.ts';
 
@@ -58,17 +58,23 @@ function createTest<Context>(topologies: readonly TopologyDefinition[]): TestAPI
   const base = TestRunner.createTaskCollector(function (this: object, name: unknown, ...rest: unknown[]) {
     const settings = runSettings();
     const options = rest.find((argument) => typeof argument === 'object' && argument !== null) ?? {};
-    const markers = resolveMarkers([...describeOptions(), options], settings.trackers);
+    const blocks = enclosingBlocks();
+    const markers = resolveMarkers([...blocks.map((block) => block.options), options], settings.trackers);
+    const collector = TestRunner.getCurrentSuite();
+    const titleOn = (topology: TopologyDefinition): string =>
+      topologies.length > 1 ? `${String(name)} (${topology.name})` : String(name);
+    const nameOn = (topology: TopologyDefinition): string =>
+      [...blocks.map((block) => block.name), titleOn(topology)].join(' > ');
+    (collector.file.meta.shadowDeclared ??= []).push(...topologies.map(nameOn));
     const { tier, importance, tickets } = markers;
     for (const topology of chooseTopologies(topologies, markers, settings)) {
       const traits = markers.knownBugs.flatMap((bug) => bug.requires ?? []);
       checkRequirementNames([...markers.requires, ...traits], slotsOf(topology));
       const record = { topology: topology.name, tier, importance, tickets };
       if (!isSelected(record, settings.selection)) continue;
+      if (!isPicked(settings.picked, collector.file.name, nameOn(topology))) continue;
 
-      const collector = TestRunner.getCurrentSuite();
-      const title = topologies.length > 1 ? `${String(name)} (${topology.name})` : name;
-      Reflect.apply(Reflect.get(collector.test, 'fn') as () => void, this, [title, ...rest]);
+      Reflect.apply(Reflect.get(collector.test, 'fn') as () => void, this, [titleOn(topology), ...rest]);
       const task = collector.tasks.at(-1) as RunnerTestCase;
       task.meta.shadow = record;
       declarations.set(task, { topology, markers, record });

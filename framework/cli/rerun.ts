@@ -1,0 +1,50 @@
+import { relative, resolve } from 'node:path';
+
+import { escapeRegExp } from '../common/regexp.ts';
+import { parseDistros } from '../images/distro.ts';
+import { OUTSIDE_TESTS, type TestResult } from '../reports/result.ts';
+import type { RunSettings } from '../runner/settings.ts';
+import { quoteAll } from '../transport/quote.ts';
+import { type Arguments, type Flag, FLAGS } from './flags.ts';
+
+/** Gives the command line that runs one test again. */
+export type Rerun = (test: TestResult) => string;
+
+/** Those of the given flags that decide where and how tests run, such as `--source`, as words. */
+export function conditionFlags({ flags }: Arguments): string[] {
+  return [...flags]
+    .filter(([name]) => (FLAGS[name] as Flag).isCondition)
+    .flatMap(([name, values]) =>
+      values.length === 0 ? `--${name}` : values.map((value) => `--${name}=${value}`),
+    );
+}
+
+/** How to run a test of this run alone. `dir` is the folder that the tests' files are relative to. */
+export function rerunCommand(args: Arguments, settings: RunSettings, dir: string): Rerun {
+  const command = process.env['npm_lifecycle_event'] === 'test' ? 'npm test --' : 'npx shadow-test';
+  const conditions = conditionFlags(args).filter((flag) => !flag.startsWith('--distro='));
+  const distros = args.flags.has('distro') ? parseDistros(settings.distros, settings.root) : [];
+  return ({ file, titles, distro, topology }) => {
+    const name = titles.map((title, at) =>
+      at === titles.length - 1 ? toPattern(title) : escapeRegExp(title),
+    );
+    return `${command} ${quoteAll([
+      args.flags.has('builtin') ? file : relative('.', resolve(dir, file)),
+      ...(titles.at(-1) === OUTSIDE_TESTS
+        ? []
+        : ['-t', `^${name.join(' > ')}$`.replace(/\p{Cc}/gu, escapeControl)]),
+      ...distros.filter(({ label }) => label === distro).map(({ word }) => `--distro=${word}`),
+      ...(settings.selection.topologies.includes(topology) ? [`--topology=${topology}`] : []),
+      ...conditions,
+    ])}`;
+  };
+}
+
+// Results number the tests that share a name.
+function toPattern(title: string): string {
+  return escapeRegExp(title).replace(/ \\\(\d+\\\)$/, '($&)?');
+}
+
+function escapeControl(character: string): string {
+  return `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`;
+}

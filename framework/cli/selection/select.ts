@@ -1,0 +1,38 @@
+import { UsageError } from '../../common/errors.ts';
+import { listFiles } from '../../vitest/open.ts';
+import type { RunRequest } from '../../vitest/request.ts';
+import { type Arguments, lastValue } from '../flags.ts';
+import { lastFailures } from './last-failed.ts';
+import { narrowTo } from './picks.ts';
+import { resolvePlaces, type Say } from './places.ts';
+import { testsAffectedSince } from './source-impact.ts';
+
+/** No test is left to run, and that is no mistake in the command line. */
+export class NothingToRunError extends UsageError {}
+
+/** Narrows a request by the FILE arguments that are no plain test files, by `--last-failed` and by `--affected`. */
+export async function selectTests(args: Arguments, given: RunRequest, say: Say): Promise<RunRequest> {
+  let request = await resolvePlaces(given, say);
+  if (args.flags.has('last-failed')) {
+    request = narrowTo(request, lastFailures(request.settings.artifactsDir));
+    checkNotEmpty(request, 'None of the selected tests failed in the last run.');
+  }
+  if (!args.flags.has('affected')) return request;
+  return selectAffected(request, lastValue(args, 'affected') ?? 'HEAD', say);
+}
+
+/** Narrows a request to what the changes since `ref` can affect; with `null`, those since each test last ran. */
+export async function selectAffected(given: RunRequest, ref: string | null, say: Say): Promise<RunRequest> {
+  const { picks, why } = await testsAffectedSince(given, await listFiles(given), ref);
+  const request = narrowTo(given, picks);
+  const changes = ref === null ? 'the change' : `the changes since ${ref}`;
+  checkNotEmpty(request, `No test can be affected by ${changes}.`);
+  if (picks.length > 0) say([`Running what can be affected by ${changes}:`, ...why].join('\n'));
+  return request;
+}
+
+/** Throws when nothing is picked, unless `--passWithNoTests` allows that. */
+export function checkNotEmpty({ settings, options }: RunRequest, message: string): void {
+  if (Object.keys(settings.picked ?? {}).length === 0 && !options.passWithNoTests)
+    throw new NothingToRunError(message);
+}
