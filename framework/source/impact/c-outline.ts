@@ -48,6 +48,7 @@ export function outlineOf(source: string): Outline {
     if (isDirective[open] || !/^\{\s*$/.test(lines[open] ?? '')) continue;
     const close = lines.findIndex((line, at) => at > open && /^[{}]/.test(line));
     let from = open;
+    while (from > restFrom && lines[from - 1]?.trim() === '') from--;
     while (from > restFrom && !isDirective[from - 1] && !/(^|[;}])\s*$/.test(lines[from - 1] ?? '')) from--;
     const name = nameIn(lines.slice(from, open).join(' '));
     if (name === null || !/^\}\s*$/.test(lines[close] ?? '')) continue;

@@ -22,12 +22,23 @@ export interface Difference {
 
 const SHORT_HASH = 12;
 
+// A run looks at several states of one tree, in which most files are the same.
+const known = new Map<string, [string, string][]>();
+
 /** The fingerprint of a tree's files. Comments and indentation in C files are left out. */
 export function fingerprintOf(files: SourceFiles): Fingerprint {
-  const parts = [...files].flatMap(([path, content]): [string, Buffer | string][] =>
-    isCompiled(path) ? partsOf(path, content.toString('latin1')) : [[path, content]],
-  );
-  return Object.fromEntries(parts.map(([part, text]) => [part, digest(text).slice(0, SHORT_HASH)]));
+  const hashed = [...files].flatMap(([path, content]) => {
+    const key = `${path} ${digest(content)}`;
+    if (!known.has(key)) {
+      const parts = isCompiled(path) ? partsOf(path, content.toString('latin1')) : [[path, key] as const];
+      known.set(
+        key,
+        parts.map(([part, text]) => [part, digest(text).slice(0, SHORT_HASH)]),
+      );
+    }
+    return known.get(key) ?? [];
+  });
+  return Object.fromEntries(hashed);
 }
 
 /** The parts that were changed, added or removed. */
