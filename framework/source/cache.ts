@@ -16,7 +16,7 @@ export interface Snapshot {
   programs: Buffer | null;
 }
 
-const KEPT_BUILDS = 8;
+const KEPT_BUILDS = 12;
 
 /** The folder of kept builds, or of the maps of what tests executed. Each is one file. */
 export function buildCacheFolder(kind: 'source-builds' | 'test-maps' = 'source-builds'): string {

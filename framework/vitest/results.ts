@@ -40,7 +40,9 @@ export function toFailure(error: SerializedError, root: string): Failure {
   const frames = (error.stacks ?? parseStack(error.stack ?? ''))
     .filter(({ file }) => isAbsolute(file) && !file.startsWith(FRAMEWORK))
     .map(({ file, line, column }) => `${relative(root, file)}:${line}:${column}`)
-    .filter((frame) => !frame.includes('node_modules/'));
+    .filter((frame) => !frame.includes('node_modules/'))
+    // A line with a callback on it comes up once for each call.
+    .filter((frame, at, all) => at === all.findIndex((each) => lineOf(each) === lineOf(frame)));
   const cause = error.cause?.message ? `\nCaused by: ${error.cause.message}` : '';
   return {
     // That is vitest's answer to a FILE:LINE that selects nothing.
@@ -97,6 +99,10 @@ export function resultsOfSuites(module: TestModule): TestResult[] {
       startedAt: Date.now(),
       durationMs: 0,
     }));
+}
+
+function lineOf(frame: string): string {
+  return frame.replace(/:\d+$/, '');
 }
 
 function placeOf(module: TestModule): Pick<TestResult, 'distro' | 'file'> {

@@ -36,7 +36,7 @@ make_variable() {
 }
 
 cc=$(make_variable CC)
-# Backtraces need line numbers and frame pointers, whatever CFLAGS says.
+# Backtraces need line numbers and frame pointers, also when the user replaces CFLAGS.
 compile="$cc -g1 -fno-omit-frame-pointer"
 link="$cc -static-libgcc -Wl,--wrap=signal,--wrap=sigaction,--wrap=sigprocmask"
 
