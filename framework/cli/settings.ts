@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { parseDistros } from '../images/distro.ts';
 import { checkSourceTree } from '../source/check-tree.ts';
-import { type Sanitizer, SANITIZERS, sanitizersOf } from '../source/sanitizers.ts';
+import { type Sanitizer, SANITIZERS, sanitizersOf } from '../source/faults/sanitizers.ts';
 import { choice, validate } from '../common/validate.ts';
 import { IMPORTANCES, ISOLATIONS, ticketSchema, TIERS } from '../runner/markers.ts';
 import { defaultSettings, type RunSettings } from '../runner/settings.ts';

@@ -1,5 +1,5 @@
 import type { HostBaseline } from '../restore/baseline.ts';
-import type { ProgramRecords } from '../source/records.ts';
+import type { ProgramRecords } from '../source/faults/records.ts';
 import type { Remote } from '../transport/remote.ts';
 
 /** The restore of a machine that outlives the run. It began before any set-up, which it undoes as well. */

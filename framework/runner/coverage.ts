@@ -1,5 +1,5 @@
 import type { SourceBuild } from '../source/build.ts';
-import type { FileCounts } from '../source/gcov.ts';
+import type { FileCounts } from '../source/coverage/gcov.ts';
 import type { RunEvent } from '../reports/record.ts';
 import { messageOf } from '../common/errors.ts';
 

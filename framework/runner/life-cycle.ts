@@ -229,7 +229,7 @@ export class TestLifeCycle {
   #bugBehindAll({ errors }: Standing, crashes: readonly (CrashError | SanitizerError)[]): KnownBug | null {
     const causes = [
       ...crashes.map((crash) => bugBehindCrash(this.#bugs, crash)),
-      ...errors.map((error) => bugBehindError(this.#bugs, error, this.#log.commands)),
+      ...errors.map((error) => bugBehindError(this.#bugs, error, this.#log.commands, crashes)),
     ];
     return causes.includes(undefined) ? null : (causes[0] ?? null);
   }

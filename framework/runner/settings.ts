@@ -1,4 +1,4 @@
-import type { Sanitizer } from '../source/sanitizers.ts';
+import type { Sanitizer } from '../source/faults/sanitizers.ts';
 import type { PickedTests, Selection } from './selection.ts';
 
 /** Everything that decides how a run goes. It is plain data, since workers get a copy. Paths are absolute. */

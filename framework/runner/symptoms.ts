@@ -24,11 +24,12 @@ export function failureText({ message, diff }: Pick<RecordedError, 'message' | '
   return stripVTControlCharacters([message, diff].filter(Boolean).join('\n\n'));
 }
 
-/** The bug that accounts for a failure of a test that ran these commands, if any does. */
+/** The bug that accounts for a failure of a test with these commands and crashes, if any does. */
 export function bugBehindError(
   bugs: readonly KnownBug[],
   error: RecordedError,
   log: readonly LoggedCommand[],
+  crashes: readonly (CrashError | SanitizerError)[],
 ): KnownBug | undefined {
   if (!error.blamesSoftware) return undefined;
   const commands = log.filter(({ kind }) => kind !== 'query');
@@ -36,10 +37,16 @@ export function bugBehindError(
   const command = log.find(({ number }) => String(number) === named) ?? commands.at(-1);
   const couldNotRun = ({ exitCode }: LoggedCommand): boolean => NOT_RUN.includes(exitCode ?? 0);
 
+  // A crash's backtrace is not repeated in the failure that the crash has caused.
+  const texts = (signal: string | undefined): string[] => [
+    failureText(error),
+    ...crashes.flatMap((crash) => ('signal' in crash && crash.signal === signal ? crash.message : [])),
+  ];
+
   const shows = ({ exitCode, signal, message }: Symptom): boolean =>
     (exitCode === undefined ? !(command && couldNotRun(command)) : exitCode === command?.exitCode) &&
     (signal === undefined || isSameSignal(signal, command?.crash ?? command?.signal)) &&
-    holds(failureText(error), message);
+    texts(signal).some((text) => holds(text, message));
   return bugs.find((bug) => {
     const symptoms = symptomsOf(bug);
     return symptoms.length > 0 ? symptoms.some(shows) : !commands.some(couldNotRun);

@@ -7,12 +7,12 @@ import { withBuildLock } from '../images/build-lock.ts';
 import type { Distro } from '../images/distro.ts';
 import type { Progress } from '../images/progress.ts';
 import { Builder, builderTools, type BuildOptions } from './builder.ts';
-import { lostContainers, sumCounters } from './counters.ts';
+import { lostContainers, sumCounters } from './coverage/counters.ts';
 import { describeTree } from './describe-tree.ts';
-import { type FileCounts, parseGcov } from './gcov.ts';
+import { type FileCounts, parseGcov } from './coverage/gcov.ts';
 import type { Overlay } from './overlay.ts';
 import { ensureBuilderImage } from './recipe.ts';
-import { Symboliser } from './symboliser.ts';
+import { Symboliser } from './faults/symboliser.ts';
 import { isBuildSystem, readSourceTree, type SourceFiles } from './tree.ts';
 import { Workspace } from './workspace.ts';
 

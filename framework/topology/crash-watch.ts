@@ -1,4 +1,4 @@
-import type { Fault } from '../source/fault-log.ts';
+import type { Fault } from '../source/faults/fault-log.ts';
 import type { CommandOptions, CommandResult, LoggedCommand } from '../transport/command.ts';
 import { describeResult } from '../transport/command-error.ts';
 import type { CommandLog } from './command-log.ts';
@@ -97,7 +97,9 @@ export class CrashWatch {
       : 'a process that no command was waiting for';
     if (signal === null) return new SanitizerError(text, `This report is about ${program}, in ${command}`);
     const result = entry && this.#results.get(entry);
-    const circumstances = result ? describeResult(result) : `It ran in ${command}`;
+    // SSH has no name for some signals.
+    const named = result?.signal?.includes('@') ? { ...result, signal } : result;
+    const circumstances = named ? describeResult(named) : `It ran in ${command}`;
     return new CrashError(signal, `${program} died of ${signal}. ${ADVICE}\n${text}\n${circumstances}`);
   }
 

@@ -1,4 +1,4 @@
-import { SANITIZERS } from '../source/sanitizers.ts';
+import { SANITIZERS } from '../source/faults/sanitizers.ts';
 import type { Requirement, Role, Software } from '../roles/role.ts';
 import { UsageError } from '../common/errors.ts';
 import { didYouMean } from '../common/nearest.ts';

@@ -167,7 +167,7 @@ describe('a git checkout with edits, stale objects and no configure', () => {
       'in a pipeline in the background': written,
       'beside one that is expected': `${written}Command #2 `,
       'setuid under su': String.raw`^chage died of ${segv}.*\n +#2 main ${inChage}\nCommand #\d+ [^]*su tuser`,
-      'unnamed by SSH': String.raw`^groupadd died of SIGBUS\.[^]* planted lib/planted.h:23\n`,
+      'unnamed by SSH': String.raw`^groupadd died of SIGBUS\.[^]* planted lib/planted.h:23\n[^]* killed by SIGBUS:`,
       abort: String.raw`^groupadd died of SIGABRT[^]* abort .*\n.* planted lib/planted.h:21\n +abort\(\);`,
       recursion: String.raw`#0 descend lib/planted.h:8\n.*\n +\(63 more of the same\)`,
       'null call': String.raw`#1 planted lib/planted.h:27\n.*\n +#2 main ${inGroupadd}\n`,

@@ -1,6 +1,6 @@
 import { allFinished, type UndoStack } from '../../common/undo-stack.ts';
 import { createNetwork } from '../../engine/network.ts';
-import { recordsOf } from '../../source/records.ts';
+import { recordsOf } from '../../source/faults/records.ts';
 import type { Machine } from '../machine.ts';
 import type { PreparedImage, Provider, ProviderContext, WantedHost } from '../provider.ts';
 import { startContainerMachine } from './container-machine.ts';

@@ -1,4 +1,4 @@
-import type { FileCounts } from '../../source/gcov.ts';
+import type { FileCounts } from '../../source/coverage/gcov.ts';
 
 /** Adds up the counts of each source file, whichever object file or distro they came from. Sorted by path and line. */
 export function mergeCounts(counts: readonly FileCounts[]): FileCounts[] {

@@ -1,4 +1,4 @@
-import type { FileCounts } from '../../source/gcov.ts';
+import type { FileCounts } from '../../source/coverage/gcov.ts';
 
 /** A row for each file, then one for each top folder and one for the whole tree. */
 export function renderTable(files: readonly FileCounts[]): string {

@@ -3,7 +3,7 @@ import { join, posix } from 'node:path';
 import libCoverage, { type FileCoverageData, type Range } from 'istanbul-lib-coverage';
 import libReport from 'istanbul-lib-report';
 import reports from 'istanbul-reports';
-import type { FileCounts } from '../../source/gcov.ts';
+import type { FileCounts } from '../../source/coverage/gcov.ts';
 import { mergeCounts } from './merge.ts';
 import { renderTable } from './table.ts';
 

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { bareAddresses, parseAddr2line, symbolise } from '../../../framework/source/backtrace.ts';
+import { bareAddresses, parseAddr2line, symbolise } from '../../../framework/source/faults/backtrace.ts';
 import { describeWarnings, warningsIn } from '../../../framework/source/build-log.ts';
-import { parseFaults } from '../../../framework/source/fault-log.ts';
-import { sanitizersOf } from '../../../framework/source/sanitizers.ts';
+import { parseFaults } from '../../../framework/source/faults/fault-log.ts';
+import { sanitizersOf } from '../../../framework/source/faults/sanitizers.ts';
 
 const FILES = new Map([
   ['src/chage.c', Buffer.from('int main(void)\n{\n\treturn sum();\n}\n')],
@@ -56,11 +56,12 @@ test('symbolise names the files of the tree, spells out inlined calls and stops 
     '    #1 0x51  (/usr/bin/chage+0x51) (BuildId: 81a0)',
     '    #2 0x7f in __libc_start_main (/lib/libc.so.6+0x29d64)',
   ].join('\n');
-  const [inlined = [], unknown] = parseAddr2line(
-    '0x0051\nsum\n/build/tree/src/../lib/sum.h:1 (discriminator 2)\nmain\n/build/tree/src/chage.c:3\n0x0052\n??\n??:0\n',
+  const [inlined = [], unknown, lineless] = parseAddr2line(
+    '0x0051\nsum\n/build/tree/src/../lib/sum.h:1 (discriminator 2)\nmain\n/build/tree/src/chage.c:3\n0x0052\n??\n??:0\n0x0053\nmalloc\n??:?\n',
   );
 
   expect(unknown).toEqual([]);
+  expect(lineless).toEqual([{ name: 'malloc', place: '' }]);
   expect(bareAddresses(report)).toContainEqual({ program: 'chage', offset: '0x51' });
   expect(symbolise(report, (program) => (program === 'chage' ? inlined : []), FILES).split('\n')).toEqual([
     'lib/sum.h:1:14: runtime error: signed integer overflow',

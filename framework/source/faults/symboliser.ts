@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
-import { messageOf } from '../common/errors.ts';
-import { unpackFiles } from './archive.ts';
+import { messageOf } from '../../common/errors.ts';
+import { unpackFiles } from '../archive.ts';
 import { bareAddresses, type Frame, parseAddr2line, symbolise } from './backtrace.ts';
-import type { SourceFiles } from './tree.ts';
+import type { SourceFiles } from '../tree.ts';
 
 /** Gives the output of `addr2line -afi` for offsets in a program. */
 export type Addr2line = (program: Buffer, offsets: readonly string[]) => Promise<string>;

@@ -1,4 +1,4 @@
-import { pathInTree, type SourceFiles } from './tree.ts';
+import { pathInTree, type SourceFiles } from '../tree.ts';
 
 /** What one object file counted in one source file. A header has one of these for each object that uses it. */
 export interface FileCounts {

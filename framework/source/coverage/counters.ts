@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { packFiles, unpackFiles } from './archive.ts';
+import { packFiles, unpackFiles } from '../archive.ts';
 
 /**
  * Adds up the counters that containers have handed in, and returns an archive with a file for each

@@ -1,6 +1,6 @@
 import { constants } from 'node:os';
-import { decode } from '../transport/bytes.ts';
-import type { Remote } from '../transport/remote.ts';
+import { decode } from '../../transport/bytes.ts';
+import type { Remote } from '../../transport/remote.ts';
 
 /** A crash or a sanitizer's report, as a program of a source build has recorded it. */
 export interface Fault {
@@ -27,7 +27,7 @@ size=$(wc -c <"$1") && echo "$state" && tail -c +9 "$1" | tr -d '\0' &&
 
 const FULL = '2';
 const OVERFLOW: Fault = {
-  program: 'A program',
+  program: 'an unknown program',
   sessions: [],
   signal: null,
   wasSent: false,

@@ -1,6 +1,6 @@
-import type { Remote } from '../transport/remote.ts';
+import type { Remote } from '../../transport/remote.ts';
 import { type Fault, takeFaults } from './fault-log.ts';
-import { ExecutedFunctions } from './impact/executed.ts';
+import { ExecutedFunctions } from '../impact/executed.ts';
 
 /** What the programs of a source build have recorded on a host. */
 export interface ProgramRecords {

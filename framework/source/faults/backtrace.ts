@@ -1,11 +1,11 @@
 import { posix } from 'node:path';
-import { pathInTree, type SourceFiles } from './tree.ts';
+import { pathInTree, type SourceFiles } from '../tree.ts';
 
 /** A place in a program. */
 export interface Frame {
   /** The function, or empty when it is not known. */
   readonly name: string;
-  /** `FILE:LINE`, or where there is no debug information `(MODULE+OFFSET)`. */
+  /** `FILE:LINE`; without debug information, `(MODULE+OFFSET)` or nothing. */
   readonly place: string;
 }
 
@@ -31,7 +31,10 @@ export function parseAddr2line(output: string): Frame[][] {
     .split(/^0x[\da-f]+\n/m)
     .slice(1)
     .map((block) =>
-      [...block.matchAll(/^(.*)\n(.+:[1-9]\d*)/gm)].map(([, name = '', place = '']) => ({ name, place })),
+      [...block.matchAll(/^(?!\?)(.*)\n(.+:[1-9]\d*)?.*\n/gm)].map(([, name = '', place = '']) => ({
+        name,
+        place,
+      })),
     );
 }
 
