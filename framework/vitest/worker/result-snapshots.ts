@@ -3,7 +3,7 @@ import { expect } from 'vitest';
 import { CommandError } from '../../transport/command-error.ts';
 import { isResult } from '../../transport/output.ts';
 
-// A command's duration differs in every run, and its number with whatever ran before it, so a snapshot has neither.
+// A command's duration differs in every run, and its number with whatever ran before it, so a result's snapshot has neither.
 expect.addSnapshotSerializer({
   test: isResult,
   serialize: (
@@ -18,7 +18,7 @@ expect.addSnapshotSerializer({
 expect.addSnapshotSerializer({
   test: (value) => value instanceof CommandError,
   serialize: ({ name, message }: CommandError) =>
-    `[${name}: ${message.replace(/^Command #\d+ (?:(timed out) after \d+ ms)?/, 'Command $1')}]`,
+    `[${name}: ${message.replace(/^(Command #\d+ timed out) after \d+ ms/, '$1')}]`,
 });
 
 // `durationMs` is not enumerable, so toEqual would miss it where the expected object names it.
