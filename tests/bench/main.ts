@@ -22,6 +22,9 @@ const TARGETS: Record<string, ['at most' | 'at least', number]> = {
   workerPeakMb: ['at most', 300],
   growth: ['at most', 12],
   incrementalOverFirst: ['at most', 0.2],
+  wholeOverWatch: ['at least', 30],
+  wholeOverAffected: ['at least', 8],
+  missedByAffected: ['at most', 0],
 };
 
 function describe(key: string, value: number): string {

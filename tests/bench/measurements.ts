@@ -7,6 +7,7 @@ import type { Container } from '../../framework/engine/container.ts';
 import { runStep } from '../../framework/source/run-step.ts';
 import { root } from '../../scripts/compile.js';
 import { shadowSource } from '../harness/support/shadow-source.ts';
+import { editLoop, plantedFaults } from './edit-loop.ts';
 import { alternate, npmTest, period, type TimedRun } from './timing.ts';
 
 const REFERENCE = 'tests/bench/suites/reference.test.ts';
@@ -116,4 +117,6 @@ export const MEASUREMENTS: Record<string, (bench: Bench) => Promise<Figures>> = 
   long: longRun,
   growth,
   build,
+  edit: editLoop,
+  planted: plantedFaults,
 };

@@ -15,10 +15,10 @@ test('a result and an error are the same snapshot every time', async ({ client }
       }
     `);
     await expect(client.exec(['false'])).rejects.toThrowErrorMatchingInlineSnapshot(
-      `[CommandError: Command exited with 1: false]`,
+      `[CommandError: Command #1 exited with 1: false]`,
     );
     await expect(client.exec(['sleep', 9], { timeout: 50 })).rejects.toMatchInlineSnapshot(
-      `[CommandError: Command timed out: sleep 9]`,
+      `[CommandError: Command #2 timed out: sleep 9]`,
     );
   }
 });
