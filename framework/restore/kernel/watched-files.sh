@@ -8,8 +8,8 @@ net_admin=$((${capabilities:-0} >> 12 & 1))
 sys_admin=$((${capabilities:-0} >> 21 & 1))
 
 [ "$net_admin" = 0 ] || echo network
-# With SYS_ADMIN, a test can make a read-only /proc/sys writable.
-[ "$sys_admin" = 1 ] || [ -w /proc/sys/kernel/hostname ] || exit 0
+# With SYS_ADMIN, a test can make a read-only /proc/sys writable. busybox's test -w would ignore the mount.
+[ "$sys_admin" = 1 ] || (true >>/proc/sys/kernel/hostname) 2>/dev/null || exit 0
 cd /proc/sys || exit 0
 for name in kernel/msgm* kernel/sem kernel/shmall kernel/shmm* kernel/shm_rmid_forced fs/mqueue user \
   net/core net/unix net/ipv4 net/ipv6; do

@@ -93,6 +93,11 @@ export class Checkpoint {
     return this.#stored.survey;
   }
 
+  /** The trees that it holds, besides those that its patterns match. */
+  get roots(): readonly string[] {
+    return this.#stored.scope.roots;
+  }
+
   /** Whether it puts this path back. */
   covers(path: string): boolean {
     const { roots, patterns = [] } = this.#stored.scope;

@@ -61,6 +61,13 @@ export function cameAfter({ folders, paths }: HomeSurvey, path: string): boolean
   );
 }
 
+/** The new homes and spools that are, or hold, one of the paths that a test changed through `fs`. */
+export function touchedHomes(before: HomeSurvey, now: HomeSurvey, touched: readonly string[]): string[] {
+  return newPaths(before, now).filter(
+    (home) => isInBase(home, before) && touched.some((path) => isWithin(path, home)),
+  );
+}
+
 /** The homes and spools of the accounts of `before` that are gone. */
 export function lostHomes(before: HomeSurvey, now: HomeSurvey): string[] {
   const present = new Set(now.paths);

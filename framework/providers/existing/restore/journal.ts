@@ -10,6 +10,7 @@ import {
   orphanedHomes,
   type HomeSurvey,
   takeSurvey,
+  touchedHomes,
 } from './homes.ts';
 import { Checkpoint } from './checkpoint.ts';
 import { Remover } from './remover.ts';
@@ -25,7 +26,7 @@ export interface Rollback {
   readonly kept: string | null;
 }
 
-/** The stack of checkpoints on a host. Restoring them from the newest to the oldest gives the host as it was before the run. */
+/** The checkpoints on a host. Restoring them from the newest to the oldest gives the host as the run found it. */
 export class Journal {
   /** The checkpoints, oldest first. */
   readonly checkpoints: Checkpoint[] = [];
@@ -78,7 +79,13 @@ export class Journal {
     if (above.length > 0) now = await takeSurvey(remote, before);
     // These go first: once the account files are back, nothing says whose they were.
     const { homes, parents } = await newHomes(remote, before, now, made);
-    await remover.remove(homes, parents);
+    // The test may have given such a home to root and deleted its account, which leaves no other trace.
+    const touched = touchedHomes(
+      before,
+      now,
+      above.flatMap(({ roots }) => roots),
+    );
+    await remover.remove([...homes, ...touched], parents);
     await base.restore((await base.scan()).changes, remover);
     await remover.remove(await orphanedHomes(remote, before, now));
     // Whatever has appeared meanwhile is somebody else's, and was there before the next test.

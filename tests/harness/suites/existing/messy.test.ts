@@ -10,6 +10,9 @@ test('makes a mess', async ({ client }) => {
   await client.useradd('-M', '-d', '/home/resident', 'lodger');
   await client.run('useradd -m gone && touch /var/mail/gone /var/mail/plain && chown gone /var/mail/gone');
   await client.userdel('gone');
+  await client.run('useradd -m given && touch /var/mail/given');
+  for (const path of ['/home/given', '/var/mail/given']) await client.fs.chown(path, 'root');
+  await client.userdel('given');
   await client.useradd('-m', 'brief');
   await client.fs.append('/home/brief/.profile', '# mine\n');
   await client.userdel('-r', 'brief');
