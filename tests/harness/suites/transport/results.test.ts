@@ -14,13 +14,16 @@ test('a result and an error are the same snapshot every time', async ({ client }
         "timedOut": false,
       }
     `);
-    await expect(client.exec(['false'])).rejects.toThrowErrorMatchingInlineSnapshot(
-      `[CommandError: Command #1 exited with 1: false]`,
-    );
-    await expect(client.exec(['sleep', 9], { timeout: 50 })).rejects.toMatchInlineSnapshot(
-      `[CommandError: Command #2 timed out: sleep 9]`,
-    );
   }
+});
+
+test('a CommandError can be a snapshot', async ({ client }) => {
+  await expect(client.exec(['false'])).rejects.toThrowErrorMatchingInlineSnapshot(
+    `[CommandError: Command #1 exited with 1: false]`,
+  );
+  await expect(client.exec(['sleep', 9], { timeout: 50 })).rejects.toMatchInlineSnapshot(
+    `[CommandError: Command #2 timed out: sleep 9]`,
+  );
 });
 
 test.for([2, 200_000])(
