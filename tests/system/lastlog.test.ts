@@ -1,6 +1,7 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import type { ShadowRole } from 'shadow-test-framework';
+import { lastlogLeftOut } from './support/change-bugs.ts';
 import { finding } from './support/known-bugs.ts';
 import { UIDS, addRecordedUsers, daysAgo, namesIn } from './support/login-records.ts';
 
@@ -45,13 +46,7 @@ describe('lastlog', { tier: 1, requires: 'lastlog' }, () => {
 
   test(
     'prints the host',
-    {
-      knownBug: finding('lastlog-left-out-of-build', '>=4.17.3 <4.20.0', {
-        introducedBy: '9eea4bc9',
-        fixedBy: '82e27970',
-        symptom: { exitCode: 0, message: /Username +Port +Latest/ },
-      }),
-    },
+    { knownBug: lastlogLeftOut({ exitCode: 0, message: /Username +Port +Latest/ }) },
     async ({ client }) => {
       await prepare(client);
 

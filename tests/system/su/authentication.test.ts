@@ -71,6 +71,7 @@ describe('su run by a user', { tier: 1, importance: 'high', requires: 'su' }, ()
 
       const result = await client.interactive.su(['tuser'], { ...asCaller, newPassword: NEW_PASSWORD });
 
+      expect(result).toExitWith(0);
       expect(sessionOf(result)).toMatchObject({ user: 'tuser' });
       expect(await hasPassword(client, NEW_PASSWORD)).toBe(true);
     },

@@ -1,7 +1,5 @@
-import type { KnownBug } from 'shadow-test-framework';
+import type { KnownBug, Symptom } from 'shadow-test-framework';
 import { finding } from './known-bugs.ts';
-
-type Symptom = NonNullable<KnownBug['symptom']>;
 
 /** Dates are read in the caller's time zone, so they can move by a day. */
 export function localDates(symptom: Symptom): KnownBug {

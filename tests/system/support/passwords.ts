@@ -12,14 +12,18 @@ export const NEW_HASH =
 export const LAST_CHANGE = 19732;
 
 /** Adds a user with the shell /bin/sh, whose password is `PASSWORD` since `LAST_CHANGE`. */
-export async function addUser(client: ShadowRole, name = 'tuser', ...args: (string | number)[]) {
+export async function addUser(
+  client: ShadowRole,
+  name = 'tuser',
+  ...args: (string | number)[]
+): Promise<void> {
   await client.useradd('-p', HASH, '-s', '/bin/sh', ...args, name, {
     env: { SOURCE_DATE_EPOCH: String(LAST_CHANGE * 86_400) },
   });
 }
 
 /** Makes a tree for --prefix or --root that has tuser, as the host does, so a write to the wrong one shows. */
-export async function treeWithUser(client: ShadowRole) {
+export async function treeWithUser(client: ShadowRole): Promise<string> {
   await addUser(client);
   return client.createTree();
 }
@@ -37,19 +41,29 @@ export async function inGroupPassword(client: ShadowRole, password: string, grou
 }
 
 /** Whether `password` is the user's. */
-export async function hasPassword(client: ShadowRole, password: string, user = 'tuser', root?: string) {
+export async function hasPassword(
+  client: ShadowRole,
+  password: string,
+  user = 'tuser',
+  root?: string,
+): Promise<boolean> {
   const accounts = await client.accounts(root === undefined ? {} : { root });
   return client.verifyPassword(accounts.shadow(user)?.password ?? '!', password);
 }
 
 /** A group's stored password, from gshadow where it has an entry. */
-export async function groupHash(client: ShadowRole, group = 'team') {
+export async function groupHash(client: ShadowRole, group = 'team'): Promise<string> {
   const accounts = await client.accounts();
   return (accounts.gshadow(group) ?? accounts.group(group))?.password ?? '!';
 }
 
 /** Replaces the line of `name` in an account file, or removes it. */
-export async function replaceEntry(client: ShadowRole, file: string, name: string, line?: string) {
+export async function replaceEntry(
+  client: ShadowRole,
+  file: string,
+  name: string,
+  line?: string,
+): Promise<void> {
   const lines = (await client.fs.read(file)).split('\n');
   const replacement = line === undefined ? [] : [line];
   await client.fs.write(
@@ -59,7 +73,7 @@ export async function replaceEntry(client: ShadowRole, file: string, name: strin
 }
 
 /** Leaves tuser with its hash in /etc/passwd and no shadow entry. */
-export async function unshadowUser(client: ShadowRole) {
+export async function unshadowUser(client: ShadowRole): Promise<void> {
   const passwd = await client.fs.read('/etc/passwd');
   await client.fs.write(
     '/etc/passwd',
@@ -112,9 +126,10 @@ export async function permitInTree(client: ShadowRole, tree: string, program: st
 }
 
 /** Copies /bin/sh and its libraries into a tree. */
-export async function installShell(client: ShadowRole, tree: string) {
-  // glibc's ldd needs bash, and only sets this variable.
-  const libraries = `{ ldd /bin/sh || LD_TRACE_LOADED_OBJECTS=1 /bin/sh; } | grep -o '/[^ ]*'`;
+export async function installShell(client: ShadowRole, tree: string): Promise<void> {
+  // A host may lack ldd. musl's loader can stand in for it, and glibc's ldd only sets this variable.
+  const list = 'ldd /bin/sh || /lib/ld-musl-*.so.1 --list /bin/sh || LD_TRACE_LOADED_OBJECTS=1 /bin/sh';
+  const libraries = `{ ${list}; } | grep -o '/[^ ]*'`;
   await client.run(
     `for file in /bin/sh $(${libraries}); do mkdir -p "${tree}\${file%/*}" && cp -L "$file" "${tree}$file"; done`,
   );
