@@ -155,7 +155,9 @@ describe('vipw', { tier: 1, requires: 'vipw' }, () => {
     'holds the lock while a copy is edited, and leaves neither behind',
     { importance: 'high' },
     async ({ client }) => {
-      const { stdout } = await client.interactive.vipw([], { editor: `ls "$1" /etc/passwd.lock; ${editor}` });
+      const { stdout } = await client.interactive.vipw([], {
+        editor: `ls "$1" /etc/passwd.lock | cat; ${editor}`,
+      });
 
       expect(stdout).toMatch(/\/etc\/(passwd\.edit|\.vipw\.)\S*\s+\/etc\/passwd\.lock/);
       expect((await client.fs.list('/etc')).filter((name) => /^(passwd|\.vipw)\./.test(name))).toEqual([]);
