@@ -40,7 +40,8 @@ const LEFT_OUT = /--root|--prefix|--selinux|groupadd --password/;
 
 const NAME_TAKEN_FOR_VALUE = finding('name-taken-for-value', '*', {
   only: DEBIAN_OPTION_PARSING,
-  symptom: { exitCode: 0, message: /option '--[a-z-]+' requires an argument/ },
+  // The program goes on after getopt's complaint, and takes the name (status 0) or refuses it as a value (3).
+  symptom: [0, 3].map((exitCode) => ({ exitCode, message: /option '--[a-z-]+' requires an argument/ })),
 });
 
 /** The options that take a value, by the program's own help, so that a new one is tested too. */
@@ -190,7 +191,9 @@ describe('each option is refused when its value is missing, in', { tier: 2 }, ()
     ['chpasswd'],
     ['chgpasswd'],
   ] as const) {
-    const knownBug = program === 'chfn' || program === 'chsh' ? NAME_TAKEN_FOR_VALUE : [];
+    // chage and passwd answer a bad value as they do a missing one, and the last two take no name.
+    const showsBug = !['chage', 'passwd', 'chpasswd', 'chgpasswd'].includes(program);
+    const knownBug = showsBug ? NAME_TAKEN_FOR_VALUE : [];
     const input = `${program === 'chgpasswd' ? 'team' : 'tuser'}:${PASSWORD}\n`;
 
     test(program, { requires: program, knownBug }, async ({ client }) => {

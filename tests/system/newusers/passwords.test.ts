@@ -5,7 +5,7 @@ import { finding } from '../support/known-bugs.ts';
 import { added, BATCH_PASSWORD, batchLine, DEBIAN_OPTION_PARSING } from '../support/users.ts';
 
 const STOPS_AT_PASSWORD = finding('newusers-stops-early', '>=4.14.0', {
-  introducedBy: '1957c8c8',
+  introducedBy: '5b117d55',
   symptom: { message: /^\+ +"state": "locked"/m },
 });
 const NO_SHORT_ROOT = finding('newusers-lacks-short-root', '*', {

@@ -123,6 +123,26 @@ describe('usermod: another tree', { tier: 1, importance: 'high' }, () => {
     expect(changes).toChangeOnly({ passwd: { changed: { alice: { gid: 6003 } } } });
   });
 
+  const keepsRange = finding('subid-owner-unknown-to-host', '>=4.20.0', {
+    introducedBy: '0f713988',
+    symptom: { exitCode: 0, message: /-V 800000-800009 alice[^]*^\+ \{\}$/m },
+  });
+  test(
+    '--prefix -V removes the range of a user whom only the tree has',
+    { requires: 'subids', knownBug: keepsRange },
+    async ({ client }) => {
+      const root = await seedTree(client);
+      await addLines(client, { subuid: 'alice:800000:10' }, root);
+
+      const changes = await client.changes(
+        () => client.usermod('--prefix', root, '-V', '800000-800009', 'alice'),
+        { root },
+      );
+
+      expect(changes).toChangeOnly({ subuid: { removed: [{ owner: 'alice', start: 800_000, count: 10 }] } });
+    },
+  );
+
   const knownBug = finding('usermod-prefix-writes-host-faillog', '*', {
     symptom: { exitCode: 0, message: /^\+ +"size": \d{7},/m },
   });
