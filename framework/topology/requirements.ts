@@ -3,12 +3,12 @@ import type { Requirement, Role, Software } from '../roles/role.ts';
 import { UsageError } from '../common/errors.ts';
 import { didYouMean } from '../common/nearest.ts';
 import { isInRange, isRange } from '../common/versions.ts';
+import { MACHINE_REQUIREMENTS } from './machine-requirements.ts';
 import type { Member } from './role-instances.ts';
 import type { Slot } from './definition.ts';
 
 const PROGRAM = /^program:(\S+)$/;
 const RANGE = /^[\s<>=~^\d]/;
-const ALL_IDS = 2 ** 32 - 1;
 
 const GENERAL: Readonly<Record<string, Requirement>> = {
   container: async ({ host }) => (host.facts.disposable ? null : 'it needs a container that can be replaced'),
@@ -18,13 +18,7 @@ const GENERAL: Readonly<Record<string, Requirement>> = {
     host.facts.syslogFile === null ? 'the harness keeps no syslog on this host' : null,
   firewall: (role) => role.firewall.whyUnavailable(),
   hostname: (role) => role.hostname.whyUnavailable(),
-  async 'large-ids'({ host }) {
-    const { stdout } = await host.query('cat /proc/self/uid_map');
-    const mapped = [...stdout.matchAll(/(\d+)\n/g)].reduce((sum, [, count]) => sum + Number(count), 0);
-    return mapped >= ALL_IDS
-      ? null
-      : `its IDs cannot be mapped: the host's user namespace has only ${mapped}`;
-  },
+  ...MACHINE_REQUIREMENTS,
   ...Object.fromEntries(SANITIZERS.map((name) => [`sanitizer:${name}`, hasSanitizer(name)])),
 };
 
