@@ -66,6 +66,11 @@ export const FLAGS = {
     optional: true,
     help: 'with --source: build with sanitizers: address,undefined (default), leak',
   },
+  provider: {
+    isCondition: true,
+    value: 'NAME',
+    help: 'where hosts run: container (default), incus, incus-vm or qemu',
+  },
   hosts: {
     isCondition: true,
     value: 'FILE',

@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { parseDistros } from '../images/distro.ts';
+import { PROVIDER_NAMES } from '../providers/choose.ts';
 import { checkSourceTree } from '../source/check-tree.ts';
 import { type Sanitizer, SANITIZERS, sanitizersOf } from '../source/faults/sanitizers.ts';
 import { choice, validate } from '../common/validate.ts';
@@ -45,6 +46,7 @@ export function toSettings(args: Arguments): RunSettings {
     configureFlags,
     gcov: flags.has('gcov'),
     sanitizers: sanitizersOf(toSanitizers(args), configureFlags),
+    provider: oneOf('--provider', lastValue(args, 'provider')?.trim() ?? defaults.provider, PROVIDER_NAMES),
     hostsFile: existingPath(args, 'hosts', 'file'),
     privileged: flags.has('privileged'),
     debugOnFailure: flags.has('debug-on-failure'),
@@ -88,6 +90,8 @@ function checkCombinations(args: Arguments): void {
     throw new UsageError(
       '--isolation=container replaces hosts, which those of --hosts cannot be. Give one of them.',
     );
+  if (flags.has('hosts') && flags.has('provider'))
+    throw new UsageError('--provider makes new hosts, and --hosts uses existing ones. Give one of them.');
   if (flags.has('watch') && flags.has('shard'))
     throw new UsageError('--watch chooses its own tests, so it cannot be split with --shard.');
   const clash = NEEDS_CONTAINERS.find((name) => flags.has(name) && flags.has('hosts'));

@@ -1,17 +1,48 @@
-import type { Provider, ProviderContext } from './provider.ts';
+import { UsageError } from '../common/errors.ts';
+import type { Provider, ProviderCheck, ProviderContext } from './provider.ts';
+
+/** The values of `--provider`. The first is the default. */
+export const PROVIDER_NAMES = ['container', 'incus', 'incus-vm', 'qemu'] as const;
+
+/** A kind of host that the harness makes from an image. */
+export type ProviderName = (typeof PROVIDER_NAMES)[number];
 
 /** The settings that decide where hosts come from. */
 export interface ProviderChoice {
-  /** An `mhc.yaml` that lists existing hosts, or `null`. */
+  /** The kind of host to make. */
+  readonly provider: ProviderName;
+  /** An `mhc.yaml` that lists existing hosts to use instead, or `null`. */
   readonly hostsFile: string | null;
 }
 
 /** The provider that the settings name. Only its own code is loaded. */
 export async function createProvider(
-  { hostsFile }: ProviderChoice,
+  { provider, hostsFile }: ProviderChoice,
   context: ProviderContext,
 ): Promise<Provider> {
   if (hostsFile !== null)
     return new (await import('./existing/provider.ts')).ExistingProvider(context, hostsFile);
-  return new (await import('./containers/provider.ts')).ContainerProvider(context);
+  switch (provider) {
+    case 'container':
+      return new (await import('./containers/provider.ts')).ContainerProvider(context);
+
+    case 'incus':
+    case 'incus-vm':
+      throw new UsageError(`--provider=${provider} is not available in this version.`);
+
+    case 'qemu':
+      throw new UsageError('--provider=qemu is not available in this version.');
+  }
+}
+
+/** Whether this machine has what a provider needs besides the engine, which builds the images for all of them. */
+export async function checkProvider(provider: Exclude<ProviderName, 'container'>): Promise<ProviderCheck> {
+  switch (provider) {
+    case 'incus':
+    case 'incus-vm':
+      return { isUsable: false, text: 'not available in this version' };
+
+    case 'qemu':
+      return { isUsable: false, text: 'not available in this version' };
+  }
 }

@@ -83,5 +83,13 @@ export interface Provider {
   close(): Promise<void>;
 }
 
+/** What `doctor` says of a provider. */
+export interface ProviderCheck {
+  /** Whether it can start hosts on this machine. */
+  readonly isUsable: boolean;
+  /** What was found, or what is missing and how to get it. */
+  readonly text: string;
+}
+
 /** A test cannot get its hosts, for a reason that has been reported already. */
 export class HostsUnavailableError extends InfrastructureError {}

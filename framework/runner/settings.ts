@@ -1,3 +1,4 @@
+import type { ProviderName } from '../providers/choose.ts';
 import type { Sanitizer } from '../source/faults/sanitizers.ts';
 import type { PickedTests, Selection } from './selection.ts';
 
@@ -31,6 +32,8 @@ export interface RunSettings {
   readonly gcov: boolean;
   /** The sanitizers to build `source` with. */
   readonly sanitizers: readonly Sanitizer[];
+  /** The kind of host to make, unless there is a `hostsFile`. */
+  readonly provider: ProviderName;
   /** An `mhc.yaml` that lists existing hosts, or `null` for containers. */
   readonly hostsFile: string | null;
   /** Whether containers get the extra privileges that some tests require. */
@@ -66,6 +69,7 @@ export function defaultSettings(root: string): RunSettings {
     configureFlags: [],
     gcov: false,
     sanitizers: [],
+    provider: 'container',
     hostsFile: null,
     privileged: false,
     debugOnFailure: false,

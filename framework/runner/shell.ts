@@ -1,14 +1,26 @@
-import { startContainerMachine } from '../providers/containers/container-machine.ts';
+import { createProvider } from '../providers/choose.ts';
+import type { Machine } from '../providers/machine.ts';
+import type { WantedHost } from '../providers/provider.ts';
 import { parseDistros } from '../images/distro.ts';
 import { openRunScope } from '../engine/clean-up/run-scope.ts';
 import type { RunEvent } from '../reports/record.ts';
 import { UsageError } from '../common/errors.ts';
+import { UndoStack } from '../common/undo-stack.ts';
 import { startSyslog } from '../utilities/syslog-daemon.ts';
 import { openInteractiveShell, type OpenShell } from './debug-shell.ts';
 import { ImageSupply } from './image-supply.ts';
 import type { RunSettings } from './settings.ts';
 
-/** Starts a container of the run's distro, as tests would get it, for as long as `use` takes. */
+const CLIENT: WantedHost = {
+  name: 'client',
+  fixture: 'client',
+  image: null,
+  needs: [],
+  ignored: [],
+  compareContent: [],
+};
+
+/** Starts a host of the run's distro and provider, as tests would get it, for as long as `use` takes. */
 export async function withThrowawayHost(
   settings: RunSettings,
   onEvent: (event: RunEvent) => void,
@@ -18,20 +30,24 @@ export async function withThrowawayHost(
   if (!distro || others.length > 0)
     throw new UsageError('A shell opens on one distro. Give --distro only one.');
   const scope = openRunScope();
+  const undo = new UndoStack();
   try {
-    const { engine, image, runId, overlay } = await new ImageSupply(settings, scope, onEvent).image(
-      distro.label,
-      null,
-    );
-    const spec = { image, runId, hostname: 'client', privileged: settings.privileged };
-    const machine = await startContainerMachine(engine, spec, overlay);
-    try {
-      await startSyslog(machine.remote, machine.stateDir);
-      await use((size) => openInteractiveShell(machine.remote.connection, size));
-    } finally {
-      await machine.release();
-    }
+    const supply = new ImageSupply(settings, scope, onEvent);
+    const provider = await createProvider(settings, {
+      privileged: settings.privileged,
+      image: (request) => supply.image(distro.label, request),
+      engine: (kind) => supply.engineOfType(kind),
+      symbolise: async (text) => text,
+      say: (type, text) => onEvent({ type, distro: distro.label, text }),
+      claim: async () => true,
+      isClaimed: async () => false,
+    });
+    undo.push(() => provider.close());
+    const [{ remote, stateDir }] = (await provider.start([CLIENT], undo)) as [Machine];
+    await startSyslog(remote, stateDir);
+    await use((size) => openInteractiveShell(remote.connection, size));
   } finally {
+    await undo.unwind();
     await scope.close();
   }
 }

@@ -1,8 +1,7 @@
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { within } from '../engine/client.ts';
-import type { Container } from '../engine/container.ts';
-import { runStep } from './run-step.ts';
+import { type ExecTarget, runStep } from './run-step.ts';
 
 /** A source build, as workers see it. Plain JSON; the paths are in the run's folder. */
 export interface Overlay {
@@ -18,7 +17,7 @@ const INSTALL_TIMEOUT_MS = 120_000;
 const GATHER_TIMEOUT_MS = 20_000;
 
 /** Puts the built programs in place of the distro's, in a container that has just started. */
-export async function installOverlay(container: Container, overlay: Overlay): Promise<void> {
+export async function installOverlay(container: ExecTarget, overlay: Overlay): Promise<void> {
   const argv = ['sh', '-c', 'umask 022 && tar -xpf - -C /'];
   await within(
     INSTALL_TIMEOUT_MS,
@@ -31,7 +30,7 @@ export async function installOverlay(container: Container, overlay: Overlay): Pr
  * Hands in what a container has counted. It never fails: a container that is too damaged for this
  * keeps its empty file, which the report takes note of.
  */
-export async function gatherCounters(container: Container, { countersDir }: Overlay): Promise<void> {
+export async function gatherCounters(container: ExecTarget, { countersDir }: Overlay): Promise<void> {
   if (countersDir === null) return;
   const path = join(countersDir, container.id);
   try {

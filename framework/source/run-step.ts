@@ -2,9 +2,12 @@ import { buffer, text } from 'node:stream/consumers';
 import { InfrastructureError, excerpt } from '../common/errors.ts';
 import type { Container } from '../engine/container.ts';
 
-/** Runs a program in a container, and returns its stdout. `purpose` begins the message when it fails. */
+/** A host on which programs can be started without SSH. A container is one. */
+export type ExecTarget = Pick<Container, 'id' | 'exec' | 'diagnose'>;
+
+/** Runs a program on such a host, and returns its stdout. `purpose` begins the message when it fails. */
 export async function runStep(
-  container: Container,
+  container: ExecTarget,
   purpose: string,
   argv: readonly string[],
   input?: Buffer,

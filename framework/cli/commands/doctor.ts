@@ -6,6 +6,7 @@ import { findEngine, type EngineInfo } from '../../engine/engine.ts';
 import { checkIdRanges } from '../../engine/id-ranges.ts';
 import { imageIsBuilt } from '../../images/maintenance.ts';
 import { openRunScope, type RunScope } from '../../engine/clean-up/run-scope.ts';
+import { checkProvider, PROVIDER_NAMES, type ProviderName } from '../../providers/choose.ts';
 import { indent } from '../../reports/text.ts';
 import { InfrastructureError } from '../../common/errors.ts';
 import { EXIT } from '../exit-status.ts';
@@ -22,14 +23,14 @@ interface Finding {
 
 const COLORS = { ok: colors.green, note: colors.yellow, FAIL: colors.red };
 
-/** Checks Node, the engine, the images and the ID ranges, and says how to mend each. It builds nothing. */
+/** Checks Node, the engine, the images, the ID ranges and the providers, and says how to mend each. It builds nothing. */
 export async function doctor(args: Arguments): Promise<number> {
   const settings = toSettings(args);
   const distros = parseDistros(settings.distros, settings.root);
   const scope = openRunScope();
   let isHealthy = true;
   try {
-    for await (const { subject, status, text } of examine(scope, distros)) {
+    for await (const { subject, status, text } of examine(scope, distros, settings.provider)) {
       console.log(`${COLORS[status](status.padEnd(5))}${indent(`${subject}: ${text}`, '     ').trimStart()}`);
       isHealthy &&= status !== 'FAIL';
     }
@@ -39,7 +40,11 @@ export async function doctor(args: Arguments): Promise<number> {
   return isHealthy ? EXIT.passed : EXIT.infrastructure;
 }
 
-async function* examine(scope: RunScope, distros: readonly Distro[]): AsyncGenerator<Finding> {
+async function* examine(
+  scope: RunScope,
+  distros: readonly Distro[],
+  chosen: ProviderName,
+): AsyncGenerator<Finding> {
   yield checkNode();
   let engine: EngineInfo | null = null;
   try {
@@ -53,6 +58,12 @@ async function* examine(scope: RunScope, distros: readonly Distro[]): AsyncGener
   const { status, summary, remedy } = await checkIdRanges(engine);
   const word = ({ ok: 'ok', limited: 'note', unusable: 'FAIL' } as const)[status];
   yield { subject: 'ID ranges', status: word, text: remedy === null ? summary : `${summary}\n${remedy}` };
+  for (const provider of PROVIDER_NAMES) {
+    if (provider === 'container') continue;
+    const { isUsable, text } = await checkProvider(provider);
+    const unusable = provider === chosen ? 'FAIL' : 'note';
+    yield { subject: `--provider=${provider}`, status: isUsable ? 'ok' : unusable, text };
+  }
 }
 
 function checkNode(): Finding {

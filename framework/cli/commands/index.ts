@@ -42,8 +42,8 @@ export const COMMANDS: Readonly<Record<CommandName, Command>> = {
   },
   shell: {
     usage: '',
-    help: "open root's shell in a throwaway container",
-    flags: ['distro', 'source', 'configure-flags', 'sanitize', 'privileged', 'verbose'],
+    help: "open root's shell in a throwaway host",
+    flags: ['distro', 'source', 'configure-flags', 'sanitize', 'provider', 'privileged', 'verbose'],
     takes: 'nothing',
     load: async () => (await import('./shell.ts')).shell,
   },
@@ -56,8 +56,8 @@ export const COMMANDS: Readonly<Record<CommandName, Command>> = {
   },
   doctor: {
     usage: '',
-    help: 'check Node, the engine, the images and the ID ranges',
-    flags: ['distro'],
+    help: 'check Node, the engine, the images, the ID ranges and the providers',
+    flags: ['distro', 'provider'],
     takes: 'nothing',
     load: async () => (await import('./doctor.ts')).doctor,
   },

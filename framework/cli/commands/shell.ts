@@ -7,7 +7,7 @@ import type { Arguments } from '../flags.ts';
 import { toSettings } from '../settings.ts';
 import { onAbort, watchSignals } from '../signals.ts';
 
-/** Opens root's shell in a container that is thrown away afterwards. */
+/** Opens root's shell on a host that is thrown away afterwards. */
 export async function shell(args: Arguments): Promise<number> {
   const settings = toSettings(args);
   const progress = new Progress(process.stderr, settings);
