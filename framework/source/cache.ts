@@ -18,8 +18,10 @@ export interface Snapshot {
 
 const KEPT_BUILDS = 12;
 
-/** The folder of kept builds, or of the maps of what tests executed. Each is one file. */
-export function buildCacheFolder(kind: 'source-builds' | 'test-maps' = 'source-builds'): string {
+/** The folder of kept builds, of the maps of what tests executed, or of exported images. Each is one file. */
+export function buildCacheFolder(
+  kind: 'source-builds' | 'test-maps' | 'root-archives' = 'source-builds',
+): string {
   const chosen = process.env['XDG_CACHE_HOME'] ?? '';
   return join(isAbsolute(chosen) ? chosen : join(homedir(), '.cache'), 'shadow-test', kind);
 }

@@ -1,16 +1,17 @@
 import { text } from 'node:stream/consumers';
 import { clearTimeout, setTimeout } from '../../common/clock.ts';
 import { within } from '../../engine/client.ts';
-import type { Container, Exec } from '../../engine/container.ts';
+import type { Exec } from '../../engine/container.ts';
 import { CONTAINER_PAUSED } from '../../engine/diagnose.ts';
 import { waitUntil } from '../../engine/processes.ts';
+import type { ExecTarget } from '../../source/run-step.ts';
 
 // A working sshd answers a keep-alive every two seconds.
 const SILENCE_MS = 4000;
 const ENDING_MS = 10_000;
 
 /** Closes the connection as soon as a silent container turns out to be paused. A slow one gets more time. */
-export function hangUpOnPause(container: Container, { stream }: Exec): void {
+export function hangUpOnPause(container: ExecTarget, { stream }: Exec): void {
   async function ask(): Promise<void> {
     if ((await container.diagnose()) === CONTAINER_PAUSED) stream.destroy();
     else if (!stream.destroyed) timer.refresh();
@@ -20,7 +21,7 @@ export function hangUpOnPause(container: Container, { stream }: Exec): void {
 }
 
 /** Why the link to a container's sshd broke. Null when both are still running. */
-export async function explainLoss(container: Container, sshd: Exec): Promise<string | null> {
+export async function explainLoss(container: ExecTarget, sshd: Exec): Promise<string | null> {
   const hasEnded = !sshd.stream.readable;
   let cause = await container.diagnose();
   if (cause !== null || !hasEnded) return cause;
@@ -37,7 +38,7 @@ export async function explainLoss(container: Container, sshd: Exec): Promise<str
     : `sshd ended (exit status ${status})`;
 }
 
-function startsPrograms(container: Container): Promise<boolean> {
+function startsPrograms(container: ExecTarget): Promise<boolean> {
   const answer = container.exec(['/bin/sh', '-c', 'printf alive']).then(({ stream }) => text(stream));
   return within(ENDING_MS, answer).then(
     (output) => output === 'alive',

@@ -1,0 +1,86 @@
+import type { Readable } from 'node:stream';
+import { text } from 'node:stream/consumers';
+
+import { excerpt, InfrastructureError, messageOf } from '../../common/errors.ts';
+import { loadScript } from '../../common/script.ts';
+import { within } from '../../engine/client.ts';
+import { type Exec, STATE_DIR } from '../../engine/container.ts';
+import type { SshConnection } from '../../transport/ssh-connection.ts';
+
+const LOGIN_TIMEOUT_MS = 60_000;
+const STDERR_WAIT_MS = 2000;
+
+/** The host at the other end of a stream. */
+export interface LoginTarget {
+  /** Its name in the topology. */
+  readonly hostname: string;
+  /** What it is, for an error, as in "a container of IMAGE". */
+  readonly description: string;
+  /** How long each step of the login may take. A minute by default. */
+  readonly timeoutMs?: number;
+  /** Why it is not running well, or `null` when it is. */
+  diagnose(): Promise<string | null>;
+  /** Why the connection broke later on, or `null` when that is not known. */
+  explainLoss(): Promise<string | null>;
+}
+
+/** The command that checks a host and then becomes its sshd. Run it as root, once `STATE_DIR` exists. */
+export function sshdCommand(needs: readonly string[]): string[] {
+  const connect = loadScript(import.meta.url, 'connect.sh');
+  const preflight = loadScript(import.meta.url, 'preflight.sh');
+  return ['/bin/sh', '-c', connect, 'sh', STATE_DIR, preflight, ...needs];
+}
+
+/** Loads ssh2, which is slow. Call it while a host starts. */
+export async function loadSsh(): Promise<
+  typeof import('../../transport/keys.ts') & typeof import('../../transport/ssh-connection.ts')
+> {
+  const [keys, connection] = await Promise.all([
+    import('../../transport/keys.ts'),
+    import('../../transport/ssh-connection.ts'),
+  ]);
+  return { ...keys, ...connection };
+}
+
+/** Logs in over the streams of `sshdCommand`. No port is open, and both keys live only as long as the host. */
+export async function logInOverStream(
+  { stream, stderr }: Pick<Exec, 'stream' | 'stderr'>,
+  target: LoginTarget,
+): Promise<SshConnection> {
+  const { hostname, description, timeoutMs = LOGIN_TIMEOUT_MS } = target;
+  const errorOutput = text(stderr).catch(() => '');
+  const ssh = await loadSsh();
+  const [clientKey, hostKey] = [ssh.generateKeyPair(), ssh.generateKeyPair()];
+  const config = {
+    sock: stream,
+    username: 'root',
+    privateKey: clientKey.private,
+    hostVerifier: (key: Buffer) => key.equals(hostKey.blob),
+    readyTimeout: timeoutMs,
+  };
+  try {
+    await within(timeoutMs, preflightPassed(stream));
+    stream.write(`${clientKey.public}\n${hostKey.private.replaceAll('\n', String.raw`\n`)}\n`);
+    return await ssh.SshConnection.connect(hostname, config, () => target.explainLoss());
+  } catch (error) {
+    const printed = excerpt(await within(STDERR_WAIT_MS, errorOutput).catch(() => '')).trim();
+    const cause = printed || ((await target.diagnose()) ?? messageOf(error));
+    throw new InfrastructureError(
+      `Cannot log in to ${description}: ${cause}\nSee docs/images.md for what an image needs.`,
+      { cause: error },
+    );
+  }
+}
+
+// Nothing is sent before this: Podman drops the last output of a program that ends with input unread.
+function preflightPassed(stream: Readable): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const fail = (): void => reject(new Error('the preflight ended without any output'));
+    if (stream.destroyed) fail();
+    stream.once('close', fail);
+    stream.once('data', () => {
+      stream.pause();
+      resolve();
+    });
+  });
+}
