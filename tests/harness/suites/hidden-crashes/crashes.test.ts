@@ -12,9 +12,9 @@ describe('fails', () => {
   test('seen', ({ client }) => client.groupadd('team', fault('segv')));
   test('unnamed by SSH', ({ client }) => client.groupadd('team', fault('bus')));
   test('child', ({ client }) => client.groupadd('team', fault('child')));
-  test.for(['abort', 'recursion', 'null call', 'reset'])('%s', (name, { client }) =>
-    client.run(`exec 2>&-; ${HIDDEN}`, fault(name)),
-  );
+  test.for(['abort', 'recursion', 'null call', 'reset'])('%s', async (name, { client }) => {
+    await client.run(`exec 2>&-; ${HIDDEN}`, fault(name));
+  });
   test('in a pipeline in the background', ({ client }) =>
     client.run('exec 2>&-; groupadd team | cat & wait', fault('segv')));
   test('chroot', async ({ client }) => {
