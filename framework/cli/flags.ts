@@ -5,7 +5,18 @@ import { didYouMean } from '../common/nearest.ts';
 import { checkVitestFlag, VITEST_FLAGS } from '../vitest/flags.ts';
 
 /** The subcommands, in the order of `--help`. */
-export const COMMAND_NAMES = ['run', 'list', 'report', 'shell', 'init', 'doctor', 'clean'] as const;
+export const COMMAND_NAMES = [
+  'run',
+  'list',
+  'compare',
+  'bisect',
+  'report',
+  'shell',
+  'init',
+  'doctor',
+  'images',
+  'clean',
+] as const;
 
 /** The name of a subcommand. */
 export type CommandName = (typeof COMMAND_NAMES)[number];
@@ -54,6 +65,11 @@ export const FLAGS = {
     help: 'debian (default), alpine, fedora, all, opensuse, NAME:RELEASE or ./DIR',
   },
   source: { isCondition: true, value: 'DIR', help: 'build and test a shadow checkout' },
+  revision: {
+    isCondition: true,
+    value: 'REF',
+    help: 'with --source: build a commit of the tree instead of its files',
+  },
   'configure-flags': {
     isCondition: true,
     value: 'FLAGS',
@@ -89,7 +105,10 @@ export const FLAGS = {
   reporter: { value: 'NAME', help: 'add a vitest reporter; --outputFile names its file' },
   verbose: { help: 'show each command, test and line of a build as it comes' },
   'debug-on-failure': { help: 'at a failed test, open a shell on its host before restore' },
-  json: { help: 'with list: print JSON' },
+  base: { value: 'REF', help: 'the revision that a change is judged against' },
+  good: { value: 'REF', help: 'with bisect: a revision on which the tests pass' },
+  bad: { value: 'REF', help: 'with bisect: a later one on which they fail (default HEAD)' },
+  json: { value: 'FILE', optional: true, help: 'with list or compare: print JSON, or write it to FILE' },
   help: { short: 'h', help: 'show this text' },
   version: { short: 'v', help: 'show the version' },
 } as const satisfies Record<string, Flag>;

@@ -3,7 +3,7 @@ import { FLAGS, type Flag } from './flags.ts';
 
 /** The text of `--help`. */
 export function helpText(): string {
-  const row = (left: string, right: string): string => `  ${left.padEnd(30)}${right}`;
+  const row = (left: string, right: string): string => `  ${left.padEnd(32)}${right}`;
   const commands = Object.entries(COMMANDS).map(([name, { usage, help }]) => row(`${name} ${usage}`, help));
   const flags = Object.entries<Flag>(FLAGS).map(([name, { short, value, optional, help }]) =>
     row(

@@ -10,7 +10,7 @@ async function main(argv: readonly string[]): Promise<number> {
   const kept = flagsKeptByNpm(process.env);
   if (kept.length > 0)
     console.error(`Using ${kept.join(' ')}, which npm kept for itself. Next time put "--" first.`);
-  const args = splitArguments([...kept, ...argv]);
+  const args = splitCommandLine([...kept, ...argv]);
   if (args.flags.has('help') || args.rest[0] === 'help') {
     console.log(helpText());
     return EXIT.passed;
@@ -24,6 +24,15 @@ async function main(argv: readonly string[]): Promise<number> {
   const command = COMMANDS[name];
   checkArguments(name, command, args);
   return (await command.load())(args);
+}
+
+// "compare --json FILE" takes the next word, while after "list --json" that word is a test file.
+function splitCommandLine(words: readonly string[]): Arguments {
+  const args = splitArguments(words);
+  const at = words.indexOf('--json');
+  const file = words[at + 1];
+  if (args.rest[0] !== 'compare' || at < 0 || file === undefined || file.startsWith('-')) return args;
+  return splitArguments(words.toSpliced(at, 2, `--json=${file}`));
 }
 
 function checkArguments(name: string, { flags, takes }: Command, args: Arguments): void {

@@ -30,6 +30,8 @@ export interface RunContext {
   readonly broker: Broker;
   /** Aborts at Ctrl-C. */
   readonly interruption: AbortSignal;
+  /** Whether the caller reports the failures, as those that matter to it. */
+  readonly leavesFailures?: boolean;
   /** Under `--watch`: when this round began, and a signal that aborts when a file has changed since. */
   readonly round?: { readonly startedAt: number; readonly outdated: AbortSignal };
 }
@@ -61,7 +63,8 @@ export async function runTests(
   });
   const stream = reporters.takesStdout ? process.stderr : process.stdout;
   const progress = new Progress(stream, { verbose: settings.verbose, shared: reporters.showsTests });
-  const mapKeeper = settings.source === null ? undefined : await keepMap(request, run.files);
+  const isOfFiles = settings.source !== null && settings.revision === null;
+  const mapKeeper = isOfFiles ? await keepMap(request, run.files) : undefined;
   let verdict: Verdict;
   let endSupervision = (): void => {};
   try {
@@ -76,6 +79,7 @@ export async function runTests(
     verdict = new Verdict({ ...settings, ...header }, progress, {
       showsTests: !reporters.showsTests,
       explainsFirstFailure: settings.watch,
+      leavesFailures: context.leavesFailures,
       rerun,
       mapKeeper,
     });

@@ -13,7 +13,7 @@ import { lastValue, listValues, type Arguments, type FlagName } from './flags.ts
 import { PACKAGE_ROOT, projectRoot, readProjectSettings } from './project.ts';
 
 const ARTIFACT_MODES = ['never', 'on-failure', 'always'] as const;
-const NEEDS_SOURCE: readonly FlagName[] = ['gcov', 'sanitize', 'affected', 'configure-flags'];
+const NEEDS_SOURCE: readonly FlagName[] = ['gcov', 'sanitize', 'affected', 'configure-flags', 'revision'];
 const NEEDS_CONTAINERS: readonly FlagName[] = ['distro', 'source'];
 
 /** The settings that the flags and the project's package.json give. Paths in flags start at the working folder. */
@@ -43,6 +43,7 @@ export function toSettings(args: Arguments): RunSettings {
     artifactsDir: artifactsDirOf(args),
     strictKnownBugs: flags.has('strict-known-bugs'),
     source,
+    revision: lastValue(args, 'revision') ?? null,
     configureFlags,
     gcov: flags.has('gcov'),
     sanitizers: sanitizersOf(toSanitizers(args), configureFlags),
@@ -92,6 +93,9 @@ function checkCombinations(args: Arguments): void {
     );
   if (flags.has('hosts') && flags.has('provider'))
     throw new UsageError('--provider makes new hosts, and --hosts uses existing ones. Give one of them.');
+  const follower = (['watch', 'affected'] as const).find((name) => flags.has(name) && flags.has('revision'));
+  if (follower)
+    throw new UsageError(`--${follower} follows the tree's files, so it cannot go with --revision.`);
   if (flags.has('watch') && flags.has('shard'))
     throw new UsageError('--watch chooses its own tests, so it cannot be split with --shard.');
   const clash = NEEDS_CONTAINERS.find((name) => flags.has(name) && flags.has('hosts'));

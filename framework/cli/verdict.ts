@@ -1,4 +1,5 @@
 import type { ResultListener } from '../vitest/collector.ts';
+import { annotationsFor } from '../reports/github.ts';
 import type { Progress } from '../reports/progress.ts';
 import type { RunEvent } from '../reports/record.ts';
 import { Recorder, type RecorderOptions } from '../reports/recorder.ts';
@@ -15,6 +16,8 @@ export interface VerdictOptions {
   readonly showsTests: boolean;
   /** Whether it shows the first failure in full at once, for a user who is waiting for it. */
   readonly explainsFirstFailure?: boolean;
+  /** Whether it leaves the failures out of its conclusion. */
+  readonly leavesFailures?: boolean | undefined;
   /** Gives each failure its command line. */
   readonly rerun: Rerun;
   /** Hears what the tests execute, under `--source`. */
@@ -28,15 +31,17 @@ export class Verdict implements ResultListener {
   readonly #progress: Progress;
   readonly #showsTests: boolean;
   readonly #explainsFirstFailure: boolean;
+  readonly #leavesFailures: boolean;
   readonly #rerun: Rerun;
   readonly #mapKeeper: MapKeeper | undefined;
 
   constructor(
     run: RecorderOptions,
     progress: Progress,
-    { showsTests, explainsFirstFailure = false, rerun, mapKeeper }: VerdictOptions,
+    { showsTests, explainsFirstFailure = false, leavesFailures = false, rerun, mapKeeper }: VerdictOptions,
   ) {
     this.#explainsFirstFailure = explainsFirstFailure;
+    this.#leavesFailures = leavesFailures;
     this.#rerun = rerun;
     this.#mapKeeper = mapKeeper;
     this.#recorder = new Recorder(run, () => import('../vitest/allure.ts'));
@@ -129,10 +134,10 @@ export class Verdict implements ResultListener {
       this.fail(printable(this.#recorder.writeError.message), EXIT.infrastructure);
     const status = worstOf(this.#statuses);
     this.#recorder.add({ type: 'end', status });
-    const failed = results.tests.filter((test) => test.outcome === 'failed');
+    const failed = this.#leavesFailures ? [] : results.tests.filter((test) => test.outcome === 'failed');
     // Another reporter has shown the errors, and knows nothing of commands and artifacts.
     const failures = failed.map((test) => renderFailure(test, { withErrors: this.#showsTests }));
-    this.#progress.print(['', ...failures, renderSummary(results)].join('\n'));
+    this.#progress.print(['', ...failures, ...annotationsFor(failed), renderSummary(results)].join('\n'));
     return status;
   }
 }

@@ -25,14 +25,16 @@ export function renderMarkdown(results: RunResults): string {
   return `${blocks.join('\n\n')}\n`;
 }
 
-function section(title: string, items: readonly string[]): string[] {
+/** A heading and a list, or nothing when there are no items. */
+export function section(title: string, items: readonly string[]): string[] {
   if (items.length === 0) return [];
   const lines = items.slice(0, LISTED_ITEMS).map((item) => `- ${literal(excerpt(item, ITEM_LENGTH))}`);
   if (items.length > LISTED_ITEMS) lines.push(`- and ${items.length - LISTED_ITEMS} more`);
   return [`### ${title}`, lines.join('\n')];
 }
 
-function literal(text: string): string {
+/** Text that Markdown shows as it is, on one line. */
+export function literal(text: string): string {
   return printable(text)
     .replace(/\s+/g, ' ')
     .replace(/[\\`*_[\]<>|&~$]/g, '\\$&');

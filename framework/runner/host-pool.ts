@@ -40,7 +40,8 @@ export class HostPool {
     this.settings = settings;
     this.distro = distro;
     this.broker = broker;
-    this.history = settings.source === null ? null : new History(settings.source);
+    this.history =
+      settings.source === null ? null : new History(settings.source, settings.revision ?? 'HEAD');
   }
 
   /**

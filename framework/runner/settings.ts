@@ -26,6 +26,8 @@ export interface RunSettings {
   readonly strictKnownBugs: boolean;
   /** The shadow tree to build and test, or `null` for the distro's packages. */
   readonly source: string | null;
+  /** The commit of that tree to build, or `null` for its files as they are. */
+  readonly revision: string | null;
   /** Flags for `configure` that follow the distro's defaults. */
   readonly configureFlags: readonly string[];
   /** Whether to build `source` with line coverage. */
@@ -66,6 +68,7 @@ export function defaultSettings(root: string): RunSettings {
     artifactsDir: `${root}/artifacts`,
     strictKnownBugs: false,
     source: null,
+    revision: null,
     configureFlags: [],
     gcov: false,
     sanitizers: [],

@@ -6,6 +6,16 @@ const LONGEST_LINE = 400;
 const ERROR = /\berror: |undefined reference|multiple definition|No rule to make target/i;
 const CHATTER = /^ {2}[A-Z]+ {2,}\S+$|^checking |^make.*(Waiting for unfinished|Nothing to be done)/;
 
+/** The message for a tree that does not build. */
+export function describeBuildFailure(source: string, output: readonly string[]): string {
+  return `Building shadow from ${source} failed:\n${excerptOf(output)}`;
+}
+
+/** Whether a message is of that kind, and so blames the tree rather than the engine or an image. */
+export function isBuildFailure(message: string): boolean {
+  return /^Building shadow from .* failed:\n/.test(message);
+}
+
 /** The part of a failed build's output that says why: from just before the first error, else its end. */
 export function excerptOf(output: readonly string[]): string {
   const lines = output

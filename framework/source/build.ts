@@ -12,6 +12,7 @@ import { describeTree } from './describe-tree.ts';
 import { type FileCounts, parseGcov } from './coverage/gcov.ts';
 import type { Overlay } from './overlay.ts';
 import { ensureBuilderImage } from './recipe.ts';
+import { commitOf, readTreeAt } from './revision.ts';
 import { Symboliser } from './faults/symboliser.ts';
 import { isBuildSystem, readSourceTree, type SourceFiles } from './tree.ts';
 import { Workspace } from './workspace.ts';
@@ -20,6 +21,8 @@ import { Workspace } from './workspace.ts';
 export interface SourceRequest extends BuildOptions {
   /** The tree's folder. */
   source: string;
+  /** The commit to build, or `null` for the tree's files as they are. */
+  revision: string | null;
   /** Whether hosts hand in their counts of executed lines. */
   gcov: boolean;
   /** Whether to keep the builder running for the next build. */
@@ -73,9 +76,11 @@ export class TreeBuilder {
 
   async #build(baseImage: string): Promise<SourceBuild> {
     const [engine, request, progress] = [this.#engine, this.#request, this.#progress];
-    const { source, runId, configureFlags, sanitizers, watch } = request;
-    const description = describeTree(source);
-    const files = readSourceTree(source);
+    const { source, revision, runId, configureFlags, sanitizers, watch } = request;
+    const commit = revision === null ? null : await commitOf(source, revision);
+    const description = describeTree(source, commit);
+    const files =
+      commit === null ? readSourceTree(source) : await readTreeAt(source, commit, readSourceTree(source));
     const image = await ensureBuilderImage(engine, this.#distro, { image: baseImage, runId }, progress);
 
     // make does not notice a change to any of these, so each combination has a workspace of its own.

@@ -3,8 +3,9 @@ import { join } from 'node:path';
 
 import { readGit } from './git.ts';
 
-/** The tree's path, and for a git checkout its commit and whether it has been edited. */
-export async function describeTree(folder: string): Promise<string> {
+/** The tree's path, and for a git checkout its commit and whether it has been edited. `built` is a commit that stands in for its files. */
+export async function describeTree(folder: string, built: string | null = null): Promise<string> {
+  if (built !== null) return `${folder} (commit ${built})`;
   if (!existsSync(join(folder, '.git'))) return folder;
   try {
     const status = await readGit(folder, [

@@ -6,14 +6,16 @@ import { readGit } from './git.ts';
 // A cherry-pick or a rebase gives a commit a new ID, and keeps its author's date and its subject.
 const IDENTITY = '--format=%at %s';
 
-/** The commits that a source tree's HEAD is made of. */
+/** The commits that a revision of a source tree is made of. */
 export class History {
   readonly #folder: string;
+  readonly #revision: string;
   readonly #answers = new Map<string, Promise<boolean | null>>();
   #commits: Promise<{ identities: Set<string>; isWhole: boolean }> | undefined;
 
-  constructor(folder: string) {
+  constructor(folder: string, revision: string = 'HEAD') {
     this.#folder = folder;
+    this.#revision = revision;
   }
 
   /** Whether the tree has this commit, or a cherry-pick of it. It is `null` when the tree cannot tell. */
@@ -32,7 +34,7 @@ export class History {
   }
 
   async #readLog(): Promise<{ identities: Set<string>; isWhole: boolean }> {
-    const log = await readGit(this.#folder, ['log', IDENTITY, 'HEAD', '--']);
+    const log = await readGit(this.#folder, ['log', IDENTITY, '--end-of-options', this.#revision, '--']);
     const shallow = await readGit(this.#folder, ['rev-parse', '--is-shallow-repository']);
     return { identities: new Set(log.split('\n')), isWhole: shallow.trim() === 'false' };
   }

@@ -2,7 +2,7 @@ import { digest } from '../common/digest.ts';
 import { InfrastructureError, messageOf } from '../common/errors.ts';
 import type { EngineInfo } from '../engine/engine.ts';
 import type { Progress } from '../images/progress.ts';
-import { describeWarnings, excerptOf, warningsIn } from './build-log.ts';
+import { describeBuildFailure, describeWarnings, warningsIn } from './build-log.ts';
 import { Builder, type BuildOptions, type Changes } from './builder.ts';
 import { loadSnapshot, saveSnapshot } from './cache.ts';
 import type { SourceFiles } from './tree.ts';
@@ -76,8 +76,7 @@ export class Workspace {
     // A first build has no stale objects, so it keeps what it got done.
     if (succeeded || isFirst) this.#digests = digests;
     if (isFirst) await this.save(progress);
-    if (!succeeded)
-      throw new InfrastructureError(`Building shadow from ${source} failed:\n${excerptOf(output)}`);
+    if (!succeeded) throw new InfrastructureError(describeBuildFailure(source, output));
     return this.#programs as Buffer;
   }
 

@@ -14,11 +14,19 @@ export interface Command {
   readonly load: () => Promise<(args: Arguments) => Promise<number>>;
 }
 
+/** The flags that only some commands take. */
+const SPECIAL_FLAGS: readonly FlagName[] = ['json', 'base', 'good', 'bad'];
+
+/** The flags of a run, without some. */
+function runFlagsExcept(...left: readonly FlagName[]): FlagName[] {
+  return FLAG_NAMES.filter((name) => !SPECIAL_FLAGS.includes(name) && !left.includes(name));
+}
+
 /** The command when no other is named. */
 const RUN: Command = {
   usage: '[FILE...]',
   help: 'run tests (the default); FILE is a file, FILE:LINE, a folder, part of a path or a C file',
-  flags: FLAG_NAMES.filter((name) => name !== 'json'),
+  flags: runFlagsExcept(),
   takes: 'vitest',
   load: async () => (await import('./run.ts')).run,
 };
@@ -29,9 +37,27 @@ export const COMMANDS: Readonly<Record<CommandName, Command>> = {
   list: {
     usage: '[FILE...] [--json]',
     help: 'show the selected tests; needs no engine',
-    flags: FLAG_NAMES.filter((name) => name !== 'shard' && name !== 'watch'),
+    flags: [...runFlagsExcept('shard', 'watch'), 'json'],
     takes: 'vitest',
     load: async () => (await import('./list.ts')).list,
+  },
+  compare: {
+    usage: '--base=REF [FILE...]',
+    help: 'run on the tree of --source and on REF, and say what the change broke and fixed',
+    flags: [...runFlagsExcept('watch', 'revision', 'debug-on-failure'), 'base', 'json'],
+    takes: 'vitest',
+    load: async () => (await import('./compare.ts')).compare,
+  },
+  bisect: {
+    usage: '--good=REF [FILE...]',
+    help: 'find the first commit of --source on which the selected tests fail',
+    flags: [
+      ...runFlagsExcept('watch', 'revision', 'debug-on-failure', 'affected', 'gcov', 'shard'),
+      'good',
+      'bad',
+    ],
+    takes: 'vitest',
+    load: async () => (await import('./bisect.ts')).bisect,
   },
   report: {
     usage: '[DIR...]',
@@ -43,7 +69,16 @@ export const COMMANDS: Readonly<Record<CommandName, Command>> = {
   shell: {
     usage: '',
     help: "open root's shell in a throwaway host",
-    flags: ['distro', 'source', 'configure-flags', 'sanitize', 'provider', 'privileged', 'verbose'],
+    flags: [
+      'distro',
+      'source',
+      'revision',
+      'configure-flags',
+      'sanitize',
+      'provider',
+      'privileged',
+      'verbose',
+    ],
     takes: 'nothing',
     load: async () => (await import('./shell.ts')).shell,
   },
@@ -60,6 +95,13 @@ export const COMMANDS: Readonly<Record<CommandName, Command>> = {
     flags: ['distro', 'provider'],
     takes: 'nothing',
     load: async () => (await import('./doctor.ts')).doctor,
+  },
+  images: {
+    usage: 'save|load FILE [NAME...]',
+    help: "keep this project's images in a file, such as a CI cache, or bring them back",
+    flags: [],
+    takes: 'words',
+    load: async () => (await import('./images.ts')).images,
   },
   clean: {
     usage: '',

@@ -3,6 +3,7 @@ import { plural, printable } from '../../reports/text.ts';
 import { collectSelected, type FoundTest } from '../../vitest/collect.ts';
 import { EXIT } from '../exit-status.ts';
 import type { Arguments } from '../flags.ts';
+import { writeJson } from '../json-output.ts';
 import { toRequest } from '../request.ts';
 import { withLastConditions } from '../selection/last-failed.ts';
 import { selectTests } from '../selection/select.ts';
@@ -25,7 +26,7 @@ export async function list(given: Arguments): Promise<number> {
       importance,
       tickets,
     }));
-    console.log(JSON.stringify(entries, null, 2));
+    writeJson(args, entries);
   } else {
     console.log([...tests.map(describeTest), plural(tests.length, 'test')].join('\n'));
   }

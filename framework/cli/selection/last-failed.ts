@@ -8,15 +8,18 @@ import type { Pick } from './picks.ts';
 
 /** The tests that failed among these. A file that failed outside its tests counts whole. */
 export function failuresAmong(tests: readonly TestResult[]): Pick[] {
-  return tests
-    .filter(({ outcome }) => outcome === 'failed')
-    .flatMap((test): Pick[] => {
-      const { file, titles } = test;
-      if (titles.at(-1) === OUTSIDE_TESTS) return [{ file, name: null }];
-      // Results number the tests that share a name, and a name may also end with a number of its own.
-      const names = new Set([fullName(test), fullName(test).replace(/ \(\d+\)$/, '')]);
-      return [...names].map((name) => ({ file, name }));
-    });
+  return picksOf(tests.filter(({ outcome }) => outcome === 'failed'));
+}
+
+/** What selects these tests again. */
+export function picksOf(tests: readonly TestResult[]): Pick[] {
+  return tests.flatMap((test): Pick[] => {
+    const { file, titles } = test;
+    if (titles.at(-1) === OUTSIDE_TESTS) return [{ file, name: null }];
+    // Results number the tests that share a name, and a name may also end with a number of its own.
+    const names = new Set([fullName(test), fullName(test).replace(/ \(\d+\)$/, '')]);
+    return [...names].map((name) => ({ file, name }));
+  });
 }
 
 /** The failures of the last run in an artifacts folder. */

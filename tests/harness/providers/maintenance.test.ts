@@ -28,7 +28,9 @@ async function tinySystem() {
   return Readable.from(await stream.toArray().finally(() => container.remove()));
 }
 
-test('cleaning removes our images and what dead owners left, and nothing else', async ({ skip }) => {
+test('cleaning removes only our images and what dead owners left, and saved images come back', async ({
+  skip,
+}) => {
   skip(findProgram('podman') === null, 'it takes Podman to have an engine with storage of its own');
   const system = await tinySystem();
   const storage = folderWith({});
@@ -75,6 +77,8 @@ test('cleaning removes our images and what dead owners left, and nothing else', 
 
   await live.close();
   const env = { DOCKER_HOST: formatEndpoint(engine.endpoint), XDG_CACHE_HOME: storage };
+  const saved = await shadowTest(storage, ['images', 'save', 'cache/images.tar'], { env });
+  expect(saved.stdout, saved.output).toContain('Saved 1 image');
   const command = await shadowTest(storage, ['clean'], { env });
   expect(command, command.output).toMatchObject({
     status: 0,
@@ -83,4 +87,11 @@ test('cleaning removes our images and what dead owners left, and nothing else', 
   expect((await docker.listImages()).flatMap(({ RepoTags }) => RepoTags ?? [])).toEqual([
     'localhost/theirs:1',
   ]);
+
+  expect((await shadowTest(storage, ['images', 'load', 'storage.conf'], { env })).status).toBe(3);
+  const loaded = await shadowTest(storage, ['images', 'load', 'cache/images.tar'], { env });
+  expect(
+    (await listImages(engine)).map(({ name }) => name),
+    loaded.output,
+  ).toEqual([inUse]);
 });

@@ -1,0 +1,94 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { describeDifference } from '../../../framework/reports/comparison/behaviour.ts';
+import { changesBetween } from '../../../framework/reports/comparison/changes.ts';
+import { unreachedAmong } from '../../../framework/reports/comparison/unreached.ts';
+import { annotationsFor } from '../../../framework/reports/github.ts';
+import { OUTSIDE_TESTS, type TestResult } from '../../../framework/reports/result.ts';
+import { changedLines } from '../../../framework/source/changed-lines.ts';
+
+const result = (outcome: string, more: object = {}) =>
+  ({
+    distro: 'debian',
+    file: 'a.test.ts',
+    titles: ['a'],
+    outcome,
+    failures: [],
+    ...more,
+  }) as unknown as TestResult;
+const kindOf = (before: TestResult[], after: TestResult) =>
+  Object.entries(changesBetween({ tests: before }, { tests: [after] })).find(
+    ([, pairs]) => pairs.length > 0,
+  )?.[0];
+
+test.for([
+  ['passed', 'failed', 'broken'],
+  ['passed', 'known-bug', 'broken'],
+  ['known-bug', 'failed', 'broken'],
+  ['failed', 'passed', 'fixed'],
+  ['known-bug', 'passed', 'fixed'],
+  ['failed', 'failed', 'stillFailing'],
+  ['skipped', 'failed', 'firstFailing'],
+  ['passed', 'skipped', 'noLongerRun'],
+  ['known-bug', 'known-bug', undefined],
+  ['passed', 'passed', undefined],
+] as const)('%s and then %s is %s', ([before, after, kind]) => {
+  expect(kindOf([result(before)], result(after))).toBe(kind);
+});
+
+test('a known bug that is gone is fixed under --strict-known-bugs too, and a new failure of a file is broken', () => {
+  const strict = result('failed', { knownBug: { outcome: 'fixed' }, failures: [{}] });
+  expect(kindOf([result('known-bug')], strict)).toBe('fixed');
+  expect(kindOf([], result('failed', { titles: [OUTSIDE_TESTS] }))).toBe('broken');
+});
+
+test('the difference is that of the first command with another status, before one with other output', () => {
+  const command = (text: string, exitCode: number, stdout: string) =>
+    ({
+      number: 1,
+      host: 'client',
+      kind: 'command',
+      command: text,
+      exitCode,
+      signal: null,
+      stdout,
+      stderr: '',
+    }) as const;
+  const before = result('passed', { commands: [command('date', 0, '1\n'), command('pwck', 0, '')] });
+  const after = result('failed', { commands: [command('date', 0, '2\n'), command('pwck', 2, '')] });
+
+  expect(describeDifference({ before, after })).toMatch(/\$ pwck\n- .* 0\n\+ .* 2$/);
+  expect(describeDifference({ before, after: before })).toBeNull();
+});
+
+test('every new line is a changed one, with its own number and text', () => {
+  const lines = fc.array(fc.constantFrom('a', 'b', 'c', 'd', 'e'), { minLength: 1 });
+  const files = (text: string[]) => new Map([['a.c', Buffer.from(text.join('\n'))]]);
+  fc.assert(
+    fc.property(lines, lines, (before, after) => {
+      const changed = changedLines(files(before), files(after)).get('a.c') ?? new Map<number, string>();
+      for (const [index, text] of after.entries())
+        expect(changed.has(index + 1) ? [changed.get(index + 1)] : before).toContain(text);
+    }),
+    { seed: 13 },
+  );
+});
+
+test('only a changed line with code that never ran is unreached', () => {
+  const changed = new Map([['src/a.c', new Map([1, 2, 3].map((line) => [line, `\tline ${line}`]))]]);
+  const lcov = 'SF:src/a.c\nDA:1,10\nDA:2,0\nDA:4,0\nend_of_record\nSF:src/b.c\nDA:1,0\nend_of_record\n';
+
+  expect(unreachedAmong(changed, lcov)).toEqual([{ path: 'src/a.c', line: 2, text: 'line 2' }]);
+});
+
+test('an annotation is one line, on the C line of a crash or else on the line of the test', () => {
+  const failure = { name: 'Error', message: '100%\n::stop', diff: null, frames: ['a.test.ts:7:3'] };
+  const plain = result('failed', { titles: ['a, b: c'], failures: [failure] });
+  const crash = result('failed', { failures: [{ ...failure, message: '#0 in main src/useradd.c:12' }] });
+
+  expect(annotationsFor([plain], {})).toEqual([]);
+  expect(annotationsFor([plain, crash], { GITHUB_ACTIONS: 'true' })).toEqual([
+    '::error file=a.test.ts,line=7,title=[debian] a%2C b%3A c::Error: 100%25%0A::stop%0A%0Aat a.test.ts:7:3',
+    expect.stringMatching(/^::error file=src\/useradd\.c,line=12,/),
+  ]);
+});
