@@ -10,13 +10,14 @@ if (!existsSync(join(root, 'node_modules/execa'))) {
 }
 const { execa } = await import('execa');
 
-const shellScripts = ['containers', 'framework', 'tests'].flatMap((folder) =>
+const shellScripts = ['containers', 'framework', 'scripts', 'tests'].flatMap((folder) =>
   readdirSync(join(root, folder), { recursive: true, encoding: 'utf8' })
     .filter((name) => name.endsWith('.sh'))
     .map((name) => join(folder, name)),
 );
 
-const workflows = readdirSync(join(root, '.github/workflows')).map((name) => join('.github/workflows', name));
+const filesIn = (/** @type {string} */ folder) =>
+  readdirSync(join(root, folder)).map((name) => join(folder, name));
 
 /** @type {Record<string, [string, ...string[]][]>} */
 const STEPS = {
@@ -24,9 +25,9 @@ const STEPS = {
   lint: [
     ['oxlint', '--type-aware', '--deny-warnings'],
     ['shellcheck', '--shell=sh', ...shellScripts],
-    ['shellcheck', '.ci/run', '.ci/with-engine'],
+    ['shellcheck', ...filesIn('.ci')],
   ],
-  workflows: [['actionlint', ...workflows]],
+  workflows: [['actionlint', ...filesIn('.github/workflows')]],
   types: [['tsc']],
   docs: [['node', 'scripts/api-docs.js', '--check']],
   unit: [['vitest', 'run', '--project=unit']],

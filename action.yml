@@ -1,0 +1,81 @@
+name: shadow system tests
+description: Builds a checkout of shadow for one distro and runs the system tests on it.
+
+inputs:
+  source:
+    description: The folder of the checkout.
+    default: .
+  distro:
+    description: The distro, as for --distro.
+    default: debian
+  privileged:
+    description: Whether to run the tests that need extra privileges, true or false.
+    default: 'false'
+  base:
+    description: A commit to compare with, so that only what the change broke fails the job. Empty runs the tests once.
+    default: ${{ github.event.pull_request.base.sha }}
+  arguments:
+    description: More arguments for shadow-test, one on each line.
+    default: ''
+  name:
+    description: The name of the uploaded report. It must differ between the jobs of a run.
+    default: shadow-test-${{ github.job }}-${{ strategy.job-index }}
+
+runs:
+  using: composite
+  steps:
+    - uses: actions/setup-node@v4
+      with:
+        node-version: 22
+    - name: Set the harness up
+      id: setup
+      shell: bash
+      working-directory: ${{ github.action_path }}
+      # The images are built again each week, and when a Containerfile changes.
+      run: |
+        npm run setup
+        echo "images=$(date +%G-%V)-$(find containers -type f | sort | xargs cat | cksum | cut -d ' ' -f 1)" >>"$GITHUB_OUTPUT"
+
+    - uses: actions/cache/restore@v4
+      id: images
+      with:
+        path: ${{ runner.temp }}/shadow-test-images.tar
+        key: shadow-test-images-${{ inputs.name }}-${{ steps.setup.outputs.images }}
+    - name: Load the images
+      if: ${{ steps.images.outputs.cache-hit == 'true' }}
+      shell: bash
+      continue-on-error: true
+      run: node "$GITHUB_ACTION_PATH/bin/shadow-test.js" images load "$RUNNER_TEMP/shadow-test-images.tar"
+    - uses: actions/cache@v4
+      with:
+        path: ~/.cache/shadow-test
+        key: shadow-test-builds-${{ inputs.name }}-${{ github.sha }}
+        restore-keys: shadow-test-builds-${{ inputs.name }}-
+
+    - name: Run the tests
+      shell: bash
+      env:
+        SOURCE: ${{ inputs.source }}
+        DISTRO: ${{ inputs.distro }}
+        PRIVILEGED: ${{ inputs.privileged }}
+        BASE: ${{ inputs.base }}
+        ARGUMENTS: ${{ inputs.arguments }}
+        ARTIFACTS: ${{ runner.temp }}/shadow-test
+      run: sh "$GITHUB_ACTION_PATH/scripts/action.sh"
+    - uses: actions/upload-artifact@v4
+      if: ${{ !cancelled() }}
+      with:
+        name: ${{ inputs.name }}
+        path: ${{ runner.temp }}/shadow-test
+
+    - name: Save the images
+      id: save
+      if: ${{ !cancelled() && steps.images.outputs.cache-hit != 'true' }}
+      shell: bash
+      continue-on-error: true
+      run: node "$GITHUB_ACTION_PATH/bin/shadow-test.js" images save "$RUNNER_TEMP/shadow-test-images.tar"
+    - uses: actions/cache/save@v4
+      if: ${{ !cancelled() && steps.save.outcome == 'success' }}
+      with:
+        path: ${{ runner.temp }}/shadow-test-images.tar
+        key: ${{ steps.images.outputs.cache-primary-key }}

@@ -1,0 +1,36 @@
+#!/bin/sh
+# The step of action.yml that runs the tests. Its inputs come as variables, so that no shell reads them as code:
+# SOURCE, DISTRO, PRIVILEGED, BASE, ARGUMENTS (one on each line) and ARTIFACTS.
+set -eu
+harness=$(cd "$(dirname "$0")/.." && pwd)
+shadow_test() { node "$harness/bin/shadow-test.js" "$@"; }
+
+set -- --builtin "--source=$SOURCE" "--distro=$DISTRO" "--artifacts-dir=$ARTIFACTS"
+case $PRIVILEGED in
+true) set -- "$@" --privileged ;;
+false) ;;
+*)
+  echo "The input \"privileged\" must be true or false, not \"$PRIVILEGED\"." >&2
+  exit 2
+  ;;
+esac
+while read -r argument; do
+  [ -z "$argument" ] || set -- "$@" "$argument"
+done <<END
+$(printf '%s\n' "$ARGUMENTS" | tr -d '\r')
+END
+
+summary=$ARTIFACTS/report/summary.md
+if [ -n "$BASE" ]; then
+  # actions/checkout fetches one commit unless it is told otherwise.
+  git -C "$SOURCE" cat-file -e "$BASE^{commit}" 2>/dev/null || git -C "$SOURCE" fetch --quiet --depth=1 origin -- "$BASE" || true
+  set -- compare "--base=$BASE" "$@"
+fi
+
+status=0
+shadow_test "$@" || status=$?
+[ ! -d "$ARTIFACTS/results" ] || shadow_test report "--artifacts-dir=$ARTIFACTS" || true
+for page in "$ARTIFACTS/compare.md" "$summary"; do
+  [ ! -f "$page" ] || cat "$page" >>"$GITHUB_STEP_SUMMARY"
+done
+exit "$status"
