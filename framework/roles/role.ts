@@ -9,6 +9,12 @@ import { FileSystem } from '../utilities/files/file-system.ts';
 import { Firewall } from '../utilities/firewall.ts';
 import type { Host } from '../utilities/host.ts';
 import { Hostname } from '../utilities/hostname.ts';
+import { Auditd } from '../utilities/machine/auditd.ts';
+import { Coredumpd } from '../utilities/machine/coredumpd.ts';
+import { Firewalld } from '../utilities/machine/firewalld.ts';
+import { Journald } from '../utilities/machine/journald.ts';
+import { Selinux } from '../utilities/machine/selinux.ts';
+import { TrafficControl } from '../utilities/machine/traffic-control.ts';
 import { Services } from '../utilities/services.ts';
 import { Syslog } from '../utilities/syslog.ts';
 import { Tools } from '../utilities/tools.ts';
@@ -63,6 +69,18 @@ export class Role {
   readonly services: Services;
   /** The name that the host gives itself. */
   readonly hostname: Hostname;
+  /** What systemd's journal has received since the test began. */
+  readonly journald: Journald;
+  /** What auditd has recorded since the test began. */
+  readonly auditd: Auditd;
+  /** The crashes that systemd-coredump has handled since the test began. */
+  readonly coredumpd: Coredumpd;
+  /** Labels, the mode and denials. */
+  readonly selinux: Selinux;
+  /** Delays or loses packets. */
+  readonly tc: TrafficControl;
+  /** Drops or rejects packets through firewalld. */
+  readonly firewalld: Firewalld;
 
   constructor(host: Host) {
     this.host = host;
@@ -72,6 +90,12 @@ export class Role {
     this.firewall = new Firewall(host);
     this.services = new Services(host);
     this.hostname = new Hostname(host);
+    this.journald = new Journald(host);
+    this.auditd = new Auditd(host);
+    this.coredumpd = new Coredumpd(host, this.journald);
+    this.selinux = new Selinux(host, this.auditd);
+    this.tc = new TrafficControl(host);
+    this.firewalld = new Firewalld(host);
   }
 
   /** Runs any program. Each element of `argv` arrives untouched. */

@@ -205,7 +205,7 @@ export class TestLifeCycle {
     });
     // A lost host fails every later step with the same words.
     const known = new Set(standing.errors.map(({ message }) => message));
-    for (const error of [...teardown.errors, ...teardown.strayChanges]) {
+    for (const error of [...teardown.errors, ...teardown.objections]) {
       if (!(error instanceof ConnectionLostError && known.has(error.message))) errors.push(error);
       known.add(messageOf(error));
     }

@@ -6,21 +6,33 @@ import { FileSystem } from '../utilities/files/file-system.ts';
 import { Firewall } from '../utilities/firewall.ts';
 import type { Host } from '../utilities/host.ts';
 import { Hostname } from '../utilities/hostname.ts';
+import { Auditd } from '../utilities/machine/auditd.ts';
+import { Coredumpd } from '../utilities/machine/coredumpd.ts';
+import { Firewalld } from '../utilities/machine/firewalld.ts';
+import { Journald } from '../utilities/machine/journald.ts';
+import { Selinux } from '../utilities/machine/selinux.ts';
+import { TrafficControl } from '../utilities/machine/traffic-control.ts';
 import { Services } from '../utilities/services.ts';
 import { Syslog } from '../utilities/syslog.ts';
 import { Tools } from '../utilities/tools.ts';
 
 /** The members and results of a role whose own methods are watched too. Objects of other libraries are left alone. */
 const WATCHED = [
+  Auditd,
   ConfigFile,
+  Coredumpd,
   FileSystem,
   Firewall,
+  Firewalld,
   Hostname,
   Interactive,
   InteractiveProcess,
+  Journald,
+  Selinux,
   Services,
   Syslog,
   Tools,
+  TrafficControl,
 ];
 
 /** A promise that knows whether anybody has asked for its result. */

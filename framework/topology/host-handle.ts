@@ -89,6 +89,11 @@ export class HostHandle implements Host {
     if (paths.length > 0) await this.#host.track(paths.map(argumentText));
   }
 
+  addCheck(check: () => unknown): void {
+    this.#lease.assertOpen();
+    this.#lease.checks.push(check);
+  }
+
   defer(undo: () => unknown): void {
     this.#lease.assertOpen();
     this.#lease.undo.push(undo);

@@ -59,6 +59,8 @@ export class HostSet {
     await this.collectRecords(this.lease);
     const [crash] = this.lease.crashWatch.crashes;
     if (crash) throw crash;
+    const failedChecks = await this.lease.runChecks();
+    if (failedChecks.length > 0) throw failedChecks[0];
     await allFinished(this.hosts.map((host) => host.takeBaseline()));
     return null;
   }

@@ -25,6 +25,8 @@ export class Lease {
   readonly log: CommandLog;
   /** What must be undone before restore. */
   readonly undo: UndoStack = new UndoStack();
+  /** What must hold when the body is over. */
+  readonly checks: (() => unknown)[] = [];
   /** The artifacts on offer. */
   readonly artifacts: ArtifactSource[] = [];
   /** Lines for the reports. */
@@ -61,6 +63,13 @@ export class Lease {
   /** An error for each stretch of the test, its hooks included, in which a call was not awaited. */
   async forgottenAwaits(hasFailed: boolean): Promise<Error[]> {
     return [...this.#forgotten, ...(await this.#endOfCalls(hasFailed))];
+  }
+
+  /** Runs each check once, in order, and gives all that they threw. */
+  async runChecks(): Promise<unknown[]> {
+    const steps = new UndoStack();
+    for (const check of this.checks.splice(0).reverse()) steps.push(check);
+    return steps.unwind();
   }
 
   /** Throws once the test has ended, except within `asTeardown`. */

@@ -18,6 +18,10 @@ const GENERAL: Readonly<Record<string, Requirement>> = {
     host.facts.syslogFile === null ? 'the harness keeps no syslog on this host' : null,
   firewall: (role) => role.firewall.whyUnavailable(),
   hostname: (role) => role.hostname.whyUnavailable(),
+  journald: (role) => role.journald.whyUnavailable(),
+  coredumpd: (role) => role.coredumpd.whyUnavailable(),
+  firewalld: (role) => role.firewalld.whyUnavailable(),
+  tc: (role) => role.tc.whyUnavailable(),
   ...MACHINE_REQUIREMENTS,
   ...Object.fromEntries(SANITIZERS.map((name) => [`sanitizer:${name}`, hasSanitizer(name)])),
 };

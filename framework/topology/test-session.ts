@@ -1,6 +1,8 @@
 import type { Leftovers } from '../restore/baseline.ts';
 import { isSubstantial } from '../restore/snapshot.ts';
 import { InfrastructureError, messageOf } from '../common/errors.ts';
+import { allFinished } from '../common/undo-stack.ts';
+import { markLogStart } from '../utilities/machine/log-start.ts';
 import { type RoleInstances, instantiateRoles, type Member } from './role-instances.ts';
 import type { CommandLog } from './command-log.ts';
 import { Evidence } from './evidence.ts';
@@ -21,8 +23,8 @@ export interface TeardownRequest {
 export interface TeardownReport {
   /** The loss of a host during the test, and what hooks and undo steps threw. */
   readonly errors: unknown[];
-  /** What roles threw on seeing the paths that the test had changed. */
-  readonly strayChanges: unknown[];
+  /** What checks threw, and roles on seeing the paths that the test had changed. The hosts are none the worse. */
+  readonly objections: unknown[];
   /** The artifacts, when any were to be gathered. */
   readonly evidence: Evidence | null;
   /** Why the hosts are unfit for another test, or `null` when they are as they were. */
@@ -53,6 +55,7 @@ export class TestSession {
     const { topology } = this.set;
     const { members, fixtures } = this.roles;
     this.set.used = true;
+    await allFinished(members.map(({ handle }) => markLogStart(handle)));
     for (const { role } of members) {
       this.lease.undo.push(() => role.teardown());
       await role.setup();
@@ -78,7 +81,9 @@ export class TestSession {
     // A body that expects a command to fail may have taken the loss of its host for that failure.
     const loss = await set.findLoss();
     await lease.killCommands();
-    if (request.evidence === 'now') evidence = await gather();
+    const objections = lease.checks.length > 0 ? await lease.asTeardown(() => lease.runChecks()) : [];
+    if (request.evidence === 'now' || (request.evidence === 'on-failure' && objections.length > 0))
+      evidence = await gather();
     const errors = await lease.asTeardown(() => lease.undo.unwind());
     if (loss) errors.unshift(loss.error);
     await lease.killCommands();
@@ -93,7 +98,7 @@ export class TestSession {
     });
     const lateCrashes = lease.crashWatch.crashes.length - earlierCrashes;
     if (request.evidence === 'on-failure' && errors.length + strayChanges.length + lateCrashes > 0)
-      evidence = await gather();
+      evidence ??= await gather();
     for (const { member, leftovers } of scans) {
       if (!(leftovers instanceof Error)) await evidence?.addChanges(member.host, leftovers);
     }
@@ -101,7 +106,8 @@ export class TestSession {
     const restoreAll = (): Promise<(string | null)[]> => Promise.all(scans.map(restore));
     const restarting = members.some(({ handle }) => handle.restarts.length > 0);
     const damages = request.restore ? await (restarting ? lease.asTeardown(restoreAll) : restoreAll()) : [];
-    return { errors, strayChanges, evidence, damage: damages.find((damage) => damage !== null) ?? null };
+    objections.push(...strayChanges);
+    return { errors, objections, evidence, damage: damages.find((damage) => damage !== null) ?? null };
   }
 }
 

@@ -14,7 +14,7 @@ export interface Traffic {
   readonly protocol?: 'tcp' | 'udp';
 }
 
-/** The rules for one direction. They also apply to connections that are already open. */
+/** The rules for one direction. */
 export interface FirewallChain {
   /** Discards the packets, so that the sender waits. */
   drop(traffic: Traffic): Promise<void>;
@@ -29,7 +29,7 @@ const TABLE = 'inet shadow_test';
 const FIELDS = ['port', 'host', 'protocol'];
 const REMEDY = "A container needs nftables, and capabilities: ['NET_ADMIN'] in its topology";
 
-/** A host's packet filter, in an nftables table of its own that goes when the test ends. */
+/** A host's packet filter, in an nftables table of its own that goes when the test ends. It cuts open connections too. */
 export class Firewall {
   /** Packets that arrive. */
   readonly inbound: FirewallChain = this.#chain('inbound');
@@ -67,22 +67,10 @@ export class Firewall {
 
   async #add(direction: Direction, verdict: Verdict, traffic: Traffic): Promise<void> {
     checkTraffic(traffic);
-    const rules = rulesFor(direction, verdict, traffic, await this.#addressesOf(traffic.host));
+    const rules = rulesFor(direction, verdict, traffic, await addressesOf(this.#host, traffic.host));
     const table = await (this.#table ??= this.#create());
     const commands = rules.map((rule) => `add rule ${table} ${direction} ${rule}\n`);
     await this.#nft(`firewall.${direction}.${verdict}`, commands.join(''));
-  }
-
-  async #addressesOf(other: Traffic['host']): Promise<string[]> {
-    if (other === undefined) return [];
-    const name = typeof other === 'string' ? other : other.host.address;
-    if (isIP(name) !== 0 && !name.includes('%')) return [name];
-    const { stdout } = await this.#host.query('exec getent ahosts "$1"', [name], { reject: false });
-    const addresses = new Set(stdout.split(/\s/).filter((word) => isIP(word) !== 0));
-    if (addresses.size > 0) return [...addresses];
-    throw new UsageError(
-      `${this.#host.name} knows no host "${name}". Give the firewall a role or an address.`,
-    );
   }
 
   async #create(): Promise<string> {
@@ -101,6 +89,17 @@ export class Firewall {
   async #nft(label: string, input: string): Promise<void> {
     await this.#host.query('exec nft -f -', [], { label, input });
   }
+}
+
+/** The IP addresses by which `host` knows another. Without another there are none. */
+export async function addressesOf(host: Host, other: Traffic['host']): Promise<string[]> {
+  if (other === undefined) return [];
+  const name = typeof other === 'string' ? other : other.host.address;
+  if (isIP(name) !== 0 && !name.includes('%')) return [name];
+  const { stdout } = await host.query('exec getent ahosts "$1"', [name], { reject: false });
+  const addresses = new Set(stdout.split(/\s/).filter((word) => isIP(word) !== 0));
+  if (addresses.size > 0) return [...addresses];
+  throw new UsageError(`${host.name} knows no host "${name}". Give the rule a role or an address.`);
 }
 
 /** The nftables rules for some traffic to or from `addresses`; with none, any host. */
@@ -124,9 +123,9 @@ export function rulesFor(
 }
 
 /** Throws unless `traffic` is safe to spell as a rule. */
-export function checkTraffic(traffic: Traffic): void {
+export function checkTraffic(traffic: Traffic, subject: string = 'A firewall rule'): void {
   const refuse = (problem: string): never => {
-    throw new UsageError(`A firewall rule ${problem}`);
+    throw new UsageError(`${subject} ${problem}`);
   };
   if (typeof traffic !== 'object' || traffic === null)
     refuse(`is written like { port: 389 } or { host: ldap }, not ${JSON.stringify(traffic)}.`);

@@ -60,6 +60,8 @@ export interface Host {
   query(script: string, args?: readonly Argument[], options?: QueryOptions): Promise<CommandResult>;
   /** Announces a change to these paths, so that it is undone even outside the scanned folders. */
   willChange(...paths: readonly string[]): Promise<void>;
+  /** Registers a check to run when the test's body is over, before any undo step. What it throws fails the test. */
+  addCheck(check: () => unknown): void;
   /** Registers a step to run when the test ends, before restore. Steps run in reverse order. */
   defer(undo: () => unknown): void;
   /**
