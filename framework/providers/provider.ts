@@ -19,6 +19,8 @@ export interface PreparedImage {
   readonly source: string | null;
   /** What that build puts on each host, or `null`. */
   readonly overlay: Overlay | null;
+  /** The resident helper's file on this machine, when its hosts are to have one. */
+  readonly resident?: string | null;
 }
 
 /** The kind of engine that an existing container runs on. */

@@ -1,13 +1,14 @@
 import { Date, sleep } from '../common/clock.ts';
 import { decode } from '../transport/bytes.ts';
 import type { Remote } from '../transport/remote.ts';
+import type { Errand } from '../transport/resident.ts';
 import { FileBaseline } from './file-baseline.ts';
 import { KernelBaseline } from './kernel/kernel-baseline.ts';
 import { type KernelReading, parseReading } from './kernel/reading.ts';
 import { findStopped, LIST_PROCESSES, parseProcesses, type ProcessInfo } from './processes.ts';
 import { UnrestorableError } from './repair.ts';
 import type { Scope } from './scope.ts';
-import { runSections, runSideBySide } from './sections.ts';
+import { runSections } from './sections.ts';
 import type { FileChanges } from './snapshot.ts';
 
 const KILL_LIMIT_MS = 5000;
@@ -24,7 +25,7 @@ export interface Leftovers extends FileChanges {
 /** What a test's teardown needs of any host's baseline. */
 export interface HostBaseline extends Pick<Baseline, 'scan' | 'restore' | 'restoreAndRestart'> {
   /** The part that concerns files. */
-  readonly files: Pick<FileBaseline, 'lister' | 'backup' | 'track' | 'scanDeferred'>;
+  readonly files: Pick<FileBaseline, 'way' | 'backup' | 'track' | 'scanDeferred'>;
 }
 
 /** A container's files, processes and kernel state as every test must find them. */
@@ -32,19 +33,16 @@ export class Baseline {
   /** The part that concerns files. */
   readonly files: FileBaseline;
   readonly #remote: Remote;
-  readonly #stateDir: string;
   #kernel: KernelBaseline;
   readonly #processes: Map<string, ProcessInfo>;
 
   private constructor(
     remote: Remote,
-    stateDir: string,
     files: FileBaseline,
     kernel: KernelBaseline,
     processes: readonly ProcessInfo[],
   ) {
     this.#remote = remote;
-    this.#stateDir = stateDir;
     this.files = files;
     this.#kernel = kernel;
     this.#processes = new Map(processes.map((process) => [process.key, process]));
@@ -60,28 +58,21 @@ export class Baseline {
     const mountPoints = new Set(mounts.split('\n').map((line) => line.split(' ')[1] ?? ''));
     const files = await FileBaseline.take(remote, scope, stateDir, mountPoints);
     const kernel = await KernelBaseline.take(remote, 'own');
-    return new Baseline(remote, stateDir, files, kernel, await foreignProcesses(remote, output.processes));
+    return new Baseline(remote, files, kernel, await foreignProcesses(remote, output.processes));
   }
 
   /** Kills the processes that a test left, and then finds what it changed. */
   async scan(): Promise<Leftovers> {
     const deadline = Date.now() + KILL_LIMIT_MS;
     for (let brief = true; ; brief = false) {
-      const { files, ...others } = this.files.scanScripts(brief);
-      // Processes come first: one that has ended by then can write nothing that the scan would miss.
-      const output = await runSideBySide(this.#remote, 'scan the host', this.#stateDir, {
-        first: { processes: LIST_PROCESSES },
-        left: { files },
-        right: { ...others, kernel: this.#kernel.script },
-      });
+      const output = await this.files.way.scanHost(this.files.scanRequest, this.#kernel.sources, brief);
       const running = await foreignProcesses(this.#remote, output.processes);
       const strays = running.filter(({ key }) => !this.#processes.has(key));
       if (strays.length === 0) {
-        const found = brief ? this.files.compareBrief(output) : this.files.compare(output);
-        if (!found) continue;
+        if (brief && this.files.needsFullScan(output)) continue;
         const kernel = parseReading(decode(output.kernel));
         const damage = this.#findLostProcess(running, output.processes) ?? this.#kernel.findDamage(kernel);
-        return { ...found, kernel, damage };
+        return { ...this.files.compare(output), kernel, damage };
       }
 
       if (Date.now() > deadline)
@@ -95,8 +86,8 @@ export class Baseline {
     }
   }
 
-  /** Puts the host back and confirms it, or throws. `alongside` is a silent script to run meanwhile. */
-  async restore({ changes, kernel, damage }: Leftovers, alongside: string): Promise<void> {
+  /** Puts the host back and confirms it, or throws. `alongside` is done meanwhile. */
+  async restore({ changes, kernel, damage }: Leftovers, alongside: Errand): Promise<void> {
     if (damage) throw new UnrestorableError(damage);
     await this.files.restore(changes, alongside);
     await this.#kernel.restore(kernel);
@@ -108,10 +99,7 @@ export class Baseline {
    */
   async restoreAndRestart({ changes, kernel }: Leftovers, restart: () => Promise<void>): Promise<void> {
     const sockets = changes.filter(({ before }) => before?.type === 's');
-    await this.files.restore(
-      changes.filter((change) => !sockets.includes(change)),
-      ':',
-    );
+    await this.files.restore(changes.filter((change) => !sockets.includes(change)));
     await this.#kernel.restore(kernel);
     await restart();
     await this.#expectRestartedProcesses();

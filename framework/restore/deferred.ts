@@ -1,27 +1,5 @@
-import type { Remote } from '../transport/remote.ts';
-import { abridge, type Entry, isBrief, type Lister } from './listing.ts';
-import type { Scope } from './scope.ts';
-import { runSideBySide } from './sections.ts';
+import { abridge, type Entry, isBrief } from './listing.ts';
 import { type Change, Snapshot } from './snapshot.ts';
-
-// About half of a host's files, which a second core can list.
-const HALF = '/usr/share';
-
-/** Lists the whole host, when the scope defers any of it. `folder` is a place on the host to work in. */
-export async function listAll(
-  remote: Remote,
-  lister: Lister,
-  scope: Scope,
-  folder: string,
-): Promise<string[]> {
-  if (scope.deferred.length === 0) return [];
-  const { rest, half } = await runSideBySide(remote, "list the host's files", folder, {
-    first: {},
-    left: { rest: lister.trees(scope.roots, [...scope.ignored, HALF]) },
-    right: { half: lister.trees([HALF], scope.ignored) },
-  });
-  return lister.records(rest).concat(lister.records(half));
-}
 
 /**
  * The baseline of the files that are scanned only at the end of a test file. They are most of a host's, and

@@ -1,43 +1,40 @@
 import { decode } from '../transport/bytes.ts';
 import { quoteAll } from '../transport/quote.ts';
 import type { Remote } from '../transport/remote.ts';
+import { type Errand, NO_ERRAND } from '../transport/resident.ts';
 import { loadScript } from '../common/script.ts';
-import { type Attributes, DUMP_ATTRIBUTES, parseAttributes, repairAttributes } from './attributes.ts';
+import { parseAttributes, repairAttributes } from './attributes.ts';
 import { Backup, treesWithout } from './backup.ts';
-import { checksumScript, parseChecksums, withChecksums } from './checksums.ts';
-import { FileClock } from './clock.ts';
-import { DeferredFiles, listAll } from './deferred.ts';
-import { type Entry, inBatches, indexRecords, isBrief, Lister, parseRecord } from './listing.ts';
-import { confirmRepair, repairScript } from './repair.ts';
+import { parseChecksums, withChecksums } from './checksums.ts';
+import { DeferredFiles } from './deferred.ts';
+import { type Entry, indexRecords, isBrief, parseRecord } from './listing.ts';
+import { confirmRepair, planRepair } from './repair.ts';
 import { ancestorsOf, isWithin, parentOf, type Scope, topmost } from './scope.ts';
-import { runSections } from './sections.ts';
 import { type Change, type FileChanges, isSubstantial, Snapshot, type StoredBaseline } from './snapshot.ts';
-
-type ScanPart = 'files' | 'apart' | 'checksums';
+import { ResidentWay } from './ways/resident-way.ts';
+import { ShellWay } from './ways/shell-way.ts';
+import type { FileScan, RepairResult, ScanRequest, Way } from './ways/way.ts';
 
 /** The listing and the backup of a host's files, as every test must find them. */
 export class FileBaseline {
   /** The copies on the host. */
   readonly backup: Backup;
-  /** Writes this host's listing commands. */
-  lister: Lister = new Lister(false);
+  /** How it reaches the files. */
+  readonly way: Way;
   readonly #remote: Remote;
   readonly #scope: Scope;
-  readonly #stateDir: string;
-  readonly #clock: FileClock;
   #scanned = new Snapshot();
   #deferred = new DeferredFiles();
   #checksums = new Map<string, string>();
-  #attributes: Map<string, ReadonlyMap<string, string>> | null = null;
+  #attributes = new Map<string, ReadonlyMap<string, string>>();
   #mounts: ReadonlySet<string> = new Set();
   // Trees outside the scan that the running test said it would change.
   #announced: string[] = [];
 
-  private constructor(remote: Remote, scope: Scope, stateDir: string) {
+  private constructor(remote: Remote, way: Way, scope: Scope, stateDir: string) {
     this.#remote = remote;
     this.#scope = scope;
-    this.#stateDir = stateDir;
-    this.#clock = new FileClock(stateDir);
+    this.way = way;
     this.backup = new Backup(`${stateDir}/backup`);
   }
 
@@ -48,34 +45,28 @@ export class FileBaseline {
     stateDir: string,
     mounts: ReadonlySet<string>,
   ): Promise<FileBaseline> {
-    const baseline = new FileBaseline(remote, scope, stateDir);
+    const way = remote.hasResident ? new ResidentWay(remote) : await ShellWay.probe(remote, stateDir);
+    const baseline = new FileBaseline(remote, way, scope, stateDir);
     baseline.#mounts = mounts;
-    const tools = await runSections(remote, 'probe the host', {
-      gnuFind: 'find / -prune -printf yes 2>/dev/null || :',
-      getfattr: `! ${DUMP_ATTRIBUTES} / >/dev/null 2>&1 || echo yes`,
-    });
-    const lister = (baseline.lister = new Lister(tools.gnuFind.length > 0));
-    const listed = await runSections(remote, "list the host's files", baseline.scanScripts());
+    const listed = await way.scanFiles(baseline.scanRequest);
     const scanned = baseline.#recordsOf(listed);
     baseline.#scanned = new Snapshot(scanned);
-    baseline.#deferred = new DeferredFiles(await listAll(remote, lister, scope, stateDir), scanned);
+    baseline.#deferred = new DeferredFiles(await baseline.#listAll(false), scanned);
     baseline.#checksums = parseChecksums(listed.checksums);
-    if (tools.getfattr.length > 0) baseline.#attributes = new Map();
 
     const entries = baseline.#scanned.entries();
     await baseline.#save(treesWithout(entries, [...scope.unsaved, ...scope.ignored]), entries);
-    await baseline.#awaitClockTick();
+    await way.awaitTick();
     return baseline;
   }
 
   /** The baseline that `store` described, whose backup is still on the host. */
   static fromStored(remote: Remote, scope: Scope, stateDir: string, stored: StoredBaseline): FileBaseline {
-    const baseline = new FileBaseline(remote, scope, stateDir);
-    baseline.lister = new Lister(stored.gnuFind);
+    const tools = { gnuFind: stored.gnuFind, getfattr: stored.attributes !== null };
+    const baseline = new FileBaseline(remote, new ShellWay(remote, stateDir, tools), scope, stateDir);
     baseline.#scanned = new Snapshot(stored.records);
     baseline.#mounts = new Set(stored.mounts);
-    baseline.#attributes =
-      stored.attributes && new Map(stored.attributes.map(([path, all]) => [path, new Map(all)]));
+    baseline.#attributes = new Map(stored.attributes?.map(([path, all]) => [path, new Map(all)]));
     baseline.backup.add(treesWithout(baseline.#scanned.entries(), [...scope.unsaved, ...scope.ignored]));
     return baseline;
   }
@@ -83,43 +74,33 @@ export class FileBaseline {
   /** What another run needs for `fromStored`. */
   store(): StoredBaseline {
     const records = this.#scanned.entries().map(({ record }) => record);
-    const attributes =
-      this.#attributes && [...this.#attributes].map(([path, all]) => [path, [...all]] as const);
-    return { gnuFind: this.lister.gnuFind, records, mounts: [...this.#mounts], attributes };
+    const { lister, seesAttributes } = this.way;
+    const attributes = seesAttributes
+      ? [...this.#attributes].map(([path, all]) => [path, [...all]] as const)
+      : null;
+    return { gnuFind: lister.gnuFind, records, mounts: [...this.#mounts], attributes };
   }
 
-  /** The scripts whose output `compare` takes, or with `brief` those for `compareBrief`. */
-  scanScripts(brief: boolean = false): Record<ScanPart, string> {
-    const lister = brief ? this.#briefLister() : this.lister;
-    const { roots, patterns = [], apart = [], ignored, deferred, compareContent } = this.#scope;
-    const announced = [this.lister.trees(this.#announced), this.lister.paths(this.#announced.map(parentOf))];
-    return {
-      files: [
-        lister.trees(roots, [...ignored, ...apart], deferred),
-        lister.matches(patterns, ignored),
-        ...announced,
-      ].join('\n'),
-      apart: lister.trees(apart, ignored, deferred),
-      checksums: checksumScript(compareContent),
-    };
+  /** What the next scan must look at. */
+  get scanRequest(): ScanRequest {
+    return { scope: this.#scope, announced: this.#announced };
   }
 
-  /** How the host differs, given what `scanScripts` printed. */
-  compare(output: Record<ScanPart, Buffer>): FileChanges {
-    return this.#compare(this.#recordsOf(output), output.checksums);
+  /** How the host differs, given a full scan. */
+  compare(scan: FileScan): FileChanges {
+    const changes = this.#expected().compare(this.#recordsOf(scan));
+    return withChecksums(changes, this.#scanned, this.#checksums, parseChecksums(scan.checksums));
   }
 
-  /** Gives `null` when only a full scan can tell: a folder was moved, say, or the clock was set back. */
-  compareBrief(output: Record<ScanPart, Buffer>): FileChanges | null {
-    const records = this.#recordsOf(output);
-    const needsFullScan = records.some((record) => isBrief(record) && !this.#scanned.holds(record));
-    return needsFullScan || records.length === 0 ? null : this.#compare(records, output.checksums);
+  /** Whether only a full scan can tell what a brief one cannot: a folder was moved, say, or the clock was set back. */
+  needsFullScan({ records }: FileScan): boolean {
+    return records.length === 0 || records.some((record) => isBrief(record) && !this.#scanned.holds(record));
   }
 
   /** Brings paths into the next scan and into the backup, wherever they are. */
   async track(paths: readonly string[]): Promise<void> {
     const script = loadScript(import.meta.url, 'resolve.sh');
-    const resolved = decode(await this.#remote.demand('resolve a path', script, paths))
+    const resolved = decode(await this.#remote.demand('resolve a path', script, paths, ['resolve', ...paths]))
       .split('\0')
       .slice(0, -1);
     const outside = topmost(resolved).filter(
@@ -129,8 +110,7 @@ export class FileBaseline {
     this.#announced = topmost([...this.#announced, ...outside]);
 
     const unsaved = outside.filter((path) => !this.backup.has(path) && !isWithin(path, '/dev'));
-    const records = this.lister.records(await this.#remote.demand('list a path', this.lister.trees(unsaved)));
-    const entries = records.map(parseRecord);
+    const entries = (await this.way.listTrees(unsaved)).map(parseRecord);
     // A copy of what the test has already changed would be no baseline.
     const touched = entries.filter(({ path, record }) => this.#entry(path)?.record !== record);
     const clean = unsaved.filter(
@@ -139,29 +119,26 @@ export class FileBaseline {
     if (clean.length > 0) await this.#save(clean, entries);
   }
 
-  /** Undoes `changes` and confirms it, or throws. `alongside` is a silent script to run meanwhile. */
-  async restore(changes: readonly Change[], alongside: string): Promise<void> {
+  /** Undoes `changes` and confirms it, or throws. `alongside` is done meanwhile. */
+  async restore(changes: readonly Change[], alongside: Errand = NO_ERRAND): Promise<void> {
     const kept = changes.filter(({ before }) => before).map(({ path }) => path);
-    const checked = [...kept, ...topmost(changes.filter(({ before }) => !before).map(({ path }) => path))];
-    const confirm = (repair: string): Promise<Record<'attributes' | 'files' | 'ticked', Buffer>> =>
-      runSections(this.#remote, 'restore the host', {
-        repair: `{\n${alongside}\n} &\n${repair}\n${this.#clock.stamp()}`,
-        attributes: this.#dumpAttributes(kept),
-        files: `${this.lister.paths(checked)}\nwait $!`,
-        ticked: this.#clock.watch(),
-      });
-    let output = await confirm(repairScript(changes, this.backup, this.#mounts));
-    const fixes = repairAttributes(kept, this.#attributes ?? new Map(), parseAttributes(output.attributes));
-    if (fixes.length > 0) output = await confirm(fixes.join('\n'));
+    const listed = [...kept, ...topmost(changes.filter(({ before }) => !before).map(({ path }) => path))];
+    const repair = (undone: readonly Change[], errand: Errand): Promise<RepairResult> =>
+      this.way.repair(planRepair(undone, this.backup, this.#mounts), this.backup, { listed, kept }, errand);
+    let result = await repair(changes, alongside);
+    const fixes = repairAttributes(kept, this.#attributes, parseAttributes(result.attributes));
+    if (fixes.length > 0) {
+      await this.#remote.demand('restore the extended attributes', ['set -e', ...fixes].join('\n'));
+      result = await repair([], NO_ERRAND);
+    }
 
-    const found = indexRecords(this.lister.records(output.files));
+    const found = indexRecords(result.records);
     confirmRepair(changes, found);
     for (const entry of found.values()) {
       if (this.#scanned.get(entry.path)) this.#scanned.set(entry);
       else this.#deferred.refresh(entry);
     }
     this.#announced = [];
-    if (kept.length > 0 && output.ticked.length === 0) await this.#clock.awaitTick(this.#remote, this.lister);
   }
 
   /** Makes `changes` part of the baseline, and of the backup. */
@@ -175,28 +152,20 @@ export class FileBaseline {
       if (after) this.#scanned.set(after);
       else this.#scanned.delete(path);
     }
-    await this.#awaitClockTick();
+    await this.way.awaitTick();
   }
 
-  /** The changes in the parts that `scanScripts` leaves out. */
+  /** The changes in the parts that a scan leaves out. */
   async scanDeferred(): Promise<Change[]> {
-    const list = (lister: Lister): Promise<string[]> =>
-      listAll(this.#remote, lister, this.#scope, this.#stateDir);
-    if (this.#deferred.isUntouched(await list(this.#briefLister()), this.#scanned)) return [];
-    return this.#deferred.compare(await list(this.lister), this.#scanned);
+    if (this.#deferred.isUntouched(await this.#listAll(true), this.#scanned)) return [];
+    return this.#deferred.compare(await this.#listAll(false), this.#scanned);
   }
 
-  #briefLister(): Lister {
-    return new Lister(this.lister.gnuFind, this.#clock.stampFile);
+  async #listAll(brief: boolean): Promise<readonly string[]> {
+    return this.#scope.deferred.length === 0 ? [] : this.way.listAll(this.#scope, brief);
   }
 
-  #compare(records: readonly string[], checksums: Buffer): FileChanges {
-    const changes = this.#expected().compare(records);
-    return withChecksums(changes, this.#scanned, this.#checksums, parseChecksums(checksums));
-  }
-
-  #recordsOf({ files, apart }: Record<ScanPart, Buffer>): string[] {
-    const records = this.lister.records(files).concat(this.lister.records(apart));
+  #recordsOf({ records }: FileScan): readonly string[] {
     if (!this.#scope.links?.length) return records;
     const links = new Set(this.#scope.links);
     return records.filter((record) => !ancestorsOf(parseRecord(record).path).some((path) => links.has(path)));
@@ -219,23 +188,9 @@ export class FileBaseline {
   }
 
   async #save(trees: readonly string[], entries: readonly Entry[]): Promise<void> {
-    const output = await runSections(this.#remote, "back up the host's files", {
-      copy: this.backup.save(trees),
-      attributes: this.#dumpAttributes(entries.map(({ path }) => path)),
-    });
+    await this.#remote.demand("back up the host's files", `set -e\n${this.backup.save(trees)}`);
     this.backup.add(trees);
-    const attributes: Attributes = parseAttributes(output.attributes);
-    for (const [path, values] of attributes) this.#attributes?.set(path, values);
-  }
-
-  #dumpAttributes(paths: readonly string[]): string {
-    return this.#attributes
-      ? inBatches(paths, (words) => `${DUMP_ATTRIBUTES} ${words} 2>/dev/null || :`)
-      : '';
-  }
-
-  async #awaitClockTick(): Promise<void> {
-    await this.#remote.demand('read the clock', this.#clock.stamp());
-    await this.#clock.awaitTick(this.#remote, this.lister);
+    const dump = await this.way.dumpAttributes(entries.map(({ path }) => path));
+    for (const [path, values] of parseAttributes(dump)) this.#attributes.set(path, values);
   }
 }

@@ -14,8 +14,11 @@ export interface ProcessInfo {
   readonly key: string;
 }
 
-/** Prints what `parseProcesses` reads. */
-export const LIST_PROCESSES: string = 'cat /proc/[0-9]*/stat 2>/dev/null || :';
+/** The pattern of the files whose content `parseProcesses` reads. */
+export const PROCESS_FILES: string = '/proc/[0-9]*/stat';
+
+/** Prints those files. */
+export const LIST_PROCESSES: string = `cat ${PROCESS_FILES} 2>/dev/null || :`;
 
 // The name is in brackets and may hold anything, so the fields that follow it anchor the match.
 const STAT_LINE = /^(\d+) \((.{0,64}?)\) (\S) (\d+) -?\d+ (-?\d+)(?: -?\d+){15} (\d+) /gms;

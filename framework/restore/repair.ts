@@ -1,7 +1,6 @@
 import { InfrastructureError } from '../common/errors.ts';
-import { quote, quoteAll } from '../transport/quote.ts';
 import type { Backup } from './backup.ts';
-import { type Entry, inBatches } from './listing.ts';
+import type { Entry } from './listing.ts';
 import { topmost } from './scope.ts';
 import { type Change, sameAccess } from './snapshot.ts';
 
@@ -10,29 +9,42 @@ export class UnrestorableError extends InfrastructureError {
   override name: string = 'UnrestorableError';
 }
 
-/** The script that undoes `changes`. Owners are numeric, since the account files may be broken. */
-export function repairScript(
-  changes: readonly Change[],
-  backup: Backup,
-  mounts: ReadonlySet<string>,
-): string {
-  const remove: string[] = [];
-  const copy: string[] = [];
-  const inPlace: string[] = [];
+/** The steps that put files back, in the order of its fields. */
+export interface Repair {
+  /** Trees to remove. */
+  readonly remove: readonly string[];
+  /** Trees to copy from the backup. */
+  readonly copy: readonly string[];
+  /** Mounted files to write the backup's content into. */
+  readonly overwrite: readonly string[];
+  /** Entries whose owner and mode to set. */
+  readonly access: readonly Entry[];
+  /** Entries whose time of modification to set. */
+  readonly times: readonly Entry[];
+}
+
+/** The repair that undoes `changes`. */
+export function planRepair(changes: readonly Change[], backup: Backup, mounts: ReadonlySet<string>): Repair {
+  const [remove, copy, overwrite]: [string[], string[], string[]] = [[], [], []];
+  const [access, times]: [Entry[], Entry[]] = [[], []];
+  const resetMetadata = (before: Entry, after: Entry): void => {
+    if (!sameAccess(before, after)) access.push(before);
+    times.push(before);
+  };
   for (const { path, before, after } of changes) {
     if (before?.type === 'd' && after?.type === 'd') {
-      inPlace.push(...resetMetadata(before, after));
+      resetMetadata(before, after);
     } else if (before && (!backup.has(path) || before.type === 's')) {
       throw new UnrestorableError(`${path} was ${after ? 'changed' : 'removed'}, and is not in the backup`);
     } else if (before && after && mounts.has(path)) {
-      inPlace.push(`cat ${quote(backup.locate(path))} >${quote(path)}`, ...resetMetadata(before, after));
+      overwrite.push(path);
+      resetMetadata(before, after);
     } else {
       if (after) remove.push(path);
       if (before) copy.push(path);
     }
   }
-  const removal = inBatches(topmost(remove), (words) => `rm -rf ${words}`);
-  return [removal, backup.putBack(topmost(copy)), ...inPlace].join('\n');
+  return { remove: topmost(remove), copy: topmost(copy), overwrite, access, times };
 }
 
 /** Throws unless `found` shows every change undone. */
@@ -42,16 +54,6 @@ export function confirmRepair(changes: readonly Change[], found: ReadonlyMap<str
     if (before && now ? isCopyOf(before, now) : !before && !now) continue;
     throw new UnrestorableError(`${path} still differs from the baseline after restore`);
   }
-}
-
-function resetMetadata(before: Entry, after: Entry): string[] {
-  const touch = ['touch', '-d', `@${before.mtime}`, before.path];
-  // GNU chmod keeps a folder's set-group-ID bit unless the mode has five digits.
-  const access = [
-    ['chown', before.owner, before.path],
-    ['chmod', before.mode.padStart(5, '0'), before.path],
-  ];
-  return [...(sameAccess(before, after) ? [] : access), touch].map(quoteAll);
 }
 
 function isCopyOf(before: Entry, now: Entry): boolean {

@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 
+import { messageOf } from '../common/errors.ts';
 import { type Distro, parseDistros } from '../images/distro.ts';
 import type { EngineInfo } from '../engine/engine.ts';
 import type { RunScope } from '../engine/clean-up/run-scope.ts';
@@ -19,6 +20,7 @@ export class ImageSupply {
   readonly #enginesByType = new Map<string, Promise<EngineInfo>>();
   readonly #treeBuilders = new Map<string, TreeBuilder>();
   #engine: Promise<EngineInfo> | undefined;
+  #resident: Promise<string | null> | undefined;
 
   constructor(settings: RunSettings, scope: RunScope, onEvent: (event: RunEvent) => void) {
     this.#settings = settings;
@@ -59,7 +61,7 @@ export class ImageSupply {
   image(distro: string, request: ImageRequest): Promise<PreparedImage> {
     const dependsOnDistro = request === null || 'layer' in request;
     const key = JSON.stringify([dependsOnDistro ? distro : null, request]);
-    const image = this.#images.get(key) ?? this.#prepare(distro, request);
+    const image = this.#images.get(key) ?? this.#prepareWithResident(distro, request);
     this.#images.set(key, image);
     return image;
   }
@@ -73,6 +75,28 @@ export class ImageSupply {
   /** Keeps the source builds for later runs. */
   async saveBuilds(): Promise<void> {
     await Promise.all([...this.#treeBuilders.values()].map((builder) => builder.save()));
+  }
+
+  async #prepareWithResident(label: string, request: ImageRequest): Promise<PreparedImage> {
+    const [image, resident] = await Promise.all([this.#prepare(label, request), this.#residentFor(label)]);
+    return { ...image, resident };
+  }
+
+  // Hosts work without the helper, so a failure to build it is only a notice.
+  async #residentFor(label: string): Promise<string | null> {
+    const [engine, { ensureResident, wantsResident }] = await Promise.all([
+      this.engine(),
+      import('../restore/ways/resident-program.ts'),
+    ]);
+    const distros = parseDistros(this.#settings.distros, this.#settings.root);
+    if (!distros.some((distro) => distro.label === label && wantsResident(distro))) return null;
+    const progress = (text: string, detail: boolean): void =>
+      this.#onEvent({ type: 'progress', distro: label, text, detail });
+    return (this.#resident ??= ensureResident(engine, this.#scope.id, progress).catch((error: unknown) => {
+      const text = `Restore goes through the shell, which is slower. Set SHADOW_TEST_RESTORE=shell to stop trying its helper. ${messageOf(error)}`;
+      this.#onEvent({ type: 'notice', distro: label, text });
+      return null;
+    }));
   }
 
   async #prepare(label: string, request: ImageRequest): Promise<PreparedImage> {

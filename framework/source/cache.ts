@@ -18,9 +18,9 @@ export interface Snapshot {
 
 const KEPT_BUILDS = 12;
 
-/** The folder of kept builds, of the maps of what tests executed, or of exported images. Each is one file. */
+/** The folder of kept builds, maps of what tests executed, exported images or resident helpers. Each is one file. */
 export function buildCacheFolder(
-  kind: 'source-builds' | 'test-maps' | 'root-archives' = 'source-builds',
+  kind: 'source-builds' | 'test-maps' | 'root-archives' | 'resident' = 'source-builds',
 ): string {
   const chosen = process.env['XDG_CACHE_HOME'] ?? '';
   return join(isAbsolute(chosen) ? chosen : join(homedir(), '.cache'), 'shadow-test', kind);
@@ -52,11 +52,12 @@ export function saveSnapshot(key: string, snapshot: Snapshot): void {
   for (const path of keptBuilds().slice(KEPT_BUILDS)) rmSync(path, { force: true });
 }
 
-/** Removes the kept builds and maps, and returns how many there were. A run that is under way has its own copy. */
+/** Removes the kept builds, maps and helpers, and counts the builds. A run that is under way has its own copy. */
 export function clearBuildCache(): number {
   const paths = keptBuilds();
   for (const path of paths) rmSync(path, { force: true });
-  rmSync(buildCacheFolder('test-maps'), { recursive: true, force: true });
+  for (const kind of ['test-maps', 'resident'] as const)
+    rmSync(buildCacheFolder(kind), { recursive: true, force: true });
   return paths.length;
 }
 

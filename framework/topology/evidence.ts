@@ -42,7 +42,11 @@ export class Evidence {
   }
 
   async #addFiles({ slot, machine, baseline }: ManagedHost, patterns: readonly string[]): Promise<null> {
-    const entries = await matchFiles(machine.remote, baseline?.files.lister ?? new Lister(false), patterns);
+    const entries = await matchFiles(
+      machine.remote,
+      baseline?.files.way.lister ?? new Lister(false),
+      patterns,
+    );
     let budget = MAX_HOST_BYTES;
     for (const { path, size, type } of entries.slice(0, MAX_FILES)) {
       const name = `${slot.name}/files${path}`;

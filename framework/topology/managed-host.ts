@@ -4,8 +4,9 @@ import { Baseline, type HostBaseline, type Leftovers } from '../restore/baseline
 import { containerScope } from '../restore/scope.ts';
 import { runSections } from '../restore/sections.ts';
 import { decode } from '../transport/bytes.ts';
+import { type Errand, NO_ERRAND } from '../transport/resident.ts';
 import type { HostFacts } from '../utilities/host.ts';
-import { resetSyslogScript, startSyslog } from '../utilities/syslog-daemon.ts';
+import { resetSyslog, startSyslog } from '../utilities/syslog-daemon.ts';
 import type { Slot } from './definition.ts';
 
 // Shells are opened ahead, so one may have read these files as a test had left them.
@@ -64,7 +65,7 @@ export class ManagedHost {
     const scope = containerScope(stateDir, { ignored: ignore, compareContent });
     remote.launcher.refill();
     this.baseline = await (restore?.takeBaseline() ?? Baseline.take(remote, scope, stateDir));
-    await remote.demand('empty the log', this.#resetLog());
+    await remote.demand('empty the log', this.#resetLog().script);
   }
 
   /** Has these paths put back after the test, wherever they are. */
@@ -77,7 +78,7 @@ export class ManagedHost {
   async restore(leftovers: Leftovers, restart: (() => Promise<void>) | null = null): Promise<void> {
     if (restart) {
       await this.baseline?.restoreAndRestart(leftovers, restart);
-      await this.machine.remote.demand('empty the log', this.#resetLog());
+      await this.machine.remote.demand('empty the log', this.#resetLog().script);
     } else {
       await this.baseline?.restore(leftovers, this.#resetLog());
     }
@@ -96,7 +97,7 @@ export class ManagedHost {
     return value;
   }
 
-  #resetLog(): string {
-    return this.facts.syslogFile === null ? ':' : resetSyslogScript(this.facts.syslogFile);
+  #resetLog(): Errand {
+    return this.facts.syslogFile === null ? NO_ERRAND : resetSyslog(this.facts.syslogFile);
   }
 }

@@ -7,6 +7,7 @@ import { InfrastructureError, excerpt } from '../common/errors.ts';
 import { Launcher } from './launcher.ts';
 import { DEFAULT_MAX_BUFFER, DEFAULT_TIMEOUT_MS, type Outcome } from './output.ts';
 import { printfFormat, quote, quoteAll } from './quote.ts';
+import { type Call, Resident } from './resident.ts';
 import { RunningProcess } from './running-process.ts';
 import { ServiceShell } from './service-shell.ts';
 
@@ -31,6 +32,7 @@ export class Remote {
   onStart: (pid: number) => void = () => {};
   readonly #timeoutMs: number;
   #userSwitch: UserSwitch | undefined;
+  #resident: Resident | null = null;
 
   /** `timeoutMs` is the limit of a command that names none. */
   constructor(connection: Connection, timeoutMs: number = DEFAULT_TIMEOUT_MS) {
@@ -66,11 +68,30 @@ export class Remote {
     return process;
   }
 
-  /** Runs a script in a subshell of the long-lived shell. */
+  /** Whether `useResident` has succeeded. */
+  get hasResident(): boolean {
+    return this.#resident !== null;
+  }
+
+  /** Puts the resident helper at `path` on the host and starts it, or throws. */
+  async useResident(program: Uint8Array, path: string): Promise<void> {
+    const resident = new Resident(this.connection, program, path);
+    await resident.request([['paths']], HARNESS_TIMEOUT_MS);
+    this.#resident = resident;
+  }
+
+  /** Has the resident helper do these calls, and gives what each printed. `purpose` completes "Could not …". */
+  async call(purpose: string, calls: readonly Call[]): Promise<Buffer[]> {
+    const reply = await this.#resident?.request(calls, HARNESS_TIMEOUT_MS);
+    if (reply?.failure === null) return reply.answers;
+    throw new InfrastructureError(`Could not ${purpose}: ${reply?.failure ?? 'the host has no helper'}`);
+  }
+
+  /** Runs a script in a subshell of the long-lived shell, unless the resident helper answers its `shortcut`. */
   async query(
     script: string,
     args: readonly Argument[] = [],
-    options: Pick<CommandOptions, 'input' | 'timeout'> = {},
+    options: Pick<CommandOptions, 'input' | 'timeout'> & { readonly shortcut?: Call | undefined } = {},
   ): Promise<Outcome> {
     const { timeout = DEFAULT_TIMEOUT_MS } = options;
     const input = encode(options.input ?? '');
@@ -80,17 +101,34 @@ export class Remote {
     }
     // Under eval, a syntax error ends the subshell alone.
     const subshell = `(set -- ${quoteAll(args)}; eval ${quote(script)})`;
+    const answered = options.shortcut && (await this.#tryShortcut(options.shortcut, timeout));
+    if (answered) return answered;
     const command =
       input.length > 0 ? `printf ${printfFormat(input)} | ${subshell}` : `${subshell} </dev/null`;
     return this.service.request(command, timeout);
   }
 
   /** Runs a query of the harness's own, and gives its output. `purpose` completes "Could not …". */
-  async demand(purpose: string, script: string, args: readonly Argument[] = []): Promise<Buffer> {
-    const outcome = await this.query(script, args, { timeout: HARNESS_TIMEOUT_MS });
+  async demand(
+    purpose: string,
+    script: string,
+    args: readonly Argument[] = [],
+    shortcut?: Call,
+  ): Promise<Buffer> {
+    const outcome = await this.query(script, args, { timeout: HARNESS_TIMEOUT_MS, shortcut });
     if (outcome.exitCode === 0) return outcome.stdout;
     const cause = outcome.timedOut ? 'it timed out' : await this.#errorOutput(outcome);
     throw new InfrastructureError(`Could not ${purpose}: ${cause || `status ${outcome.exitCode}`}`);
+  }
+
+  // The helper answers only the plain case. The script explains every error, so messages are alike on all hosts.
+  async #tryShortcut(call: Call, timeoutMs: number): Promise<Outcome | null> {
+    const started = performance.now();
+    const reply = await this.#resident?.request([call], timeoutMs).catch(() => null);
+    const stdout = reply?.answers[0];
+    if (!stdout) return null;
+    const durationMs = performance.now() - started;
+    return { exitCode: 0, signal: null, timedOut: false, stdout, stderr: Buffer.alloc(0), durationMs };
   }
 
   // A script with 2>/dev/null also hides the shell's own errors, such as that it cannot fork. Running any

@@ -32,6 +32,11 @@ export interface QueryOptions {
   readonly reject?: boolean;
   /** Milliseconds to wait. The default is 30 s. */
   readonly timeout?: number;
+  /**
+   * A call of the resident helper that prints the same as the script.
+   * @internal
+   */
+  readonly shortcut?: readonly (string | Uint8Array)[] | undefined;
 }
 
 /** One test's handle on one host. It refuses work once the test has ended. */

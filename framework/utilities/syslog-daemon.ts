@@ -2,9 +2,11 @@ import { decode } from '../transport/bytes.ts';
 import { excerpt } from '../common/errors.ts';
 import { quote } from '../transport/quote.ts';
 import type { Remote } from '../transport/remote.ts';
+import type { Errand } from '../transport/resident.ts';
 import { loadScript } from '../common/script.ts';
 
 const START_TIMEOUT_MS = 120_000;
+const AUTHPRIV_INFO = 86;
 
 /** The tag of the lines that the harness sends to find its place in the log. */
 export const MARKER_TAG: string = 'shadow-test-marker';
@@ -23,7 +25,13 @@ export async function startSyslog(remote: Remote, stateDir: string): Promise<Sys
   return { file: null, fault: excerpt(decode(stderr)).trim() || 'the syslog daemon did not start in time' };
 }
 
-/** The script that empties the log. The marker follows any line that the daemon has yet to write. */
-export function resetSyslogScript(file: string): string {
-  return `: >${quote(file)}; logger -p authpriv.info -t ${MARKER_TAG} ${TEST_BEGINS}`;
+/** Empties the log. The marker follows any line that the daemon has yet to write. */
+export function resetSyslog(file: string): Errand {
+  return {
+    script: `: >${quote(file)}; logger -p authpriv.info -t ${MARKER_TAG} ${TEST_BEGINS}`,
+    calls: [
+      ['put', file, 'write', '', ''],
+      ['syslog', `<${AUTHPRIV_INFO}>${MARKER_TAG}: ${TEST_BEGINS}`],
+    ],
+  };
 }

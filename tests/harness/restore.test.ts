@@ -34,18 +34,26 @@ async function exportTree(id: string) {
 // The engine mounts these, so they are not in the export.
 async function mountedState(id: string) {
   const script = `stat -c '%a %u %g' /etc/hosts; cat /etc/hosts; ls -A /dev/shm
-    cat /proc/[0-9]*/cmdline | tr '\\0' ' ' | grep -c 'tick[s]\\|slee[p]'`;
+    cat /proc/[0-9]*/cmdline | tr '\\0' ' ' | grep -c 'tick[s]\\|slee[p]'
+    grep -hx resident /proc/[0-9]*/comm`;
   const container = engineClient().getContainer(id);
   const exec = await container.exec({ Cmd: ['sh', '-c', script], AttachStdout: true, Tty: true });
   return (await (await exec.start({ Tty: true })).toArray()).join('');
 }
 
-test.for(['debian', 'busybox', 'strict'])(
-  'a messy suite leaves the container as it was on %s',
-  async (name) => {
+const WAYS = [
+  ['debian', 'resident'],
+  ['debian', 'shell'],
+  ['busybox', 'resident'],
+  ['busybox', 'shell'],
+] as const;
+
+test.for([...WAYS, ['strict', 'resident']])(
+  'a messy suite leaves the container as it was on %s, by way of the %s',
+  async ([name, way]) => {
     const project = createProject('messy');
     const distro = name === 'debian' ? name : join(CHECKOUT, 'tests/harness/stand-ins', name);
-    const running = startShadowTest(project, [`--distro=${distro}`]);
+    const running = startShadowTest(project, [`--distro=${distro}`], { env: { SHADOW_TEST_RESTORE: way } });
     const look = async (pause: string) => {
       await running.waitFor(`paused ${pause}`);
       const containers = await running.containers();
@@ -60,6 +68,7 @@ test.for(['debian', 'busybox', 'strict'])(
 
     expect(Object.keys(before.tree)).toContain('etc/passwd');
     expect(before.mounted).toContain('localhost');
+    expect(/^resident\r?$/m.test(before.mounted), run.output).toBe(way === 'resident');
     const paths = new Set([...Object.keys(before.tree), ...Object.keys(after.tree)]);
     const differences = [...paths]
       .filter((path) => before.tree[path] !== after.tree[path])
@@ -85,9 +94,11 @@ test.for(['debian', 'busybox', 'strict'])(
   },
 );
 
-test('attributes, isolation, concurrent tests and changes deep in /usr', async () => {
-  const project = createProject({
-    'a.test.ts': `${IMPORTS}
+test.for(['resident', 'shell'])(
+  'attributes, isolation, concurrent tests and changes deep in /usr: %s',
+  async (way) => {
+    const project = createProject({
+      'a.test.ts': `${IMPORTS}
       const birth = async (client) => (await client.run('cut -d" " -f22 /proc/1/stat')).stdout;
       const attributes = async (client) => (await client.run('getfattr -d -m - /home /etc/shells')).stdout;
       let shared;
@@ -106,29 +117,32 @@ test('attributes, isolation, concurrent tests and changes deep in /usr', async (
         expect(await birth(client)).toBe(shared);
       });
       test('writes deep in /usr', ({ client }) => client.run('echo x >>/usr/share/common-licenses/BSD'));`,
-    'b.test.ts': `${IMPORTS}
+      'b.test.ts': `${IMPORTS}
       test('gets a clean host', async ({ client }) => {
         expect(await client.fs.read('/usr/share/common-licenses/BSD')).not.toMatch(/x\\n$/);
       });`,
-  });
+    });
 
-  // vitest starts with the larger file.
-  const run = await shadowTest(project, ['--maxWorkers=1']);
+    // vitest starts with the larger file.
+    const run = await shadowTest(project, ['--maxWorkers=1'], { env: { SHADOW_TEST_RESTORE: way } });
 
-  expect(Object.values(run.outcomes), run.output).toHaveLength(9);
-  expect(Object.keys(run.outcomes).filter((each) => run.outcomes[each] !== 'passed')).toEqual([
-    '(outside the tests)',
-  ]);
-  expect(run.output).toContain('A test in this file changed client:/usr/share/common-licenses/BSD, where');
-  expect(run).toMatchObject({ status: 1, leftovers: [] });
-});
+    expect(Object.values(run.outcomes), run.output).toHaveLength(9);
+    expect(Object.keys(run.outcomes).filter((each) => run.outcomes[each] !== 'passed')).toEqual([
+      '(outside the tests)',
+    ]);
+    expect(run.output).toContain('A test in this file changed client:/usr/share/common-licenses/BSD, where');
+    expect(run).toMatchObject({ status: 1, leftovers: [] });
+  },
+);
 
-test.for(['debian', 'busybox'])(
-  'what a test leaves in the kernel is gone for the next on %s',
-  async (name) => {
+test.for(WAYS)(
+  'what a test leaves in the kernel is gone for the next on %s, by way of the %s',
+  async ([name, way]) => {
     const distro = name === 'debian' ? name : join(CHECKOUT, 'tests/harness/stand-ins', name);
 
-    const run = await shadowTest(createProject('kernel'), [`--distro=${distro}`]);
+    const run = await shadowTest(createProject('kernel'), [`--distro=${distro}`], {
+      env: { SHADOW_TEST_RESTORE: way },
+    });
 
     expect(run, run.output).toMatchObject({ status: 0, leftovers: [] });
     expect(Object.values(run.outcomes)).toEqual(Array(10).fill('passed'));
@@ -136,3 +150,32 @@ test.for(['debian', 'busybox'])(
       expect(run.output).toContain(cause);
   },
 );
+
+test('a test that kills the resident helper or removes its file costs no container', async () => {
+  const project = createProject({
+    'a.test.ts': `${IMPORTS}
+      test('kills it', async ({ client }) => {
+        await client.useradd('tuser');
+        await client.run(\`set -e; rm /run/shadow-test/resident
+          pid=$(grep -lx resident /proc/[0-9]*/comm | cut -d/ -f3); kill -KILL "$pid"
+          while [ -e /proc/$pid ]; do sleep 0.01; done\`);
+        expect(await client.fs.read('/etc/passwd')).toContain('tuser');
+        expect(await client.fs.exists('/etc/passwd')).toBe(true);
+      });
+      test('finds the host clean', async ({ client }) => expect(await client.tools.id('tuser')).toBeNull());`,
+  });
+
+  const run = await shadowTest(project, [], { env: { SHADOW_TEST_RESTORE: 'resident' } });
+
+  expect(Object.values(run.outcomes), run.output).toEqual(['passed', 'passed']);
+  expect(run.output).not.toContain('Replacing');
+});
+
+test('a way of restore that does not exist is refused', async () => {
+  const project = createProject({ 'a.test.ts': `${IMPORTS} test('any', ({ client }) => client.run(':'));` });
+
+  const run = await shadowTest(project, [], { env: { SHADOW_TEST_RESTORE: 'overlay' } });
+
+  expect(run.output).toContain('SHADOW_TEST_RESTORE is "overlay". Use resident or shell');
+  expect(run).toMatchObject({ status: 2, leftovers: [] });
+});

@@ -1,3 +1,6 @@
+import { readFile } from 'node:fs/promises';
+
+import { messageOf } from '../../common/errors.ts';
 import { allFinished, type UndoStack } from '../../common/undo-stack.ts';
 import { recordsOf } from '../../source/faults/records.ts';
 import type { Machine } from '../machine.ts';
@@ -50,7 +53,10 @@ export abstract class ImageProvider implements Provider {
     );
     // No name server is at hand. A single host gets its own name, which resolvers ask for.
     const lines = machines.map(({ address }, index) => `${address} ${wanted[index]?.name}`);
-    await allFinished(machines.map(({ remote }) => remote.demand('write /etc/hosts', APPEND_NAMES, lines)));
+    await allFinished<unknown>([
+      ...machines.map(({ remote }) => remote.demand('write /etc/hosts', APPEND_NAMES, lines)),
+      ...machines.map((machine, index) => this.#giveResident(machine, images[index]?.resident)),
+    ]);
     return machines;
   }
 
@@ -59,4 +65,14 @@ export abstract class ImageProvider implements Provider {
   }
 
   async close(): Promise<void> {}
+
+  async #giveResident({ remote, stateDir }: Machine, file: string | null = null): Promise<void> {
+    if (file === null) return;
+    try {
+      await remote.useResident(await readFile(file), `${stateDir}/resident`);
+    } catch (error) {
+      if (remote.connection.loss || !(await this.context.claim('the resident helper does not run'))) return;
+      this.context.say('notice', `Restore goes through the shell, which is slower. ${messageOf(error)}`);
+    }
+  }
 }

@@ -1,33 +1,17 @@
 import { decode } from '../../transport/bytes.ts';
-import { quoteAll } from '../../transport/quote.ts';
 import type { Remote } from '../../transport/remote.ts';
 import { loadScript } from '../../common/script.ts';
 import { UnrestorableError } from '../repair.ts';
 import { type IpcObject, type KernelReading, parseReading } from './reading.ts';
+import { findKernelSources, type HostKind, kernelScript, type KernelSources } from './sources.ts';
 
-/** `own` is a container of the harness's. On a `shared` host, other people and programs may be at work. */
-export type HostKind = 'own' | 'shared';
-
-// Every command inherits from sshd, and every query from the long-lived shell.
-const ON_ANY_HOST = `/proc/sysvipc/* /proc/sys/kernel/hostname /proc/sys/kernel/domainname \
-  /proc/$$/limits /proc/$$/oom_score_adj /proc/$$/stat /proc/$$/status \
-  /proc/$PPID/limits /proc/$PPID/oom_score_adj /proc/$PPID/stat /proc/$PPID/status`;
-const ON_OWN_HOST = '/proc/self/mounts /proc/keys';
-const NETWORK_FILES = `/proc/net/route /proc/net/fib_trie /proc/net/ipv6_route /proc/net/if_inet6 /proc/net/arp \
-  /proc/net/ip_tables_names /sys/class/net/*/flags /sys/class/net/*/mtu /sys/class/net/*/address`;
-// No file shows the packet filter, the routing rules or traffic control.
-const LIST_RULES = String.raw`set -f; for lister in 'nft -s list ruleset' 'ip rule' 'tc qdisc'; do set -- $lister
-  ! command -v "$1" >/dev/null || printf 'rules:%s\n' $("$@" 2>/dev/null); done; set +f`;
-// In a container, the scan of the files finds these.
-const LIST_POSIX_OBJECTS = String.raw`for path in /dev/shm/* /dev/shm/.[!.]* /dev/mqueue/* /dev/mqueue/.[!.]*; do
-  [ ! -f "$path" ] || printf 'file:%s\n' "$path"; done`;
 // Setting one sysctl can change others, as ip_forward does.
 const SETTING_ROUNDS = 3;
 
 /** What the kernel holds for a host besides files and processes, as every test must find it. */
 export class KernelBaseline {
-  /** The script whose output `parseReading` takes. One grep reads all the files. */
-  readonly script: string;
+  /** Where its state is read from. */
+  readonly sources: KernelSources;
   readonly #remote: Remote;
   readonly #kind: HostKind;
   readonly #expected: KernelReading;
@@ -36,41 +20,40 @@ export class KernelBaseline {
   // Those of an account, which are looked at again once that account may be gone.
   readonly #owned = new Set<string>();
 
-  private constructor(remote: Remote, kind: HostKind, script: string, now: KernelReading, used: Set<string>) {
+  private constructor(
+    remote: Remote,
+    kind: HostKind,
+    sources: KernelSources,
+    now: KernelReading,
+    used: Set<string>,
+  ) {
     this.#remote = remote;
     this.#kind = kind;
-    this.script = script;
+    this.sources = sources;
     this.#expected = now;
     this.#used = used;
   }
 
   /** Records the host as it is now. */
   static async take(remote: Remote, kind: HostKind): Promise<KernelBaseline> {
-    const probe = loadScript(import.meta.url, 'watched-files.sh');
-    const watched = decode(await remote.demand('probe the kernel', probe)).split('\n');
-    const sysctls = quoteAll(watched.filter((line) => line.startsWith('/')));
-    const grep = (files: string): string => `grep -as '' ${ON_ANY_HOST} ${sysctls} ${files} || :`;
-    let script = grep(ON_OWN_HOST);
-    if (kind === 'shared') script = `${grep('')}\n${LIST_POSIX_OBJECTS}`;
-    else if (watched.includes('network'))
-      script = `${grep(`${ON_OWN_HOST} ${NETWORK_FILES}`)}\n${LIST_RULES}`;
-    return new KernelBaseline(remote, kind, script, await read(remote, script), new Set());
+    const sources = await findKernelSources(remote, kind);
+    return new KernelBaseline(remote, kind, sources, await read(remote, sources), new Set());
   }
 
   /** A baseline of the same host as it is now, such as after a topology's set-up. */
   async retake(): Promise<KernelBaseline> {
-    return new KernelBaseline(this.#remote, this.#kind, this.script, await this.read(), this.#used);
+    return new KernelBaseline(this.#remote, this.#kind, this.sources, await this.read(), this.#used);
   }
 
   /** The same baseline with the IPC objects that are there now, for when services have been restarted. */
   async withPresentObjects(): Promise<KernelBaseline> {
     const expected = { ...this.#expected, objects: (await this.read()).objects };
-    return new KernelBaseline(this.#remote, this.#kind, this.script, expected, this.#used);
+    return new KernelBaseline(this.#remote, this.#kind, this.sources, expected, this.#used);
   }
 
   /** Reads the host, in a round trip of its own. */
   read(): Promise<KernelReading> {
-    return read(this.#remote, this.script);
+    return read(this.#remote, this.sources);
   }
 
   /** What has changed and cannot be put back, or `null`. */
@@ -120,6 +103,6 @@ export class KernelBaseline {
   }
 }
 
-async function read(remote: Remote, script: string): Promise<KernelReading> {
-  return parseReading(decode(await remote.demand("read the kernel's state", script)));
+async function read(remote: Remote, sources: KernelSources): Promise<KernelReading> {
+  return parseReading(decode(await remote.demand("read the kernel's state", kernelScript(sources))));
 }

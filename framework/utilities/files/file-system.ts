@@ -36,7 +36,7 @@ export class FileSystem {
   /** The content of a regular file of up to 100 MB, as bytes. */
   read(path: string, as: 'bytes'): Promise<Buffer>;
   async read(path: string, as?: 'bytes'): Promise<string | Buffer> {
-    const result = await this.#query('read', script('read-file.sh'), [absolute(path)]);
+    const result = await this.#look('read', script('read-file.sh'), path);
     return as === 'bytes' ? result.stdoutBytes : result.stdout;
   }
 
@@ -52,14 +52,14 @@ export class FileSystem {
 
   /** Whether anything has this name, even a dangling symbolic link. */
   async exists(path: string): Promise<boolean> {
-    const { stdout } = await this.#query('exists', `if ${PRESENT}; then echo yes; fi`, [absolute(path)]);
+    const { stdout } = await this.#look('exists', `if ${PRESENT}; then echo yes; fi`, path);
     return stdout !== '';
   }
 
   /** Type, mode, owner and more, or `null` when the path does not exist. A link is not followed. */
   async stat(path: string): Promise<FileStat | null> {
     const statScript = `${PRESENT} || exit 0; exec stat -c ${STAT_FORMAT} "$1"`;
-    const { stdout } = await this.#query('stat', statScript, [absolute(path)]);
+    const { stdout } = await this.#look('stat', statScript, path);
     return stdout === '' ? null : parseStat(stdout);
   }
 
@@ -164,18 +164,25 @@ export class FileSystem {
     }
     const input = encode(data);
     checkSize(path, input.length);
-    const args = [absolute(path), action, ...attributes(options)];
+    const [owner, mode] = attributes(options);
+    const args = [absolute(path), action, owner, mode];
     await this.#host.willChange(absolute(path));
     if (input.length > MAX_QUERY_INPUT) {
       await this.#host.exec(['sh', '-c', script('put-file.sh'), `fs.${action}`, ...args], { input });
     } else {
-      await this.#host.query(script('put-file.sh'), args, { label: label(action, args), input });
+      const shortcut = owner === '' ? ['put', absolute(path), action, mode, input] : undefined;
+      await this.#host.query(script('put-file.sh'), args, { label: label(action, args), input, shortcut });
     }
   }
 
   async #change(action: string, text: string, path: string, ...args: string[]): Promise<void> {
     await this.#host.willChange(absolute(path));
     await this.#query(action, text, [absolute(path), ...args]);
+  }
+
+  #look(action: 'read' | 'exists' | 'stat', text: string, path: string): Promise<CommandResult> {
+    const args = [absolute(path)];
+    return this.#host.query(text, args, { label: label(action, args), shortcut: [action, ...args] });
   }
 
   #query(action: string, text: string, args: readonly string[]): Promise<CommandResult> {
@@ -191,7 +198,7 @@ function label(action: string, args: readonly string[]): string {
   return `fs.${action} ${quoteAll(args.filter((arg) => arg !== '' && arg !== action))}`;
 }
 
-function attributes({ owner, mode }: FileOptions): string[] {
+function attributes({ owner, mode }: FileOptions): [owner: string, mode: string] {
   return [owner ?? '', mode === undefined ? '' : octal(mode)];
 }
 

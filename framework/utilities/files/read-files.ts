@@ -13,7 +13,10 @@ export async function readFiles(
   label?: string,
 ): Promise<(string | null)[]> {
   const script = loadScript(import.meta.url, 'read-files.sh');
-  const { stdout } = await host.query(script, [host.facts.stateDir, BOUNDARY, ...paths], { label });
+  const { stdout } = await host.query(script, [host.facts.stateDir, BOUNDARY, ...paths], {
+    label,
+    shortcut: ['read-files', BOUNDARY, ...paths],
+  });
   const kinds = stdout.slice(0, paths.length).split('');
   const contents = stdout.slice(paths.length + 1).split(BOUNDARY);
   const texts = kinds.map((kind) => (kind === 'f' ? (contents.shift() ?? null) : null));

@@ -7,7 +7,7 @@ import { parseChecksums, withChecksums } from '../../../framework/restore/checks
 import { DeferredFiles } from '../../../framework/restore/deferred.ts';
 import { abridge, parseRecord } from '../../../framework/restore/listing.ts';
 import { parseProcesses } from '../../../framework/restore/processes.ts';
-import { confirmRepair, repairScript } from '../../../framework/restore/repair.ts';
+import { confirmRepair, planRepair } from '../../../framework/restore/repair.ts';
 import { isWithin, topmost } from '../../../framework/restore/scope.ts';
 import { Snapshot } from '../../../framework/restore/snapshot.ts';
 
@@ -97,7 +97,7 @@ test('a change without a backup, and a repair that did not take, are errors', ()
   const before = parseRecord(record('/usr/bin/id'));
   const after = parseRecord(record('/usr/bin/id', { mode: 600 }));
   const changes = [{ path: before.path, before, after }];
-  expect(() => repairScript(changes, new Backup('/b'), new Set())).toThrow('/usr/bin/id was changed');
+  expect(() => planRepair(changes, new Backup('/b'), new Set())).toThrow('/usr/bin/id was changed');
   expect(() => confirmRepair(changes, new Map([[after.path, after]]))).toThrow('still differs');
   expect(() => confirmRepair(changes, new Map())).toThrow('still differs');
 });

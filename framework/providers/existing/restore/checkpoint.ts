@@ -113,7 +113,7 @@ export class Checkpoint {
 
   /** How the paths differ now. */
   async scan(): Promise<FileChanges> {
-    return this.files.compare(await runSections(this.#remote, 'scan the host', this.files.scanScripts()));
+    return this.files.compare(await this.files.way.scanFiles(this.files.scanRequest));
   }
 
   /** Undoes `changes` and confirms it, or throws. */
@@ -129,7 +129,7 @@ export class Checkpoint {
     const files = replaced.filter(({ before }) => before?.type === '-').map(({ path }) => path);
     const inPlace = files.filter((path) => this.#stored.files.mounts.includes(path));
     await remover.prepare(topmost(present), new Set(inPlace));
-    await this.files.restore(changes, ':');
+    await this.files.restore(changes);
   }
 
   /** Removes it from the host. */

@@ -57,8 +57,8 @@ export class HostRestorer implements HostBaseline {
   }
 
   get files(): HostBaseline['files'] {
-    const { lister, backup } = this.#base.files;
-    return { lister, backup, track: (paths) => this.track(paths), scanDeferred: async () => [] };
+    const { way, backup } = this.#base.files;
+    return { way, backup, track: (paths) => this.track(paths), scanDeferred: async () => [] };
   }
 
   /** Whether a backup is on the host, which the next run would repair it from. */

@@ -1,6 +1,6 @@
-import { quote } from '../transport/quote.ts';
-import type { Remote } from '../transport/remote.ts';
-import { indexRecords, type Lister } from './listing.ts';
+import { quote } from '../../transport/quote.ts';
+import type { Remote } from '../../transport/remote.ts';
+import { indexRecords, type Lister } from '../listing.ts';
 
 const TRIES = 50;
 

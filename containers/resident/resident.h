@@ -1,0 +1,40 @@
+/* The resident helper scans and restores a test host with system calls alone. main.c has the protocol. */
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* The kernel's limits, which musl does not define. */
+#define XATTR_LIST_MAX 65536
+#define XATTR_SIZE_MAX 65536
+
+/* Bytes that grow. They are always followed by a NUL, which their length leaves out. */
+struct text {
+	char *bytes;
+	size_t length, room;
+};
+
+void append(struct text *, const void *bytes, size_t length);
+void append_format(struct text *, const char *format, ...) __attribute__((format(printf, 2, 3)));
+/* Appends a regular file. Returns -1 and appends nothing if it is not one, is too large or cannot be read. */
+int append_file(struct text *, const char *path);
+void cut(struct text *, size_t length);
+int write_all(int fd, const char *bytes, size_t length);
+unsigned long long hash_of(const char *bytes, size_t length);
+
+/* What the call in progress has printed. */
+extern struct text answer;
+
+/* Makes errno and the path the answer, and returns -1. */
+int fail(const char *path);
+
+/* A call gets its arguments, without its name, and returns 0 or the result of fail(). */
+typedef int call(int count, struct text *args);
+
+call list_trees, list_paths, hand_over_listing;
+call remove_trees, copy_tree, overwrite_file, set_access, set_time, await_tick, send_to_syslog;
+call dump_attributes, print_checksums, print_files, print_lines;
+call read_file, read_files, path_exists, stat_path, resolve_paths, put_file;

@@ -1,0 +1,126 @@
+import { decode } from '../../transport/bytes.ts';
+import type { Remote } from '../../transport/remote.ts';
+import type { Call, Errand } from '../../transport/resident.ts';
+import type { Backup } from '../backup.ts';
+import { kernelFiles, type KernelSources } from '../kernel/sources.ts';
+import { Lister } from '../listing.ts';
+import { PROCESS_FILES } from '../processes.ts';
+import type { Repair } from '../repair.ts';
+import { parentOf, type Scope } from '../scope.ts';
+import type { FileScan, HostScan, RepairCheck, RepairResult, ScanRequest, Way } from './way.ts';
+
+const NOTHING = Buffer.alloc(0);
+
+/** Restore through the resident helper, which makes system calls and starts no process. */
+export class ResidentWay implements Way {
+  readonly lister: Lister = new Lister(false);
+  readonly seesAttributes: boolean = true;
+  readonly #remote: Remote;
+  readonly #scanned = new MirroredListing('0');
+  readonly #all = new MirroredListing('1');
+
+  constructor(remote: Remote) {
+    this.#remote = remote;
+  }
+
+  async listTrees(trees: readonly string[]): Promise<string[]> {
+    const [, listing] = await this.#remote.call('list a path', [['trees', ...trees], ['listing']]);
+    return split(listing);
+  }
+
+  async listAll({ roots, ignored }: Scope): Promise<string[]> {
+    const calls = [treesCall(roots, ignored, []), this.#all.call];
+    return this.#all.update((await this.#remote.call("list the host's files", calls)).at(-1));
+  }
+
+  async scanFiles(request: ScanRequest): Promise<FileScan> {
+    return this.#read(await this.#remote.call('scan the host', this.#scanCalls(request)));
+  }
+
+  async scanHost(request: ScanRequest, kernel: KernelSources): Promise<HostScan> {
+    const files = kernelFiles(kernel, await this.#remote.service.current());
+    const [[processes = NOTHING, lines = NOTHING, ...rest], printed] = await Promise.all([
+      this.#remote.call('scan the host', [
+        ['cat', PROCESS_FILES],
+        ['lines', ...files],
+        ...this.#scanCalls(request),
+      ]),
+      kernel.script === '' ? NOTHING : this.#remote.demand("read the kernel's state", kernel.script),
+    ]);
+    return { ...this.#read(rest), processes, kernel: Buffer.concat([lines, printed]) };
+  }
+
+  async dumpAttributes(paths: readonly string[]): Promise<Buffer> {
+    const [dump = NOTHING] = await this.#remote.call("read the files' attributes", [
+      ['attributes', ...paths],
+    ]);
+    return dump;
+  }
+
+  async repair(repair: Repair, backup: Backup, check: RepairCheck, alongside: Errand): Promise<RepairResult> {
+    const answers = await this.#remote.call('restore the host', [
+      ['remove', ...repair.remove],
+      ['copy', ...repair.copy.flatMap((path) => [backup.locate(path), path])],
+      ...repair.overwrite.map((path) => ['overwrite', backup.locate(path), path]),
+      ...repair.access.map(({ path, owner, mode }) => ['access', path, owner, mode]),
+      ...repair.times.map(({ path, mtime }) => ['time', path, mtime]),
+      ...alongside.calls,
+      ...(check.kept.length > 0 ? [['tick']] : []),
+      ['attributes', ...check.kept],
+      ['paths', ...check.listed],
+      ['listing'],
+    ]);
+    return { attributes: answers.at(-3) ?? NOTHING, records: split(answers.at(-1)) };
+  }
+
+  async awaitTick(): Promise<void> {
+    await this.#remote.call('read the clock', [['tick']]);
+  }
+
+  // The listing is last, so that no failure can come between it and its mirror.
+  #scanCalls({ scope, announced }: ScanRequest): Call[] {
+    return [
+      ['checksums', ...scope.compareContent],
+      treesCall(scope.roots, scope.ignored, scope.deferred),
+      ['trees', ...announced],
+      ['paths', ...announced.map(parentOf)],
+      this.#scanned.call,
+    ];
+  }
+
+  #read(answers: readonly Buffer[]): FileScan {
+    return { checksums: answers[0] ?? NOTHING, records: this.#scanned.update(answers.at(-1)) };
+  }
+}
+
+/** A listing that the helper remembers too, so that only its changes travel. */
+class MirroredListing {
+  readonly call: Call;
+  readonly #records = new Set<string>();
+
+  constructor(number: '0' | '1') {
+    this.call = ['listing', number];
+  }
+
+  update(changes: Buffer | undefined): string[] {
+    for (const change of split(changes)) {
+      if (change === '=') this.#records.clear();
+      else if (change.startsWith('+')) this.#records.add(change.slice(1));
+      else this.#records.delete(change.slice(1));
+    }
+    return [...this.#records];
+  }
+}
+
+function treesCall(roots: readonly string[], ignored: readonly string[], shallow: readonly string[]): Call {
+  return [
+    'trees',
+    ...roots,
+    ...ignored.map((path) => `!${path}`),
+    ...shallow.map((pattern) => `~${pattern}`),
+  ];
+}
+
+function split(output: Buffer = NOTHING): string[] {
+  return decode(output).split('\0').slice(0, -1);
+}
