@@ -69,7 +69,7 @@ test('compare says what a change broke and fixed, and which of its lines no test
   expect([status, leftovers], output).toEqual([1, []]);
   expect(JSON.parse(read('out.json'))).toEqual({ broken: ['removes a group'], fixed: ['greets'] });
   expect(stdout).toMatch(
-    /\$ groupdel team\n +- exited with status 0\n +\+ exited with status 42\n +\+ stderr \| out of cheese/,
+    /\$ groupdel team\n +- exited with 0\n +\+ exited with 42\n +\+ stderr \| out of cheese/,
   );
   expect(stdout).toMatch(
     /Changed lines that no test reached:\n +src\/groupdel\.c:\d+: puts \("unreached"\);\n\n/,
