@@ -90,7 +90,10 @@ describe('a git checkout with edits, stale objects and no configure', () => {
   test('is built and tested, and each report names the tree and commit', () => {
     expect(first, first.output).toMatchObject({ status: 0, tests: [{ outcome: 'passed' }] });
     const source = `${tree} (commit ${git('rev-parse', 'HEAD')} with uncommitted changes)`;
-    expect(first.stdout).toContain(`shadow 4.17.4, built from ${source}, on `);
+    const version = /AC_INIT\(\[shadow\], \[(4\.[\d.]+)\]/.exec(
+      readFileSync(join(tree, 'configure.ac'), 'utf8'),
+    )![1];
+    expect(first.stdout).toContain(`shadow ${version}, built from ${source}, on `);
     expect(first.stdout).toContain(`\nBuilt from ${source}\n`);
     const read = (path: string) => readFileSync(join(first.artifactsDir, path), 'utf8');
     expect(parseXml(read('junit.xml'), 'property')).toContainEqual({ name: 'source', value: source });

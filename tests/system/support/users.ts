@@ -43,10 +43,10 @@ export function removed({ group = true } = {}, name = 'tuser'): ExpectedChanges 
 }
 
 /**
- * Debian's security updates 4.13.1 and 4.17.5, for a known bug's `only` or `unless`. They parse --root and
- * --prefix in another way than upstream's repository and Debian's 4.20.3 do.
+ * The security releases 4.13.1 and 4.17.5, as Debian ships them in binary and source packages, for a known bug's
+ * `only` or `unless`. They parse --root and --prefix in another way than upstream's repository does.
  */
-export const DEBIAN_OPTION_PARSING = /^1:4\.(13\.1|17\.5)\b.*\+deb1[23]u/;
+export const DEBIAN_OPTION_PARSING = /^(1:)?4\.(13\.1|17\.5)\b/;
 
 /** Installs a shell script, with the folders above it. */
 export async function installScript(client: ShadowRole, path: string, body: string): Promise<void> {
