@@ -14,10 +14,10 @@ import { type Figures, MEASUREMENTS } from './measurements.ts';
 const USAGE = `Usage: npm run bench -- [--json FILE] [--only ${Object.keys(MEASUREMENTS).join(',')}]`;
 
 const TARGETS: Record<string, ['at most' | 'at least', number]> = {
-  overFloor: ['at most', 1.75],
+  overFloor: ['at most', 1.5],
   freshOverRestore: ['at least', 6],
-  startOverBare: ['at most', 2],
-  workerSpeedup: ['at least', 1.3],
+  startOverBare: ['at most', 1.4],
+  overFirstRelease: ['at most', 0.6],
   lateOverEarly: ['at most', 1.15],
   workerPeakMb: ['at most', 300],
   growth: ['at most', 12],

@@ -9,6 +9,7 @@ import { root } from '../../scripts/compile.js';
 import { shadowSource } from '../harness/support/shadow-source.ts';
 import { editLoop, plantedFaults } from './edit-loop.ts';
 import { alternate, npmTest, period, type TimedRun } from './timing.ts';
+import { againstFirstRelease, processorTime } from './whole-suite.ts';
 
 const REFERENCE = 'tests/bench/suites/reference.test.ts';
 const ROUND_TESTS = 150;
@@ -69,15 +70,6 @@ async function start(bench: Bench): Promise<Figures> {
   return { startOverBare: times.oneTestMs / (times.emptyVitestMs + times.bareContainerMs), ...times };
 }
 
-async function workers({ scratch }: Bench): Promise<Figures> {
-  // Any image that is missing gets built here, and not in the first timed run.
-  await npmTest(scratch, ['--tier=0']);
-  const one = await npmTest(scratch, ['--maxWorkers=1']);
-  const two = await npmTest(scratch, ['--maxWorkers=2']);
-  const suiteCases = one.tests.filter(({ outcome }) => outcome !== 'skipped').length;
-  return { workerSpeedup: one.ms / two.ms, oneWorkerMs: one.ms, twoWorkersMs: two.ms, suiteCases };
-}
-
 async function longRun(bench: Bench): Promise<Figures> {
   // One more test marks the end of the 2,000th.
   const { tests, stdout } = await reference(bench, 2001);
@@ -113,7 +105,8 @@ async function build(bench: Bench): Promise<Figures> {
 export const MEASUREMENTS: Record<string, (bench: Bench) => Promise<Figures>> = {
   test: perTest,
   start,
-  workers,
+  cpu: processorTime,
+  release: againstFirstRelease,
   long: longRun,
   growth,
   build,

@@ -1,0 +1,56 @@
+import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpus } from 'node:os';
+import { join } from 'node:path';
+
+import { execa } from 'execa';
+
+import { root } from '../../scripts/compile.js';
+import type { Bench, Figures } from './measurements.ts';
+import { npmTest } from './timing.ts';
+
+const FIRST_RELEASE = 'cda21eaff6ce693f259b9712d1afbaa81afb05df';
+
+// Containers are no children of this process, so only the whole machine's count has their time.
+function busyMs(): number {
+  return cpus().reduce((sum, { times }) => sum + times.user + times.nice + times.sys + times.irq, 0);
+}
+
+/** The processor time that the machine spends on each test of the suite. */
+export async function processorTime({ scratch }: Bench): Promise<Figures> {
+  // Any image that is missing gets built here, and not in the timed run.
+  await npmTest(scratch, ['--tier=0']);
+  const before = busyMs();
+  const { tests, ms } = await npmTest(scratch, []);
+  const suiteCases = tests.filter(({ outcome }) => outcome !== 'skipped').length;
+  return { cpuMsPerTest: (busyMs() - before) / suiteCases, suiteMs: ms, suiteCases };
+}
+
+/** The first release's suite on this framework, against the same suite on its own. It needs the git history. */
+export async function againstFirstRelease({ scratch }: Bench): Promise<Figures> {
+  const [release, suite] = [join(scratch, 'release'), join(scratch, 'released-suite')];
+  await unpack(release, []);
+  symlinkSync(join(root, 'node_modules'), join(release, 'node_modules'));
+  await unpack(suite, ['tests/system', 'docs/findings']);
+  mkdirSync(join(suite, 'node_modules'));
+  symlinkSync(root, join(suite, 'node_modules/shadow-test-framework'));
+  for (const name of ['vitest', 'fast-check'])
+    symlinkSync(join(root, 'node_modules', name), join(suite, 'node_modules', name));
+  const shadowTest = { trackers: { finding: 'docs/findings/*.md#{id}' } };
+  writeFileSync(join(suite, 'package.json'), JSON.stringify({ type: 'module', shadowTest }));
+
+  const time = async (framework: string, cwd: string) => {
+    const run = (...args: string[]) =>
+      execa('node', [join(framework, 'bin/shadow-test.js'), ...args], { cwd });
+    await run('--tier=0');
+    return (await run()).durationMs;
+  };
+  const [releaseMs, nowMs] = [await time(release, release), await time(root, suite)];
+  return { overFirstRelease: nowMs / releaseMs, releaseMs, nowMs };
+}
+
+async function unpack(folder: string, paths: string[]): Promise<void> {
+  mkdirSync(folder);
+  await execa('git', ['archive', FIRST_RELEASE, ...paths], { cwd: root, buffer: false }).pipe('tar', ['-x'], {
+    cwd: folder,
+  });
+}
