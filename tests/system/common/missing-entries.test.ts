@@ -1,13 +1,8 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import type { ShadowRole } from 'shadow-test-framework';
-import { finding } from '../support/known-bugs.ts';
+import { CHAGE_USES_FREED_ENTRY } from '../support/password-bugs.ts';
 import { addUserAndTeam, letRootRunGroupmems } from '../support/writers.ts';
-
-const CHAGE_USES_FREED_ENTRY = finding('chage-without-shadow-entry', '>=4.19.0', {
-  introducedBy: 'cf90975d',
-  symptom: { message: 'failure while writing changes to /etc/shadow' },
-});
 
 function dropShadowEntries(client: ShadowRole) {
   return client.run("sed -i '/^tuser:/d; /^team:/d' /etc/*shadow");

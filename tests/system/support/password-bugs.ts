@@ -15,8 +15,9 @@ export function ageingOverflow(symptom: Symptom): KnownBug {
 export const CHAGE_USES_FREED_ENTRY: KnownBug = finding('chage-without-shadow-entry', '>=4.19.0', {
   introducedBy: 'cf90975d',
   symptom: [
-    { exitCode: 1, message: 'stderr: chage: failure while writing changes to /etc/shadow' },
+    { exitCode: 1, message: 'failure while writing changes to /etc/shadow' },
     { message: /: chage -[MW] 5 tuser[^]*\n- +"name": "tuser"/ },
+    { message: /heap-use-after-free[^]*update_age/ },
   ],
 });
 
