@@ -2,13 +2,19 @@ import { stripVTControlCharacters } from 'node:util';
 import { indent, printable } from '../reports/text.ts';
 import type { DebugSession } from '../runner/broker.ts';
 import type { OpenShell } from '../runner/debug-shell.ts';
+import type { TerminalSize } from '../transport/connection.ts';
 
 const END_OF_INPUT = '\x04';
 
 /** Joins this terminal to a shell on a host until the shell ends. Keys, Ctrl-C included, go to the host. */
 export async function attach(open: OpenShell, interruption: AbortSignal): Promise<void> {
   const { stdin, stdout } = process;
-  const shell = await open({ rows: stdout.rows || 24, columns: stdout.columns || 80 });
+  const size = (): TerminalSize => ({ rows: stdout.rows || 24, columns: stdout.columns || 80 });
+  const shell = await open(size());
+  const follow = (): void => shell.resize(size());
+  // The size may have changed while the shell was opening.
+  follow();
+  stdout.on('resize', follow);
   const sendEnd = (): void => void shell.write(END_OF_INPUT);
   const hangUp = (): void => void shell.destroy();
   if (stdin.isTTY) stdin.setRawMode(true);
@@ -22,6 +28,7 @@ export async function attach(open: OpenShell, interruption: AbortSignal): Promis
     );
   } finally {
     interruption.removeEventListener('abort', hangUp);
+    stdout.off('resize', follow);
     stdin.off('end', sendEnd).unpipe(shell).pause();
     if (stdin.isTTY) stdin.setRawMode(false);
   }

@@ -33,6 +33,8 @@ export interface Exec {
   stderr: Readable;
   /** Its exit status once `stream` has ended; null when the engine cannot tell. */
   exitCode(): Promise<number | null>;
+  /** Changes the size of its terminal. */
+  resize?(size: { rows: number; columns: number }): Promise<unknown>;
 }
 
 /** A running container. It ends, and is removed, when the process that started it does. */
@@ -137,7 +139,8 @@ export async function startExec(
   socket.setNoDelay(true);
   const streams = splitExecStream(socket, tty === undefined);
   // A program that has ended already cannot be resized, and needs no size.
-  if (tty) await exec.resize({ h: tty.rows, w: tty.columns }).catch(() => {});
+  const resize: Exec['resize'] = ({ rows, columns }) => exec.resize({ h: rows, w: columns }).catch(() => {});
+  if (tty) await resize(tty);
 
   async function exitCode(): Promise<number | null> {
     let status: number | null = null;
@@ -149,5 +152,5 @@ export async function startExec(
     }, 3000).catch(() => {});
     return status;
   }
-  return { ...streams, exitCode };
+  return { ...streams, exitCode, resize };
 }

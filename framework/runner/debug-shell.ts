@@ -1,15 +1,22 @@
 import { once } from 'node:events';
 import { connect, createServer, type Socket } from 'node:net';
+import { createInterface } from 'node:readline';
 import { Duplex, PassThrough } from 'node:stream';
 
 import type { Connection, TerminalSize } from '../transport/connection.ts';
 import { messageOf } from '../common/errors.ts';
 
-/** Opens root's shell on a pty. The stream carries the keys and the screen, and ends with the shell. */
-export type OpenShell = (size: TerminalSize) => Promise<Duplex>;
+/** Root's shell on a pty. The stream carries the keys and the screen, and ends with the shell. */
+export interface Shell extends Duplex {
+  /** Changes the size of the pty. */
+  resize(size: TerminalSize): void;
+}
+
+/** Opens such a shell. */
+export type OpenShell = (size: TerminalSize) => Promise<Shell>;
 
 /** Opens root's shell on a host. */
-export async function openInteractiveShell(connection: Connection, size: TerminalSize): Promise<Duplex> {
+export async function openInteractiveShell(connection: Connection, size: TerminalSize): Promise<Shell> {
   const channel = await connection.open('exec "${SHELL:-/bin/sh}" -l', size);
   const screen = new PassThrough();
   channel.stdout.pipe(screen, { end: false });
@@ -20,9 +27,10 @@ export async function openInteractiveShell(connection: Connection, size: Termina
   );
   const keys = new PassThrough();
   keys.pipe(channel.stdin);
-  return Duplex.from({ readable: screen, writable: keys })
+  const stream = Duplex.from({ readable: screen, writable: keys })
     .on('error', () => {})
     .on('close', () => channel.close());
+  return Object.assign(stream, { resize: (next: TerminalSize) => channel.resize?.(next) });
 }
 
 /** Offers a worker's host to the main process, which has the user's terminal, for as long as `use` takes. */
@@ -31,11 +39,17 @@ export async function serveShell(
   connection: Connection,
   use: () => Promise<void>,
 ): Promise<void> {
+  let shell: Shell | undefined;
+  // The first client carries the shell, and a second a line for each new size.
   async function serve(client: Socket): Promise<void> {
+    if (shell) {
+      for await (const line of createInterface(client)) shell.resize(JSON.parse(line) as TerminalSize);
+      return;
+    }
     const [size] = (await once(client, 'data')) as [Buffer];
-    const shell = await openInteractiveShell(connection, JSON.parse(size.toString()) as TerminalSize);
+    shell = await openInteractiveShell(connection, JSON.parse(size.toString()) as TerminalSize);
     client.write('\0');
-    client.on('close', () => shell.destroy());
+    client.on('close', () => shell?.destroy());
     client.pipe(shell).pipe(client);
   }
   const server = createServer((client) => {
@@ -51,11 +65,15 @@ export async function serveShell(
 }
 
 /** The main process's end of `serveShell`. */
-export async function connectToShell(path: string, size: TerminalSize): Promise<Duplex> {
+export async function connectToShell(path: string, size: TerminalSize): Promise<Shell> {
   const socket = connect(path);
   socket.write(JSON.stringify(size));
   // No key may be sent until the worker has read the size.
   await once(socket, 'readable');
   socket.read(1);
-  return socket.on('error', () => {});
+  const sizes = connect(path).on('error', () => {});
+  socket.on('error', () => {}).on('close', () => sizes.destroy());
+  return Object.assign(socket, {
+    resize: (next: TerminalSize) => void sizes.write(`${JSON.stringify(next)}\n`),
+  });
 }

@@ -28,6 +28,8 @@ export interface Channel {
   readonly ended: Promise<Ending>;
   /** Resolves when the process itself ends, though a child may still hold the output. Absent if unknown. */
   readonly exited?: Promise<Ending>;
+  /** Changes the size of its pty. Absent on a link that cannot. */
+  resize?(size: TerminalSize): void;
   /** Stops listening. The process is not signalled. */
   close(): void;
 }

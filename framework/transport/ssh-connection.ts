@@ -172,7 +172,16 @@ export class SshConnection implements Connection {
         resolve({ exitCode, signal: signal ?? null }),
       );
     });
-    return { stdin: stream, stdout: stream, stderr: stream.stderr, ended, exited, close: () => abandon() };
+    const resize = ({ rows, columns }: TerminalSize): void => void stream.setWindow(rows, columns, 0, 0);
+    return {
+      stdin: stream,
+      stdout: stream,
+      stderr: stream.stderr,
+      ended,
+      exited,
+      resize,
+      close: () => abandon(),
+    };
   }
 
   // Racing each wait against one long-lived promise would keep every result alive with the connection.

@@ -1,7 +1,7 @@
 import { PassThrough } from 'node:stream';
 import { finished } from 'node:stream/promises';
 
-import type { Channel, Connection, Ending } from '../../transport/connection.ts';
+import type { Channel, Connection, Ending, TerminalSize } from '../../transport/connection.ts';
 import { ConnectionLostError, InfrastructureError } from '../../common/errors.ts';
 import { clientFor, engineMessage, statusOf, within } from '../../engine/client.ts';
 import { type Exec, startExec } from '../../engine/container.ts';
@@ -12,7 +12,7 @@ const TIMEOUT_MS = 30_000;
 
 /** Reaches a running container that needs no sshd: each channel is an `exec` of its engine. */
 export async function attachToContainer(
-  engine: EngineInfo,
+  engine: Pick<EngineInfo, 'description' | 'endpoint'>,
   { container: name, user }: ContainerAccess,
 ): Promise<{ connection: Connection; address: string | undefined }> {
   const container = clientFor(engine.endpoint).getContainer(encodeURIComponent(name));
@@ -69,5 +69,8 @@ function toChannel(exec: Exec, lost: (cause: string) => Error): Channel {
       .catch(reject);
   });
   ended.catch(() => {});
-  return { stdin: exec.stream, stdout, stderr, ended, close: () => close() };
+  // Each size is a request of its own, and the last must arrive last.
+  let resizing: Promise<unknown> = Promise.resolve();
+  const resize = (size: TerminalSize): void => void (resizing = resizing.then(() => exec.resize?.(size)));
+  return { stdin: exec.stream, stdout, stderr, ended, resize, close: () => close() };
 }

@@ -1,11 +1,13 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { quote } from '../../../framework/transport/quote.ts';
 import { COMMAND, createProject, IMPORTS, shadowTest, startShadowTest } from '../support/index.ts';
 
 // script(1) gives the command a real terminal.
 function inTerminal(project: string, args: string[]) {
-  const line = `stty rows 31 cols 123; exec ${[process.execPath, COMMAND, ...args].map(quote).join(' ')}`;
+  const line = `tty >${quote(join(project, 'tty'))}; stty rows 31 cols 123; exec ${[process.execPath, COMMAND, ...args].map(quote).join(' ')}`;
   return startShadowTest(project, [], {
     command: ['script', '-qec', line, '/dev/null'],
     interactive: true,
@@ -13,11 +15,19 @@ function inTerminal(project: string, args: string[]) {
   });
 }
 
-test('shell is a root shell on a terminal of our size, and Ctrl-C stays in it', async () => {
-  const shell = inTerminal(createProject({}), ['shell']);
+async function expectResize(project: string, terminal: ReturnType<typeof inTerminal>) {
+  await execa('stty', ['-F', readFileSync(join(project, 'tty'), 'utf8').trim(), 'rows', '44', 'cols', '99']);
+  terminal.send('until [ "$(stty size)" = "44 99" ]; do sleep 0.05; done; echo resized$((1 + 1))\r');
+  await terminal.waitFor('resized2');
+}
+
+test('shell is a root shell on a terminal that follows our size, and Ctrl-C stays in it', async () => {
+  const project = createProject({});
+  const shell = inTerminal(project, ['shell']);
   await shell.waitFor('# ');
   shell.send('useradd -u 4321 tuser; echo "$(id -u) $(id -u tuser) $(stty size)"\r');
   await shell.waitFor('0 4321 31 123');
+  await expectResize(project, shell);
   shell.send(`sh -c 'echo asleep$((1 + 1)); exec sleep 600'\r`);
   await shell.waitFor('asleep2');
   shell.send('\x03');
@@ -43,6 +53,7 @@ test('--debug-on-failure opens a shell before restore, and undoes what was done 
   await terminal.waitFor('# ');
   terminal.send('touch /etc/by-hand && echo "uid $(id -u tuser)"\r');
   await terminal.waitFor('uid 4321');
+  await expectResize(project, terminal);
   terminal.send('exit\r');
   const run = await terminal.finished;
   expect([run.status, run.outcomes, run.leftovers], run.output).toEqual([
