@@ -43,6 +43,8 @@ export interface ShadowTestOptions {
   readonly artifacts?: RunSettings['artifacts'];
   /** As `--artifacts-dir`. */
   readonly artifactsDir?: string;
+  /** As `--compress-artifacts`. */
+  readonly compressArtifacts?: boolean;
   /** As `--verbose`. */
   readonly verbose?: boolean;
 }
@@ -65,6 +67,7 @@ const OPTIONS = record(
     strictKnownBugs: switchOf('strictKnownBugs', 'strict-known-bugs'),
     artifacts: valuesOf('artifacts', 'artifacts'),
     artifactsDir: valuesOf('artifactsDir', 'artifacts-dir'),
+    compressArtifacts: switchOf('compressArtifacts', 'compress-artifacts'),
     verbose: switchOf('verbose', 'verbose'),
   } satisfies Record<keyof ShadowTestOptions, z.ZodType>,
   { keyIs: 'an option of shadowTestProjects', form: 'shadowTestProjects takes an object of options' },

@@ -20,6 +20,8 @@ export type {
   RoleSpecs,
   TopologyDefinition,
 } from './topology/definition.ts';
+export type { FinishedTest, Verdict } from './topology/verdict.ts';
+export type { ArtifactPatterns, Phase } from './common/phases.ts';
 export { decode, encode } from './transport/bytes.ts';
 export type {
   Argument,

@@ -42,6 +42,7 @@ export const FLAGS = {
   importance: { value: 'LEVEL', help: 'tests of an importance: low, medium, high or critical' },
   topology: { value: 'NAME', help: 'tests of a topology' },
   'not-topology': { value: 'NAME', help: 'leave out the tests of a topology' },
+  'exact-topology': { help: 'with --hosts: tests that need every host of the file' },
   testNamePattern: {
     value: 'REGEXP',
     short: 't',
@@ -102,6 +103,7 @@ export const FLAGS = {
   'strict-known-bugs': { isCondition: true, help: 'fail when a known bug no longer shows' },
   artifacts: { value: 'WHEN', help: 'keep artifacts never, on-failure (default) or always' },
   'artifacts-dir': { value: 'DIR', help: 'where artifacts and results go (default: artifacts)' },
+  'compress-artifacts': { help: "pack each test's artifacts into one .tar.gz" },
   reporter: { value: 'NAME', help: 'add a vitest reporter; --outputFile names its file' },
   verbose: { help: 'show each command, test and line of a build as it comes' },
   'debug-on-failure': { help: 'at a failed test, open a shell on its host before restore' },

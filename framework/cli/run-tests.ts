@@ -161,7 +161,9 @@ async function filesWorthRunning(
   interruption: AbortSignal,
 ): Promise<Set<string> | null> {
   const { settings, shard, namePattern } = request;
-  const hasMarkerFilter = Object.values(settings.selection).some((values: unknown[]) => values.length > 0);
+  const hasMarkerFilter =
+    settings.exactHosts !== null ||
+    Object.values(settings.selection).some((values: unknown[]) => values.length > 0);
   // A shard cannot tell from its own tests whether -t matches any.
   if (!hasMarkerFilter && (shard === null || namePattern === null)) return null;
   const { tests, broken } = await collectSelected(request).catch((error: unknown) => {

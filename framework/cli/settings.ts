@@ -40,6 +40,7 @@ export function toSettings(args: Arguments): RunSettings {
     trackers,
     isolation: oneOf('--isolation', lastValue(args, 'isolation') ?? defaults.isolation, ISOLATIONS),
     artifacts: oneOf('--artifacts', lastValue(args, 'artifacts') ?? defaults.artifacts, ARTIFACT_MODES),
+    compressArtifacts: flags.has('compress-artifacts'),
     artifactsDir: artifactsDirOf(args),
     strictKnownBugs: flags.has('strict-known-bugs'),
     source,
@@ -96,6 +97,10 @@ function checkCombinations(args: Arguments): void {
   const follower = (['watch', 'affected'] as const).find((name) => flags.has(name) && flags.has('revision'));
   if (follower)
     throw new UsageError(`--${follower} follows the tree's files, so it cannot go with --revision.`);
+  if (flags.has('exact-topology') && !flags.has('hosts'))
+    throw new UsageError(
+      '--exact-topology compares tests with the hosts of a file, so it needs --hosts=FILE.',
+    );
   if (flags.has('watch') && flags.has('shard'))
     throw new UsageError('--watch chooses its own tests, so it cannot be split with --shard.');
   const clash = NEEDS_CONTAINERS.find((name) => flags.has(name) && flags.has('hosts'));

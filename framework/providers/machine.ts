@@ -1,3 +1,4 @@
+import type { ArtifactPatterns } from '../common/phases.ts';
 import type { HostBaseline } from '../restore/baseline.ts';
 import type { ProgramRecords } from '../source/faults/records.ts';
 import type { Remote } from '../transport/remote.ts';
@@ -10,12 +11,24 @@ export interface OwnRestore {
   track(paths: readonly string[]): Promise<void>;
 }
 
+/** A domain of an `mhc.yaml`. */
+export interface Domain {
+  /** Its `id`, or `null` when it has none. */
+  readonly id: string | null;
+  /** Its `config` mapping. */
+  readonly config: Readonly<Record<string, unknown>>;
+}
+
 /** A host that is up and connected, whether a container or an existing machine. */
 export interface Machine {
   /** The address at which the other hosts of its topology reach it. */
   readonly address: string;
   /** The `config` mapping of its `mhc.yaml` entry; empty for a container. */
   readonly config: Readonly<Record<string, unknown>>;
+  /** The domain of that entry. */
+  readonly domain?: Domain;
+  /** The `config` mapping at the top of that file. */
+  readonly fileConfig?: Readonly<Record<string, unknown>>;
   /** A folder for the harness's own files, readable by root alone. */
   readonly stateDir: string;
   /** Whether the harness made it and can replace it. */
@@ -28,8 +41,8 @@ export interface Machine {
   readonly source?: string | null;
   /** Its own restore. Without one, the whole machine is scanned and restored. */
   readonly restore?: OwnRestore;
-  /** Shell patterns of files to keep among a test's artifacts. */
-  readonly artifacts?: readonly string[];
+  /** Shell patterns of files to keep among the artifacts. */
+  readonly artifacts?: ArtifactPatterns;
   /** The way to run things on it. */
   readonly remote: Remote;
   /** With a source build: what its programs have recorded since the last call. */

@@ -37,6 +37,10 @@ export interface WantedHost {
   readonly name: string;
   /** The fixture that it belongs to. */
   readonly fixture: string;
+  /** The `role` of the hosts in an `mhc.yaml` that can serve, when that is not the fixture's name. */
+  readonly hostRole?: string | undefined;
+  /** The `id` of the domain in an `mhc.yaml` that it must come from. */
+  readonly domain?: string | undefined;
   /** Its image. */
   readonly image: ImageRequest;
   /** The programs that it must have. */

@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { basename, dirname, extname, join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { createGzip } from 'node:zlib';
 import { encode } from '../transport/bytes.ts';
 import type { LoggedCommand } from '../transport/command.ts';
 import { InfrastructureError, messageOf } from '../common/errors.ts';
@@ -11,6 +13,7 @@ import { safeName } from './text.ts';
 /** Lists what we wrote into a test's folder, so that a later run removes those files and no others. */
 export const MANIFEST = '.shadow-test.json';
 
+const ARCHIVE = 'artifacts.tar.gz';
 const MAX_DEPTH = 12;
 
 /** The test that artifacts belong to. */
@@ -25,16 +28,21 @@ export interface ArtifactOwner {
   readonly id: string;
 }
 
-/** Writes the command log and the artifacts into a new folder, `<artifactsDir>/<distro>/<test>/`. */
+/**
+ * Writes the command log and the artifacts into a new folder, `<artifactsDir>/<distro>/<test>/`.
+ * With `compress`, the folder gets one archive of them.
+ */
 export async function writeArtifacts(
   artifactsDir: string,
   test: ArtifactOwner,
   commands: readonly LoggedCommand[],
   artifacts: readonly Artifact[],
+  compress: boolean = false,
 ): Promise<{ folder: string; files: string[] }> {
   const all = [{ name: 'commands.log', content: renderCommandLog(commands) }, ...artifacts];
   const taken = new Map<string, 'file' | 'folder'>();
-  const entries = all.map(({ name, content }) => ({ path: claimPath(name, taken), content }));
+  const plain = all.map(({ name, content }) => ({ path: claimPath(name, taken), content }));
+  const entries = compress ? [{ path: ARCHIVE, content: await toArchive(plain) }] : plain;
   const files = entries.map(({ path }) => path);
   try {
     const folder = await createFolder(join(artifactsDir, safeName(test.distro), folderName(test)));
@@ -63,6 +71,15 @@ export function cannotLoadAllure(cause: unknown): InfrastructureError {
     `Allure, which makes the HTML report, could not be loaded: ${messageOf(cause)}\n` +
       'Install the packages again with "npm ci".',
   );
+}
+
+async function toArchive(
+  entries: readonly { path: string; content: Artifact['content'] }[],
+): Promise<Buffer> {
+  const archive = (await import('tar-stream')).pack();
+  for (const { path, content } of entries) archive.entry({ name: path }, encode(content));
+  archive.finalize();
+  return buffer(archive.pipe(createGzip()));
 }
 
 function folderName(test: ArtifactOwner): string {

@@ -10,6 +10,7 @@ import { HostsUnavailableError, type ImageRequest, type Provider } from '../prov
 import { InfrastructureError, messageOf, UsageError } from '../common/errors.ts';
 import { secrets } from '../common/secrets.ts';
 import type { BrokerClient } from './broker-client.ts';
+import { keepPhaseArtifacts } from './keep-artifacts.ts';
 import type { RunSettings } from './settings.ts';
 import { wantedHosts } from './wanted-hosts.ts';
 
@@ -187,6 +188,7 @@ export class HostPool {
     onSetupFailure: (set: HostSet) => Promise<void>,
   ): Promise<HostSet> {
     const set = new HostSet(topology);
+    set.onPhaseEnd = (phase, hasFailed) => keepPhaseArtifacts(this, set, phase, hasFailed);
     let refusal: Error;
     try {
       await this.#startHosts(set, provider);

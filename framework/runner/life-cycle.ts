@@ -1,6 +1,5 @@
 import { dirname, join } from 'node:path';
 
-import { writeArtifacts } from '../reports/artifacts.ts';
 import type { Artifact, TestRecord } from '../reports/record.ts';
 import { CommandLog } from '../topology/command-log.ts';
 import type { CrashError, SanitizerError } from '../topology/crashes.ts';
@@ -9,11 +8,13 @@ import { Evidence } from '../topology/evidence.ts';
 import type { HostSet } from '../topology/host-set.ts';
 import { findUnmet, softwareOf } from '../topology/requirements.ts';
 import { TestSession } from '../topology/test-session.ts';
+import { askJudge } from '../topology/verdict.ts';
 import { ConnectionLostError, InfrastructureError, messageOf } from '../common/errors.ts';
 import { secrets } from '../common/secrets.ts';
 import { serveShell } from './debug-shell.ts';
 import { HostsUnavailableError } from '../providers/provider.ts';
 import { type HostPool, UnmetRequirementError } from './host-pool.ts';
+import { keepArtifacts } from './keep-artifacts.ts';
 import { hasBug, type KnownBug } from './known-bug.ts';
 import type { ResolvedMarkers } from './markers.ts';
 import { bugBehindCrash, bugBehindError, failureText, type RecordedError } from './symptoms.ts';
@@ -58,6 +59,8 @@ export interface Settlement {
   readonly errors: unknown[];
   /** The ticket of the known bug that accounts for every failure, or `null`. */
   readonly knownBug: string | null;
+  /** Why the topology's `judge` skips the test, where nothing forbids that; otherwise `null`. */
+  readonly excuse: string | null;
 }
 
 /** One try of one test: gets its hosts before the body, and restores them and settles the result after it. */
@@ -70,6 +73,7 @@ export class TestLifeCycle {
   #session: TestSession | null = null;
   #setupEvidence: Evidence | null = null;
   #bugs: readonly KnownBug[] = [];
+  #excuse: string | null = null;
   #hasEnded = false;
 
   /** `turn` resolves when the worker's previous test has let the hosts go. */
@@ -109,7 +113,13 @@ export class TestLifeCycle {
     if (names.some((name) => INFRASTRUCTURE_ERRORS.includes(name))) record.infrastructure = true;
     for (const field of ['commands', 'notes', 'knownBug'] as const)
       if (field in record) Reflect.set(record, field, secrets.hide(record[field]));
-    return { errors: secrets.hide(errors), knownBug };
+    // The errors are the harness's own findings: crashes, forgotten awaits, failed checks and undo steps.
+    const isExcusable = errors.length === 0 && !record.infrastructure && knownBug === null;
+    return {
+      errors: secrets.hide(errors),
+      knownBug,
+      excuse: isExcusable ? secrets.hide(this.#excuse) : null,
+    };
   }
 
   get #needsNewHosts(): boolean {
@@ -152,13 +162,14 @@ export class TestLifeCycle {
     return present;
   }
 
-  async #examine({ lease, hosts, topology }: HostSet): Promise<void> {
-    this.#log = lease.log;
+  async #examine(set: HostSet): Promise<void> {
+    this.#log = set.lease.log;
     this.#setupEvidence = new Evidence();
-    await this.#setupEvidence.addOffered(lease, hosts, topology.artifacts);
+    await this.#setupEvidence.addOffered(set.lease);
+    await this.#setupEvidence.addListed(set, 'setupHost', 'setup', 'test');
   }
 
-  async #end(standing: Standing): Promise<Settlement> {
+  async #end(standing: Standing): Promise<Omit<Settlement, 'excuse'>> {
     const session = this.#session;
     const { errors, evidence } = session
       ? await this.#endSession(session, standing)
@@ -198,6 +209,7 @@ export class TestLifeCycle {
       await this.#debug(session, why.join('\n')).catch((error: unknown) => errors.push(error));
     }
     const keep = failed || (settings.artifacts === 'always' && standing.state !== 'skip');
+    if (standing.state !== 'skip') this.#callJudge(session, standing);
     const teardown = await session.end({
       passed: standing.state === 'pass' && !failed,
       evidence: settings.artifacts === 'never' ? 'never' : keep ? 'now' : 'on-failure',
@@ -212,9 +224,20 @@ export class TestLifeCycle {
     // A failed undo step may have left what no scan sees, such as a firewall rule.
     if (this.#needsNewHosts || teardown.damage || teardown.errors.length > 0)
       errors.push(...(await this.#pool.retire(session.set, teardown.damage)));
-    if (!teardown.damage) this.#reportExecuted(session);
+    if (teardown.damage) this.#excuse = null;
+    else this.#reportExecuted(session);
     if (lease.notes.length > 0) this.#test.record.notes = lease.notes;
     return { errors, evidence: teardown.evidence };
+  }
+
+  #callJudge({ lease, set, roles }: TestSession, { state, errors }: Standing): void {
+    if (!set.topology.judge) return;
+    const { name, file } = this.#test;
+    const failures = errors.map(({ message }) => message);
+    const test = { name, file, status: state === 'pass' ? 'passed' : 'failed', failures } as const;
+    lease.checks.push(async () => {
+      this.#excuse = await askJudge(set.topology.name, () => set.topology.judge?.(test, roles.fixtures));
+    });
   }
 
   // What the topology's set-up executed matters to each of its tests.
@@ -260,11 +283,6 @@ export class TestLifeCycle {
 
   async #write(artifacts: readonly Artifact[]): Promise<void> {
     const { file, name, id, record } = this.#test;
-    record.artifacts = await writeArtifacts(
-      this.#pool.settings.artifactsDir,
-      { distro: this.#pool.distro, file, name, id },
-      secrets.hide(this.#log.commands),
-      artifacts.map(({ name, content }) => ({ name, content: secrets.hide(content) })),
-    );
+    record.artifacts = await keepArtifacts(this.#pool, { file, name, id }, this.#log.commands, artifacts);
   }
 }

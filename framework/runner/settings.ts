@@ -1,4 +1,5 @@
 import type { ProviderName } from '../providers/choose.ts';
+import type { HostLayout } from '../providers/existing/match-hosts.ts';
 import type { Sanitizer } from '../source/faults/sanitizers.ts';
 import type { PickedTests, Selection } from './selection.ts';
 
@@ -20,6 +21,8 @@ export interface RunSettings {
   readonly isolation: 'restore' | 'container';
   /** When to keep a test's artifacts. */
   readonly artifacts: 'never' | 'on-failure' | 'always';
+  /** Whether each folder of artifacts holds one archive instead of its files. */
+  readonly compressArtifacts: boolean;
   /** Where artifacts and results go. */
   readonly artifactsDir: string;
   /** Whether a known bug that no longer shows fails its test. */
@@ -38,6 +41,8 @@ export interface RunSettings {
   readonly provider: ProviderName;
   /** An `mhc.yaml` that lists existing hosts, or `null` for containers. */
   readonly hostsFile: string | null;
+  /** With `--exact-topology`: the hosts of that file, all of which a test must need. Otherwise `null`. */
+  readonly exactHosts: HostLayout | null;
   /** Whether containers get the extra privileges that some tests require. */
   readonly privileged: boolean;
   /** Whether to open a shell on the host of a failed test, before restore. */
@@ -65,6 +70,7 @@ export function defaultSettings(root: string): RunSettings {
     trackers: BUILT_IN_TRACKERS,
     isolation: 'restore',
     artifacts: 'on-failure',
+    compressArtifacts: false,
     artifactsDir: `${root}/artifacts`,
     strictKnownBugs: false,
     source: null,
@@ -74,6 +80,7 @@ export function defaultSettings(root: string): RunSettings {
     sanitizers: [],
     provider: 'container',
     hostsFile: null,
+    exactHosts: null,
     privileged: false,
     debugOnFailure: false,
     verbose: false,

@@ -6,12 +6,14 @@ import type { ImageChoice, Slot } from '../topology/definition.ts';
 
 /** What to ask of a provider for a topology's slots. Folders are resolved against the project's. */
 export function wantedHosts(slots: readonly Slot[], root: string): WantedHost[] {
-  return slots.map(({ name, fixture, spec: { role, image, capabilities, tmpfs } }) => {
+  return slots.map(({ name, fixture, spec: { role, image, capabilities, tmpfs, hostRole, domain } }) => {
     const { ignore: ignored = [], compareContent = [] } = role.restore;
     const { needs } = role;
     return {
       name,
       fixture,
+      hostRole,
+      domain,
       image: toImageRequest(image, root),
       needs,
       capabilities,

@@ -1,5 +1,8 @@
 import type { Role, RoleClass } from '../roles/role.ts';
 import { UsageError } from '../common/errors.ts';
+import { didYouMean } from '../common/nearest.ts';
+import { type ArtifactPatterns, PHASES } from '../common/phases.ts';
+import type { FinishedTest, Verdict } from './verdict.ts';
 
 /** Where a role's containers come from, when not from the run's distro as it is. */
 export type ImageChoice =
@@ -22,8 +25,12 @@ export interface RoleSpec<R extends Role = Role> {
   readonly capabilities?: readonly string[];
   /** Folders to mount as tmpfs, with their mount options, such as `{ '/home': 'size=1m' }`. */
   readonly tmpfs?: Readonly<Record<string, string>>;
-  /** Shell patterns of files or folders to keep among a test's artifacts. */
-  readonly artifacts?: readonly string[];
+  /** Shell patterns of files or folders to keep among the artifacts. */
+  readonly artifacts?: ArtifactPatterns;
+  /** With `--hosts`: the `id` of the domain that its hosts come from. Roles without one share a domain. */
+  readonly domain?: string;
+  /** With `--hosts`: the `role` that its hosts have in the file. The default is the fixture's name. */
+  readonly hostRole?: string;
 }
 
 /** A topology's roles, by fixture name. */
@@ -48,14 +55,16 @@ export interface TopologyDefinition<Specs extends RoleSpecs = RoleSpecs> {
   readonly roles: Specs;
   /** As a test's `requires`, but checked before any hook. Where one is not met, every test is skipped. */
   readonly requires?: string | readonly string[];
-  /** Shell patterns of files or folders to keep among a test's artifacts, from every host. */
-  readonly artifacts?: readonly string[];
+  /** Shell patterns of files or folders to keep among the artifacts, from every host. */
+  readonly artifacts?: ArtifactPatterns;
   /** Runs once per set of hosts. The baseline is taken after it. */
   setup?(hosts: Fixtures<Specs>): Promise<unknown>;
   /** Runs once per set of hosts, before they are let go. */
   teardown?(hosts: Fixtures<Specs>): Promise<unknown>;
   /** Runs before each test, outside its timeout. */
   beforeEach?(hosts: Fixtures<Specs>): Promise<unknown>;
+  /** Runs when a test's body is over, before anything is undone, and may fail or skip the test. */
+  judge?(test: FinishedTest, hosts: Fixtures<Specs>): Verdict | undefined | Promise<Verdict | undefined>;
   /** Runs after each test, before restore. */
   afterEach?(hosts: Fixtures<Specs>): Promise<unknown>;
 }
@@ -76,7 +85,7 @@ const ROLE_NAME = /^[A-Za-z][A-Za-z\d]{0,49}$/;
 const TAKEN_BY_VITEST = ['task', 'signal', 'expect', 'skip', 'annotate', 'onTestFailed', 'onTestFinished'];
 
 /** The hosts that a topology needs, in order. Throws when the definition is wrong. */
-export function slotsOf({ name, roles }: TopologyDefinition): Slot[] {
+export function slotsOf({ name, roles, artifacts }: TopologyDefinition): Slot[] {
   if (typeof name !== 'string' || !TOPOLOGY_NAME.test(name)) {
     throw new UsageError(
       `A topology's name is letters, digits, dots and dashes, not ${JSON.stringify(name)}.`,
@@ -85,16 +94,29 @@ export function slotsOf({ name, roles }: TopologyDefinition): Slot[] {
   const refuse = (problem: string): never => {
     throw new UsageError(`The topology ${name} ${problem}.`);
   };
+  const checkPhases = (patterns: ArtifactPatterns = []): void => {
+    const keys = Array.isArray(patterns) || typeof patterns !== 'object' ? [] : Object.keys(patterns);
+    const key = keys.find((one) => !PHASES.some((phase) => phase === one));
+    if (key === undefined) return;
+    throw new UsageError(
+      `The topology ${name} has artifacts for "${key}", which is no phase.${didYouMean(key, PHASES)}`,
+    );
+  };
+  checkPhases(artifacts);
   const entries = Object.entries(roles ?? {});
   if (entries.length === 0) refuse('has no roles. Give it some, as in roles: { client: Role }');
   // Host names are the same in any case.
   if (new Set(entries.map(([fixture]) => fixture.toLowerCase())).size < entries.length)
     refuse('has roles whose names differ only in case. Rename one');
   return entries.flatMap(([fixture, given]) => {
-    const spec = typeof given === 'function' ? { role: given } : given;
+    const spec: RoleSpec = typeof given === 'function' ? { role: given } : given;
     if (!ROLE_NAME.test(fixture)) refuse(`has a role "${fixture}". Name it with letters and digits alone`);
     if (TAKEN_BY_VITEST.includes(fixture)) refuse(`has a role "${fixture}", which is a fixture of vitest's`);
     if (typeof spec?.role !== 'function') refuse(`gives ${fixture} no class. Give it one that extends Role`);
+    for (const key of ['domain', 'hostRole'] as const)
+      if (spec[key] !== undefined && !/^\S+$/.test(typeof spec[key] === 'string' ? spec[key] : ''))
+        refuse(`needs one word in quotes as the ${key} of ${fixture}`);
+    checkPhases(spec.artifacts);
     if (spec.count === undefined) return [{ name: fixture, fixture, spec }];
     if (!Number.isInteger(spec.count) || spec.count < 1) refuse(`needs a count of 1 or more for ${fixture}`);
     return Array.from({ length: spec.count }, (_, index) => ({

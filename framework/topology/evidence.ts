@@ -2,6 +2,8 @@ import type { Leftovers } from '../restore/baseline.ts';
 import { describeChanges, matchFiles } from '../restore/describe-changes.ts';
 import { Lister } from '../restore/listing.ts';
 import { messageOf } from '../common/errors.ts';
+import { patternsFor, type Phase } from '../common/phases.ts';
+import type { TopologyDefinition } from './definition.ts';
 import type { Lease } from './lease.ts';
 import type { ManagedHost } from './managed-host.ts';
 
@@ -9,7 +11,7 @@ const MAX_FILE_BYTES = 10_000_000;
 const MAX_HOST_BYTES = 50_000_000;
 const MAX_FILES = 500;
 
-/** The artifacts of one test. Whatever cannot be had is noted, and never hides the test's own failure. */
+/** The artifacts of one test or phase. Whatever cannot be had is noted, and never hides the test's own failure. */
 export class Evidence {
   readonly #files: { name: string; content: string | Uint8Array }[] = [];
   readonly #gaps: string[] = [];
@@ -20,15 +22,19 @@ export class Evidence {
     return this.#gaps.length > 0 ? [...this.#files, gaps] : this.#files;
   }
 
-  /** Gathers what roles offer, and the files that match the topology's and each role's patterns. */
-  async addOffered(
-    lease: Lease,
-    hosts: readonly ManagedHost[],
-    patterns: readonly string[] = [],
-  ): Promise<void> {
+  /** Gathers what roles offer. */
+  async addOffered(lease: Lease): Promise<void> {
     for (const { name, produce } of lease.artifacts) await this.#add(name, produce);
+  }
+
+  /** Gathers the files that the topology, each role and each host list for these phases. */
+  async addListed(
+    { topology, hosts }: { topology: TopologyDefinition; hosts: readonly ManagedHost[] },
+    ...phases: Phase[]
+  ): Promise<void> {
     for (const host of hosts) {
-      const all = [...patterns, ...(host.slot.spec.artifacts ?? []), ...(host.machine.artifacts ?? [])];
+      const lists = [topology.artifacts, host.slot.spec.artifacts, host.machine.artifacts];
+      const all = [...new Set(phases.flatMap((phase) => lists.flatMap((list) => patternsFor(list, phase))))];
       if (all.length > 0) await this.#add(`${host.slot.name}/files`, () => this.#addFiles(host, all));
     }
   }

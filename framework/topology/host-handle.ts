@@ -28,6 +28,8 @@ export class HostHandle implements Host {
   readonly name: string;
   readonly address: string;
   readonly config: Host['config'];
+  readonly domain: Host['domain'];
+  readonly fileConfig: Host['fileConfig'];
   readonly facts: HostFacts;
   /** Whether the test has done only what a role can answer for: see `Role.checkChanges`. */
   guarded: boolean = true;
@@ -40,6 +42,8 @@ export class HostHandle implements Host {
     this.name = host.slot.name;
     this.address = host.machine.address;
     this.config = host.machine.config;
+    this.domain = host.machine.domain ?? { id: host.slot.spec.domain ?? null, config: {} };
+    this.fileConfig = host.machine.fileConfig ?? {};
     this.facts = host.facts;
     this.#host = host;
     this.#lease = lease;

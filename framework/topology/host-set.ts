@@ -1,3 +1,4 @@
+import type { Phase } from '../common/phases.ts';
 import type { Machine } from '../providers/machine.ts';
 import { isSubstantial } from '../restore/snapshot.ts';
 import { type RoleInstances, instantiateRoles } from './role-instances.ts';
@@ -25,6 +26,8 @@ export class HostSet {
   used: boolean = false;
   /** Whether the hosts have had the topology's set-up already, so that neither it nor its teardown runs. */
   isProvisioned: boolean = false;
+  /** Hears that a phase is over, while the hosts are as it left them. A set-up that fails throws instead. */
+  onPhaseEnd: (phase: Phase, hasFailed: boolean) => Promise<void> = async () => {};
   readonly #releases = new UndoStack();
 
   constructor(topology: TopologyDefinition) {
@@ -50,11 +53,20 @@ export class HostSet {
 
     const { undo } = this.lease;
     for (const { handle } of members) undo.push(() => handle.restart());
-    for (const { role } of members) undo.push(() => role.teardownHost());
+    this.#deferPhase(
+      'teardownHost',
+      members.map(
+        ({ role }) =>
+          () =>
+            role.teardownHost(),
+      ),
+    );
     await allFinished(members.map(({ role }) => role.setupHost()));
+    await this.onPhaseEnd('setupHost', false);
     if (!this.isProvisioned) {
-      undo.push(() => this.topology.teardown?.(fixtures));
+      this.#deferPhase('teardown', [() => this.topology.teardown?.(fixtures)]);
       await this.topology.setup?.(fixtures);
+      await this.onPhaseEnd('setup', false);
     }
     await this.collectRecords(this.lease);
     const [crash] = this.lease.crashWatch.crashes;
@@ -98,5 +110,16 @@ export class HostSet {
   async stop(broken: boolean = false): Promise<unknown[]> {
     const errors = broken ? [] : await this.lease.undo.unwind();
     return [...errors, ...(await this.#releases.unwind())];
+  }
+
+  #deferPhase(phase: Phase, hooks: readonly (() => unknown)[]): void {
+    let unfinished = hooks.length;
+    this.lease.undo.push(() => this.onPhaseEnd(phase, unfinished > 0));
+    for (const hook of hooks) {
+      this.lease.undo.push(async () => {
+        await hook();
+        unfinished--;
+      });
+    }
   }
 }

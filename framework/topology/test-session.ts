@@ -71,7 +71,8 @@ export class TestSession {
     let evidence: Evidence | null = null;
     const gather = async (): Promise<Evidence> => {
       const gathered = new Evidence();
-      await lease.asTeardown(() => gathered.addOffered(lease, set.hosts, set.topology.artifacts));
+      await lease.asTeardown(() => gathered.addOffered(lease));
+      await gathered.addListed(set, 'test');
       return gathered;
     };
     const guarded = members.filter(({ handle }) => request.passed && handle.guarded);

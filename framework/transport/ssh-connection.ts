@@ -172,7 +172,7 @@ export class SshConnection implements Connection {
         resolve({ exitCode, signal: signal ?? null }),
       );
     });
-    const resize = ({ rows, columns }: TerminalSize): void => void stream.setWindow(rows, columns, 0, 0);
+    const resize = ({ rows, columns }: TerminalSize): void => stream.setWindow(rows, columns, 0, 0);
     return {
       stdin: stream,
       stdout: stream,

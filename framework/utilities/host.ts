@@ -47,6 +47,10 @@ export interface Host {
   readonly address: string;
   /** The `config` mapping of its `mhc.yaml` entry; empty for a container. */
   readonly config: Readonly<Record<string, unknown>>;
+  /** The `id` and `config` of its domain in `mhc.yaml`. A container has its role's `domain`, if any, and no `config`. */
+  readonly domain: { readonly id: string | null; readonly config: Readonly<Record<string, unknown>> };
+  /** The `config` mapping at the top of `mhc.yaml`; empty for a container. */
+  readonly fileConfig: Readonly<Record<string, unknown>>;
   /** What was learnt about the host before the first test. */
   readonly facts: HostFacts;
   /** Runs a program on a channel of its own. Each element of `argv` arrives untouched. */

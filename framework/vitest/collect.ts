@@ -28,7 +28,7 @@ export interface Found {
 
 /** Loads the test files, with no engine, and applies the filters. A value that no test has is an error. */
 export async function collectSelected(request: RunRequest): Promise<Found> {
-  const { selection } = request.settings;
+  const { selection, exactHosts } = request.settings;
   // Naming a topology also brings out the tests that prefer another.
   const found = await collect(request, selection.topologies);
   if (found.broken.length === 0 && !request.options.passWithNoTests && mistake(selection, found.known)) {
@@ -36,7 +36,9 @@ export async function collectSelected(request: RunRequest): Promise<Found> {
     const message = mistake(selection, [...found.known, ...others]);
     if (message) throw new UsageError(message);
   }
-  const tests = found.tests.filter((test) => isSelected(test, selection));
+  const tests = found.tests.filter(
+    (test) => isSelected(test, selection) && !(exactHosts && test.topology === 'none'),
+  );
   if (tests.length === 0 && found.broken.length === 0 && !request.options.passWithNoTests)
     throw nothingSelected(request);
   return { tests, broken: found.broken };
@@ -57,7 +59,10 @@ export async function testLinesIn(request: RunRequest): Promise<Map<string, numb
 }
 
 /** The error for filters that leave no test. */
-export function nothingSelected({ settings: { selection }, namePattern }: RunRequest): UsageError {
+export function nothingSelected({
+  settings: { selection, exactHosts },
+  namePattern,
+}: RunRequest): UsageError {
   const filters = Object.entries({
     '--ticket': selection.tickets,
     '--tier': selection.tiers,
@@ -66,6 +71,7 @@ export function nothingSelected({ settings: { selection }, namePattern }: RunReq
     '--not-topology': selection.notTopologies,
     '-t': namePattern === null ? [] : [namePattern],
   }).flatMap(([flag, values]) => (values.length > 0 ? [`${flag}=${values.join(',')}`] : []));
+  if (exactHosts) filters.push('--exact-topology');
   return new UsageError(
     `No test matches ${filters.join(' ') || 'the arguments'}. "shadow-test list" shows the tests.`,
   );

@@ -1,4 +1,5 @@
 import { UsageError } from '../../common/errors.ts';
+import { layoutOf } from '../../providers/existing/match-hosts.ts';
 import { listFiles } from '../../vitest/open.ts';
 import type { RunRequest } from '../../vitest/request.ts';
 import { type Arguments, lastValue } from '../flags.ts';
@@ -10,9 +11,12 @@ import { testsAffectedSince } from './source-impact.ts';
 /** No test is left to run, and that is no mistake in the command line. */
 export class NothingToRunError extends UsageError {}
 
-/** Narrows a request by the FILE arguments that are no plain test files, by `--last-failed` and by `--affected`. */
+/** Narrows a request by the FILE arguments that are no plain test files, by `--exact-topology`, `--last-failed` and `--affected`. */
 export async function selectTests(args: Arguments, given: RunRequest, say: Say): Promise<RunRequest> {
-  let request = await resolvePlaces(given, say);
+  let request = await resolvePlaces(
+    args.flags.has('exact-topology') ? await withExactHosts(given) : given,
+    say,
+  );
   if (args.flags.has('last-failed')) {
     request = narrowTo(request, lastFailures(request.settings.artifactsDir));
     checkNotEmpty(request, 'None of the selected tests failed in the last run.');
@@ -35,4 +39,10 @@ export async function selectAffected(given: RunRequest, ref: string | null, say:
 export function checkNotEmpty({ settings, options }: RunRequest, message: string): void {
   if (Object.keys(settings.picked ?? {}).length === 0 && !options.passWithNoTests)
     throw new NothingToRunError(message);
+}
+
+async function withExactHosts(request: RunRequest): Promise<RunRequest> {
+  const { readHostsFile } = await import('../../providers/existing/hosts-file/hosts-file.ts');
+  const exactHosts = layoutOf(readHostsFile(request.settings.hostsFile as string));
+  return { ...request, settings: { ...request.settings, exactHosts } };
 }

@@ -24,19 +24,23 @@ export interface AccessContext {
 
 /** Fills in the defaults of a `conn`, and reads the key files that it names. */
 export function toAccess(conn: Conn, hostname: string, context: AccessContext): HostEntry['access'] {
+  // YAML's block style ends a value with a newline, and sudo reads one line.
+  const sudoPassword = conn.sudo_password?.replace(/[\r\n]$/, '') ?? null;
+  if (sudoPassword) context.secrets.push(sudoPassword);
   if (conn.type !== 'ssh') {
-    if (conn.sudo_password) context.secrets.push(conn.sudo_password);
     return {
       type: conn.type,
       container: conn.container,
       user: userOf(conn, context),
       sudo: conn.sudo ?? false,
+      sudoPassword,
     };
   }
   const state = process.env['XDG_STATE_HOME'] || join(homedir(), '.local/state');
   const usualKnownHosts = join(state, 'shadow-test/known_hosts');
   const access = toSshAccess({ ...conn, host: conn.host ?? hostname }, usualKnownHosts, context);
-  return hasCredentials(access) ? access : { ...access, password: DEFAULT_PASSWORD };
+  const login = hasCredentials(access) ? access : { ...access, password: DEFAULT_PASSWORD };
+  return conn.sudo ? { ...login, sudo: { password: sudoPassword ?? login.password } } : login;
 }
 
 function toSshAccess(conn: SshConn, usualKnownHosts: string, context: AccessContext): SshAccess {

@@ -68,6 +68,8 @@ export async function prepareMachines(
   return borrowed.map(({ host: { entry, remote }, restorer }, at) => ({
     address: addresses[at] as string,
     config: entry.config,
+    domain: entry.domain,
+    fileConfig: entry.fileConfig,
     artifacts: entry.artifacts,
     stateDir: restorer.scratchDir,
     disposable: false,

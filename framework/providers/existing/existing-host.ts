@@ -1,12 +1,14 @@
 import type { Connection } from '../../transport/connection.ts';
 import { InfrastructureError, messageOf, UsageError } from '../../common/errors.ts';
 import { inPosixShell, newMarker } from '../../transport/idle-shell.ts';
+import { quote } from '../../transport/quote.ts';
 import { Remote } from '../../transport/remote.ts';
 import type { EngineInfo } from '../../engine/engine.ts';
 import { checkHost, type Identity } from './identity.ts';
 import type { ContainerAccess, HostEntry } from './hosts-file/inventory.ts';
 import { HostLock } from './lock.ts';
 import { logIn, type SshLink } from './ssh-login.ts';
+import { logInAsRoot } from './sudo/root-login.ts';
 
 // Root's start-up files may set these, and programs would then act otherwise than in a container.
 const UNWANTED_VARIABLES = [
@@ -35,10 +37,13 @@ export interface ExistingHost {
   readonly lock: HostLock;
 }
 
+/** The engine that a container runs on. */
+export type ContainerEngine = Pick<EngineInfo, 'description' | 'endpoint'>;
+
 /** What connecting needs from the run. */
 export interface ConnectContext {
   /** Finds the engine of a container. */
-  readonly engine: (access: ContainerAccess) => Promise<EngineInfo>;
+  readonly engine: (access: ContainerAccess) => Promise<ContainerEngine>;
   /** Tells the user something. */
   readonly notify: (text: string) => void;
 }
@@ -46,16 +51,24 @@ export interface ConnectContext {
 /** Connects to a host, and refuses the machine that runs the tests. */
 export function connectHost(entry: HostEntry, context: ConnectContext): Promise<ExistingHost> {
   return onHost(entry, async () => {
-    const { connection, address } = await reach(entry, context);
+    const { connection: login, address } = await reach(entry, context);
+    let connection = login;
     try {
-      const identity = await checkHost(connection);
+      const sudo = entry.access.type === 'ssh' ? entry.access.sudo : undefined;
+      const identity = await checkHost(login, sudo === undefined);
+      if (sudo && !identity.isRoot) {
+        connection = await logInAsRoot(login, `root@${entry.hostname}`, sudo.password);
+        await checkHost(connection);
+      }
       const channels = await countChannels(connection);
       const marker = `SHADOW_TEST_OWNER=${newMarker()}`;
-      const remote = new Remote(withEnvironment(connection, marker), entry.timeoutMs);
+      // The firewall spares the connection that this names, and the sshd behind sudo does not know it.
+      const route = connection === login ? '' : `SSH_CONNECTION=${quote(identity.ssh)}`;
+      const remote = new Remote(withEnvironment(connection, `${marker} ${route}`), entry.timeoutMs);
       remote.launcher.keepsSpares = channels >= CHANNELS_FOR_SPARE_SHELLS;
       // Without the marker, since restore kills the processes that have it.
       const lock = await HostLock.open(withEnvironment(connection, ''));
-      return { entry, identity, address: address ?? identity.address, marker, remote, lock };
+      return { entry, identity, address: address ?? identity.ssh.split(' ')[2], marker, remote, lock };
     } catch (error) {
       connection.close();
       throw error;

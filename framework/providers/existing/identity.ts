@@ -35,8 +35,16 @@ export function isLocal(host: Identity & { readonly pids: string }, local: Ident
   return isKernelHost || shareAccounts(host, local);
 }
 
+/** What a host says about itself and about the login. */
+export interface CheckedHost extends Identity {
+  /** The login's `SSH_CONNECTION`: the addresses and ports of the client and the server. */
+  readonly ssh: string;
+  /** Whether the login has UID 0. */
+  readonly isRoot: boolean;
+}
+
 /** Asks a host who it is, and refuses one that must not or cannot be tested. Nothing is written to it. */
-export async function checkHost(connection: Connection): Promise<Identity & { address: string | undefined }> {
+export async function checkHost(connection: Connection, needsRoot: boolean = true): Promise<CheckedHost> {
   const channel = await connection.open(inPosixShell(loadScript(import.meta.url, 'identify.sh')));
   let isLate = false;
   const timer = setTimeout(() => {
@@ -67,17 +75,20 @@ export async function checkHost(connection: Connection): Promise<Identity & { ad
     );
   }
   if (get('kernel') !== 'Linux') throw new UsageError('It does not run Linux.');
-  if (get('uid') !== '0')
-    throw new UsageError(`The login has UID ${get('uid')}. Tests need root: set conn.user.`);
+  const isRoot = get('uid') === '0';
+  if (needsRoot && !isRoot)
+    throw new UsageError(
+      `The login has UID ${get('uid')}. Tests need root: set conn.user, or over SSH conn.sudo to true.`,
+    );
   if (get('input') !== INPUT)
     throw new InfrastructureError(
-      "A start-up file of root's shell reads standard input. Let it do so only in an interactive shell.",
+      `A start-up file of ${isRoot ? "root's" : "the user's"} shell reads standard input. Let it do so only in an interactive shell.`,
     );
   if (get('missing') !== '')
     throw new InfrastructureError(`Install these programs on it: ${get('missing')}.`);
   if (host.etc === '')
     throw new InfrastructureError(`It cannot be identified: ${excerpt(complaints).trim()}`);
-  return { ...host, address: get('ssh').split(' ')[2] };
+  return { ...host, ssh: get('ssh'), isRoot };
 }
 
 function localIdentity(): Identity {

@@ -11,6 +11,7 @@ import { readHostsFile } from './hosts-file/hosts-file.ts';
 import type { HostEntry, Inventory } from './hosts-file/inventory.ts';
 import { lockHosts, UnusableHostsError } from './lock-hosts.ts';
 import { isProvisioned, matchHosts } from './match-hosts.ts';
+import { reachEngine } from './sudo/root-engine.ts';
 
 /** The hosts of an `mhc.yaml`, which a worker locks, backs up and hands back as they were. */
 export class ExistingProvider implements Provider {
@@ -63,7 +64,7 @@ export class ExistingProvider implements Provider {
   async #borrow(wanted: readonly WantedHost[], undo: UndoStack): Promise<readonly BorrowedHost[]> {
     const context = this.#context;
     const hosts = await lockHosts(matchHosts(this.#inventory, wanted) as HostEntry[][], {
-      engine: ({ type, sudo }) => context.engine({ type, sudo }),
+      engine: (access) => reachEngine(access, () => context.engine({ type: access.type, sudo: access.sudo })),
       notify: (text) => context.say('notice', text),
       isUnusable: ({ place }) => context.isClaimed(`unusable ${place}`),
       signal: this.#closing.signal,

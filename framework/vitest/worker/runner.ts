@@ -37,8 +37,8 @@ export default class HostRunner extends TestRunner {
 
   override async onBeforeRunTask(test: RunnerTestCase): Promise<void> {
     const unmarked = { topology: '', tier: null, importance: 'medium', tickets: [] } as const;
-    if (!declarations.has(test) && !isSelected(unmarked, inject('shadowTest').settings.selection))
-      test.mode = 'skip';
+    const { selection, exactHosts } = inject('shadowTest').settings;
+    if (!declarations.has(test) && (exactHosts || !isSelected(unmarked, selection))) test.mode = 'skip';
     watchUnknownFixtures(test.context);
     await super.onBeforeRunTask(test);
   }

@@ -45,7 +45,7 @@ export class TestTry {
   /** Ends the life cycle and corrects the result. Throws the errors that vitest must add to it. */
   async end(): Promise<void> {
     const standing = this.#standing();
-    const { errors, knownBug } = await this.lifeCycle.end(standing);
+    const { errors, knownBug, excuse } = await this.lifeCycle.end(standing);
     const { record } = this.#declaration;
     const [test, result] = [this.#test, this.#result];
     test.meta.shadow = record;
@@ -55,11 +55,11 @@ export class TestTry {
     if (errors.some((error) => NEVER_RETRIED.includes((error as Error | undefined)?.name ?? '')))
       test.retry = { condition: () => false };
 
+    const note = knownBug === null ? excuse : `known bug ${knownBug}`;
     // vitest drops the errors of a test that ends as skipped.
-    if (errors.length > 0 || this.#hasFailedRepeat || (standing.state === 'fail' && knownBug === null))
+    if (errors.length > 0 || this.#hasFailedRepeat || (standing.state === 'fail' && note === null))
       Object.assign(result, { state: 'fail', pending: false });
-    else if (knownBug !== null)
-      Object.assign(result, { state: 'skip', pending: true, note: `known bug ${knownBug}` });
+    else if (note !== null) Object.assign(result, { state: 'skip', pending: true, note });
     if (errors.length > 0) throw errors;
   }
 

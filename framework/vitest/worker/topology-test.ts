@@ -14,6 +14,8 @@ import { type ResolvedMarkers, resolveMarkers } from '../../runner/markers.ts';
 import { declarations } from './declarations.ts';
 import { isPicked, isSelected } from '../../runner/selection.ts';
 import type { RunSettings } from '../../runner/settings.ts';
+import { wantedHosts } from '../../runner/wanted-hosts.ts';
+import { needsAllHosts } from '../../providers/existing/match-hosts.ts';
 import { tryOf } from './worker.ts';
 
 /** A set of hosts in roles, and the `test` that runs on it. */
@@ -72,6 +74,8 @@ function createTest<Context>(topologies: readonly TopologyDefinition[]): TestAPI
       checkRequirementNames([...markers.requires, ...traits], slotsOf(topology));
       const record = { topology: topology.name, tier, importance, tickets };
       if (!isSelected(record, settings.selection)) continue;
+      const { exactHosts, root } = settings;
+      if (exactHosts && !needsAllHosts(exactHosts, wantedHosts(slotsOf(topology), root))) continue;
       if (!isPicked(settings.picked, collector.file.name, nameOn(topology))) continue;
 
       Reflect.apply(Reflect.get(collector.test, 'fn') as () => void, this, [titleOn(topology), ...rest]);

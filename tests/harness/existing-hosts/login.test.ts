@@ -6,9 +6,10 @@ import { join } from 'node:path';
 import { execa } from 'execa';
 import ssh2 from 'ssh2';
 import { expect, onTestFinished, test } from 'vitest';
+import { stringify } from 'yaml';
 import { generateKeyPair } from '../../../framework/transport/keys.ts';
 import { CHECKOUT, shadowTest, temporaryFolder, writeFiles } from '../support/index.ts';
-import { allText, isolated, KEY, PASSWORD, projectWith, useServers } from './support.ts';
+import { allText, isolated, KEY, PASSWORD, projectWith, type Server, useServers } from './support.ts';
 
 const { servers } = useServers('gate', 'inner');
 const HOSTS = '--hosts=mhc.yaml';
@@ -134,4 +135,28 @@ test('the machine that runs the tests is refused before anything is written', as
   expect(run.status, run.output).toBe(2);
   expect(run.output).toMatch(/far-away.test .* is the machine that runs the tests/);
   expect(commands).toEqual([expect.stringContaining('It writes nothing.')]);
+});
+
+test('a topology spans domains, and --exact-topology leaves out the tests that need fewer hosts', async () => {
+  const project = projectWith([]);
+  const host = ({ conn }: Server) => ({
+    hostname: `vm${conn.port}.test`,
+    role: 'client',
+    conn: { ...conn, private_key: 'key' },
+  });
+  const { gate, inner } = servers;
+  const domains = [
+    { id: 'east', hosts: [host(gate)] },
+    { id: 'west', config: { realm: 'WEST' }, hosts: [{ ...host(inner), config: { rack: 3 } }] },
+  ];
+  writeFiles(project, { 'mhc.yaml': stringify({ config: { site: 'lab' }, domains }) });
+
+  const run = await shadowTest(project, [HOSTS, '--exact-topology', 'domains', 'hello'], isolated(project));
+  const none = await shadowTest(project, [HOSTS, '--exact-topology', 'hello'], isolated(project));
+
+  expect([run.status, run.outcomes], run.output).toEqual([0, { 'spans two domains': 'passed' }]);
+  expect([none.status, none.output]).toEqual([
+    2,
+    expect.stringContaining('No test matches --exact-topology'),
+  ]);
 });

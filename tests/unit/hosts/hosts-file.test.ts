@@ -10,7 +10,12 @@ import { DEFAULT_RESTORE_PATHS } from '../../../framework/providers/existing/hos
 import { Role } from '../../../framework/roles/role.ts';
 import { wantedHosts } from '../../../framework/runner/wanted-hosts.ts';
 import { type RoleSpecs, slotsOf } from '../../../framework/topology/definition.ts';
-import { isProvisioned, matchHosts } from '../../../framework/providers/existing/match-hosts.ts';
+import {
+  isProvisioned,
+  layoutOf,
+  matchHosts,
+  needsAllHosts,
+} from '../../../framework/providers/existing/match-hosts.ts';
 import { UsageError } from '../../../framework/common/errors.ts';
 import { generateKeyPair } from '../../../framework/transport/keys.ts';
 
@@ -59,7 +64,9 @@ test("a host with no conn gets pytest-mh's defaults", () => {
       isLinux: true,
       timeoutMs: 300_000,
       config: {},
-      artifacts: [],
+      domain: { id: 'lab', config: {} },
+      fileConfig: {},
+      artifacts: { test: [] },
       restorePaths: DEFAULT_RESTORE_PATHS,
       access: {
         type: 'ssh',
@@ -102,7 +109,8 @@ domains:
       access: { type: 'podman', container: 'builder', user: 'root', sudo: true },
       timeoutMs: 5000,
       config: { size: 3, tls: true, y: 'n' },
-      artifacts: ['/var/log/*', '/etc/hosts'],
+      artifacts: { test: ['/var/log/*'], setupHost: ['/var/log/*', '/etc/hosts'] },
+      domain: { id: 'lab', config: { bindpw: 'second-one' } },
       restorePaths: ['/etc/passwd*', '/data', '/opt/app'],
     },
     {
@@ -167,6 +175,7 @@ test.for<[string | Buffer, string]>([
   [withConn('prot: 22'), 'conn.prot is unknown. Write port'],
   [withConn('privateKey: a'), 'conn.privateKey is unknown. Write private_key'],
   [withConn('type: lxd'), 'conn.type must be one of ssh, podman, docker'],
+  [withConn('sudo_password: "a\\nb"'), ':7: domains[0].hosts[0].conn.sudo_password must be one line'],
   [withConn('type: docker'), ':6: domains[0].hosts[0].conn.container is missing'],
   [withConn('container: a'), 'conn.container needs "type: podman"'],
   [withConn('host: root@vm:22'), 'conn.host must be a name or an address alone'],
@@ -264,4 +273,40 @@ test('a topology gets the hosts of one domain, or a reason', () => {
   expect(match({ ad: Role })).toBe('mhc.yaml has no Linux host with the role ad');
   expect(match({ client: Role, ldap: Role })).toBe('no one domain of mhc.yaml has hosts for client, ldap');
   expect(match({ client: { role: Role, tmpfs: { '/home': '' } } })).toContain('needs a tmpfs');
+});
+
+test("sudo's password is its own, else the login's, else none", () => {
+  const sudoOf = (...lines: string[]) => Reflect.get(hostOf(withConn('user: me', ...lines)).access, 'sudo');
+
+  expect(sudoOf('sudo: yes', 'password: one', 'sudo_password: 007')).toEqual({ password: '007' });
+  expect(sudoOf('sudo: yes', 'sudo_password: |', '  block')).toEqual({ password: 'block' });
+  expect(sudoOf('sudo: yes', 'password: one')).toEqual({ password: 'one' });
+  expect(sudoOf('sudo: yes', 'agent: true')).toEqual({ password: null });
+  expect(sudoOf('sudo_password: unused')).toBeUndefined();
+  expect(read(withConn('sudo: yes', 'sudo_password: two')).secrets).toEqual(['two']);
+});
+
+test('a role may name its domain, and the others share one', () => {
+  const inventory = read(`domains:
+- { id: east, hosts: [{ hostname: a, role: client }, { hostname: b, role: ldap, conn: { password: unseen } }] }
+- { id: 7, hosts: [{ hostname: c, role: shadow }] }`);
+  const wanted = (roles: RoleSpecs) => wantedHosts(slotsOf({ name: 't', roles }), '/');
+  const match = (roles: RoleSpecs) => {
+    const found = matchHosts(inventory, wanted(roles));
+    return typeof found === 'string' ? found : found.flat().map(({ hostname }) => hostname);
+  };
+  const far = (domain: string) => ({ role: Role, domain, hostRole: 'client' });
+
+  expect(match({ client: Role, ldap: Role, far: far('7') })).toEqual(['a', 'b', 'c']);
+  expect(match({ client: Role, far: far('east') })).toEqual(['c', 'a']);
+  expect(match({ far: far('west') })).toBe('mhc.yaml has no hosts in a domain with the id west');
+  expect(match({ one: far('7'), two: far('7') })).toContain('the domain 7 of mhc.yaml has fewer than 2');
+  expect(match({ client: Role, ldap: Role, far: far('east') })).toContain('no one domain');
+  expect(() => wanted({ far: far('') })).toThrow('needs one word in quotes as the domain of far');
+
+  const layout = layoutOf(inventory);
+  expect(JSON.stringify(layout)).not.toContain('unseen');
+  expect(needsAllHosts(layout, wanted({ client: Role, ldap: Role, far: far('7') }))).toBe(true);
+  expect(needsAllHosts(layout, wanted({ client: Role, ldap: Role }))).toBe(false);
+  expect(needsAllHosts(layout, wanted({ client: Role, ldap: Role, ad: Role }))).toBe(false);
 });

@@ -27,6 +27,10 @@ const DEFAULT_TIMEOUT_S = 300;
 const MAX_TIMEOUT_S = 2_000_000;
 
 const USER = { user: optional(word), username: optional(word) };
+const SUDO = {
+  sudo: boolean,
+  sudo_password: verbatim.refine((typed) => !/[\r\n]./s.test(typed ?? ''), 'must be one line'),
+};
 const TIMEOUT = integer(0, MAX_TIMEOUT_S, DEFAULT_TIMEOUT_S);
 
 const LOGIN = z.object({
@@ -52,14 +56,13 @@ const JUMP: z.ZodType<SshConn | undefined> = optional(
 );
 
 const OF_EACH_TYPE = z.discriminatedUnion('type', [
-  LOGIN.extend({ type: z.literal('ssh'), timeout: TIMEOUT, jump: JUMP }),
+  LOGIN.extend({ ...SUDO, type: z.literal('ssh'), timeout: TIMEOUT, jump: JUMP }),
   z.object({
     ...USER,
     type: z.enum(['podman', 'docker']),
     timeout: TIMEOUT,
     container: word,
-    sudo: boolean,
-    sudo_password: verbatim,
+    ...SUDO,
   }),
 ]);
 

@@ -2,6 +2,7 @@ import { dirname, posix } from 'node:path';
 
 import { z } from 'zod';
 
+import { type ArtifactPatterns, type Phase, PHASES } from '../../../common/phases.ts';
 import { type AccessContext, toAccess } from '../access.ts';
 import { CONN, CONN_KEYS } from './conn-schema.ts';
 import { DEFAULT_RESTORE_PATHS, type HostEntry, type Inventory } from './inventory.ts';
@@ -21,6 +22,13 @@ import { readYaml } from './yaml-document.ts';
 import { type Path, YamlValues } from './yaml-values.ts';
 
 const SECRET_KEY = /pass(word|wd|phrase)?$|pwd?$|secret|token|(private|api)[-_]?key$/i;
+
+const PHASE_OF_KEY = new Map<string, Phase>([
+  ['pytest_setup', 'setupHost'],
+  ['topology_setup', 'setup'],
+  ['topology_teardown', 'teardown'],
+  ['pytest_teardown', 'teardownHost'],
+]);
 
 const RESTORE_PATH = text
   .transform((typed) => typed ?? '')
@@ -77,11 +85,18 @@ export function readHostsFile(file: string): Inventory {
   if (error) throw toUsageError(error.issues[0] as z.core.$ZodIssue, values);
   if (data.domains.every(({ hosts }) => hosts.length === 0)) throw values.error(['domains'], 'lists no host');
 
-  const secrets = secretsIn(values.withTypes(['config']));
-  const domains = data.domains.map(({ hosts }, domain) => {
-    secrets.push(...secretsIn(values.withTypes(['domains', domain, 'config'])));
-    const context = { folder: dirname(file), secrets };
-    return hosts.map((host, at) => toEntry(host, ['domains', domain, 'hosts', at], values, context));
+  const fileConfig = values.withTypes(['config']);
+  const secrets = secretsIn(fileConfig);
+  const context = { folder: dirname(file), secrets };
+  const domains = data.domains.map(({ id, hosts }, index) => {
+    const config = values.withTypes(['domains', index, 'config']);
+    secrets.push(...secretsIn(config));
+    const domain = { id: (typeof id === 'string' && id.trim()) || null, config };
+    return hosts.map((host, at) => ({
+      ...toEntry(host, ['domains', index, 'hosts', at], values, context),
+      domain,
+      fileConfig,
+    }));
   });
   return { file, domains, provisioned: data.provisioned_topologies.map((name) => name ?? ''), secrets };
 }
@@ -97,7 +112,7 @@ function toEntry(
   path: Path,
   values: YamlValues,
   context: Omit<AccessContext, 'error'>,
-): HostEntry {
+): Omit<HostEntry, 'domain' | 'fileConfig'> {
   const { hostname, conn, restore } = host;
   const error: AccessContext['error'] = (keys, problem) => values.error([...path, 'conn', ...keys], problem);
   const config = values.withTypes([...path, 'config']);
@@ -110,9 +125,19 @@ function toEntry(
     timeoutMs: conn.timeout * 1000,
     access: toAccess(conn, hostname, { ...context, error }),
     config,
-    artifacts: [...new Set(Object.values(host.artifacts).flat())].filter((pattern) => pattern !== undefined),
+    artifacts: byPhase(host.artifacts),
     restorePaths: [...(restore.paths ?? DEFAULT_RESTORE_PATHS), ...restore.extra_paths],
   };
+}
+
+// A list under any other key is for tests.
+function byPhase(lists: Record<string, (string | undefined)[]>): ArtifactPatterns {
+  const patterns: { [Name in Phase]?: string[] } = {};
+  for (const [key, listed] of Object.entries(lists)) {
+    const phase = PHASE_OF_KEY.get(key) ?? PHASES.find((name) => name === key) ?? 'test';
+    (patterns[phase] ??= []).push(...listed.filter((pattern) => pattern !== undefined));
+  }
+  return patterns;
 }
 
 // A role may pass a password of its configuration to a command, which is then logged.

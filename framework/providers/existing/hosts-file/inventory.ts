@@ -1,3 +1,6 @@
+import type { ArtifactPatterns } from '../../../common/phases.ts';
+import type { Domain } from '../../machine.ts';
+
 /** How to log in over SSH. */
 export interface SshAccess {
   /** The kind of `conn`. */
@@ -18,6 +21,8 @@ export interface SshAccess {
   readonly knownHosts: string | null;
   /** The host to go through. */
   readonly jump: SshAccess | null;
+  /** Present when the account becomes root through sudo. */
+  readonly sudo?: { readonly password: string | null };
 }
 
 /** How to reach a running container through its engine. */
@@ -30,6 +35,8 @@ export interface ContainerAccess {
   readonly user: string;
   /** Whether the container is root's. */
   readonly sudo: boolean;
+  /** The password for sudo on this machine. */
+  readonly sudoPassword: string | null;
 }
 
 /** One host of an `mhc.yaml`. */
@@ -48,8 +55,12 @@ export interface HostEntry {
   readonly timeoutMs: number;
   /** What its role is to know about it. */
   readonly config: Readonly<Record<string, unknown>>;
-  /** Shell patterns of files to keep among a test's artifacts. */
-  readonly artifacts: readonly string[];
+  /** The domain that lists it. */
+  readonly domain: Domain;
+  /** The `config` at the top of its file. */
+  readonly fileConfig: Readonly<Record<string, unknown>>;
+  /** Shell patterns of files to keep among the artifacts. */
+  readonly artifacts: ArtifactPatterns;
   /** The patterns of the paths that restore covers. */
   readonly restorePaths: readonly string[];
 }
