@@ -41,6 +41,8 @@ export interface Machine {
   readonly source?: string | null;
   /** Its own restore. Without one, the whole machine is scanned and restored. */
   readonly restore?: OwnRestore;
+  /** Folders that its own daemons write to, and that restore therefore leaves alone. */
+  readonly volatile?: readonly string[];
   /** Shell patterns of files to keep among the artifacts. */
   readonly artifacts?: ArtifactPatterns;
   /** The way to run things on it. */

@@ -21,7 +21,10 @@ export const PROCESS_FILES: string = '/proc/[0-9]*/stat';
 export const LIST_PROCESSES: string = `cat ${PROCESS_FILES} 2>/dev/null || :`;
 
 // The name is in brackets and may hold anything, so the fields that follow it anchor the match.
-const STAT_LINE = /^(\d+) \((.{0,64}?)\) (\S) (\d+) -?\d+ (-?\d+)(?: -?\d+){15} (\d+) /gms;
+const STAT_LINE =
+  /^(\d+) \((.{0,64}?)\) (\S) (\d+) -?\d+ (-?\d+) -?\d+ -?\d+ (-?\d+)(?: -?\d+){12} (\d+) /gms;
+// The flag of the kernel's own threads, which a virtual machine shows. They come and go by themselves.
+const PF_KTHREAD = 0x200000;
 
 /** The name of a process that a signal has stopped, whoever's it is; null when there is none. */
 export function findStopped(text: string): string | null {
@@ -31,7 +34,8 @@ export function findStopped(text: string): string | null {
 
 /** The processes that are not the harness's own: those lie in sessions that its sshd started and still has. */
 export function parseProcesses(text: string, sshdPid: number): ProcessInfo[] {
-  const all = [...text.matchAll(STAT_LINE)].map(([, pid, name = '', state, parentPid, session, started]) => ({
+  const lines = [...text.matchAll(STAT_LINE)].filter((fields) => !(Number(fields[6]) & PF_KTHREAD));
+  const all = lines.map(([, pid, name = '', state, parentPid, session, , started]) => ({
     pid: Number(pid),
     name,
     parentPid: Number(parentPid),

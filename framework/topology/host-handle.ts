@@ -168,6 +168,7 @@ export class HostHandle implements Host {
     const interactive = new InteractiveProcess(process, {
       title: `Command #${entry.number} (${entry.command})`,
       onTerminal: kind === 'terminal',
+      slowness: this.#host.machine.remote.slowness,
       assertOpen: () => this.#lease.assertOpen(),
       onSend: (text) => this.#lease.crashWatch.noteSent(entry, text),
       result: async (reject = options.reject) => accept(await result, reject),

@@ -60,9 +60,9 @@ export class ManagedHost {
 
   /** Records the state that every test starts from. */
   async takeBaseline(): Promise<void> {
-    const { remote, stateDir, restore } = this.machine;
+    const { remote, stateDir, restore, volatile = [] } = this.machine;
     const { ignore = [], compareContent = [] } = this.slot.spec.role.restore;
-    const scope = containerScope(stateDir, { ignored: ignore, compareContent });
+    const scope = containerScope(stateDir, { ignored: [...ignore, ...volatile], compareContent });
     remote.launcher.refill();
     this.baseline = await (restore?.takeBaseline() ?? Baseline.take(remote, scope, stateDir));
     await remote.demand('empty the log', this.#resetLog().script);

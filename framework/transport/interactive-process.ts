@@ -23,6 +23,8 @@ export interface InteractiveContext {
   readonly title: string;
   /** Whether it runs on a pty. */
   readonly onTerminal: boolean;
+  /** How many times longer than usual its host takes. */
+  readonly slowness?: number;
   /** Throws once the test has ended. */
   assertOpen(): void;
   /** Hears the text that the test types, and the name of each signal that it sends. */
@@ -70,7 +72,7 @@ export class InteractiveProcess implements RemoteProcess {
 
   async waitFor(expected: string | RegExp, options: { readonly timeout?: number } = {}): Promise<string> {
     this.#context.assertOpen();
-    const { timeout = WAIT_FOR_TIMEOUT_MS } = options;
+    const { timeout = WAIT_FOR_TIMEOUT_MS * (this.#context.slowness ?? 1) } = options;
     let timer: NodeJS.Timeout | undefined;
     let pause: NodeJS.Timeout | undefined;
     let onOutput = (): void => {};

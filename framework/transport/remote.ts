@@ -30,13 +30,16 @@ export class Remote {
   readonly launcher: Launcher;
   /** Is called with the process ID of each command that starts, which is also its session's. */
   onStart: (pid: number) => void = () => {};
+  /** How many times longer than usual the host takes, as an emulated one does. It scales the default limits. */
+  readonly slowness: number;
   readonly #timeoutMs: number;
   #userSwitch: UserSwitch | undefined;
   #resident: Resident | null = null;
 
   /** `timeoutMs` is the limit of a command that names none. */
-  constructor(connection: Connection, timeoutMs: number = DEFAULT_TIMEOUT_MS) {
-    this.#timeoutMs = timeoutMs;
+  constructor(connection: Connection, timeoutMs: number = DEFAULT_TIMEOUT_MS, slowness: number = 1) {
+    this.slowness = slowness;
+    this.#timeoutMs = timeoutMs * slowness;
     this.connection = connection;
     this.service = new ServiceShell(connection);
     this.launcher = new Launcher(connection);
@@ -93,7 +96,7 @@ export class Remote {
     args: readonly Argument[] = [],
     options: Pick<CommandOptions, 'input' | 'timeout'> & { readonly shortcut?: Call | undefined } = {},
   ): Promise<Outcome> {
-    const { timeout = DEFAULT_TIMEOUT_MS } = options;
+    const { timeout = DEFAULT_TIMEOUT_MS * this.slowness } = options;
     const input = encode(options.input ?? '');
     if (input.length > INLINE_INPUT_BYTES) {
       return (await this.start(['/bin/sh', '-c', script, 'sh', ...args], { input, timeout }, 'command'))

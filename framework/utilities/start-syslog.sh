@@ -4,10 +4,16 @@
 # and prints that file's name. When none works, it says why on stderr and fails.
 state=$1
 log=$state/syslog
+# Where journald passes on what it gets, it keeps /dev/log, and both logs have every line.
+socket=/dev/log
+if [ -S /run/systemd/journal/dev-log ] && grep -qsx ForwardToSyslog=yes /etc/systemd/journald.conf.d/*; then
+  socket=/run/systemd/journal/syslog
+fi
 
 start_rsyslogd() {
   # A build with libcap-ng, such as Fedora's, gives up when it lacks the capability SETPCAP to drop the others.
-  printf '%s\n' 'global(libcapng.enable="off")' 'module(load="imuxsock" SysSock.RateLimit.Interval="0")' \
+  printf '%s\n' 'global(libcapng.enable="off")' \
+    "module(load=\"imuxsock\" SysSock.Name=\"$socket\" SysSock.RateLimit.Interval=\"0\")" \
     "*.* action(type=\"omfile\" file=\"$log\" template=\"RSYSLOG_TraditionalFileFormat\")" >"$state/rsyslog.conf"
   # Ubuntu's AppArmor takes a container's /usr/sbin/rsyslogd for the machine's own, and keeps it from these
   # files. It goes by the path, so a copy is not mistaken.
@@ -37,11 +43,11 @@ await() {
 }
 
 works() {
-  rm -f /dev/log
+  rm -f "$socket"
   : >"$log"
   if [ "$1" = rsyslogd ]; then start_rsyslogd; else start_syslogd; fi ||
     { echo "it ended with status $?" >&2 && return 1; }
-  await 'it did not open /dev/log' test -S /dev/log &&
+  await "it did not open $socket" test -S "$socket" &&
     logger -p authpriv.info -t shadow-test started &&
     await 'it does not write what it is sent' grep -q 'shadow-test.*started' "$log"
 }
@@ -58,6 +64,6 @@ for daemon in rsyslogd syslogd; do
 }$daemon does not work: $(cat "$log.errors")"
 done
 # Programs would wait on a socket that nobody reads.
-rm -f /dev/log
+rm -f "$socket"
 echo "${faults:-the image has neither rsyslogd nor syslogd}" >&2
 exit 1
