@@ -31,7 +31,7 @@ export async function createProvider(
       throw new UsageError(`--provider=${provider} is not available in this version.`);
 
     case 'qemu':
-      throw new UsageError('--provider=qemu is not available in this version.');
+      return new (await import('./qemu/provider.ts')).QemuProvider(context);
   }
 }
 
@@ -43,6 +43,6 @@ export async function checkProvider(provider: Exclude<ProviderName, 'container'>
       return { isUsable: false, text: 'not available in this version' };
 
     case 'qemu':
-      return { isUsable: false, text: 'not available in this version' };
+      return (await import('./qemu/qemu.ts')).checkQemu();
   }
 }

@@ -21,6 +21,8 @@ export interface PreparedImage {
   readonly overlay: Overlay | null;
   /** The resident helper's file on this machine, when its hosts are to have one. */
   readonly resident?: string | null;
+  /** With `--provider=qemu`: the folder of the disk and the kernel that were made of it. */
+  readonly bootFolder?: string;
 }
 
 /** The kind of engine that an existing container runs on. */

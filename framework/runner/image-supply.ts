@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 
 import { messageOf } from '../common/errors.ts';
 import { type Distro, parseDistros } from '../images/distro.ts';
+import type { Progress } from '../images/progress.ts';
 import type { EngineInfo } from '../engine/engine.ts';
 import type { RunScope } from '../engine/clean-up/run-scope.ts';
 import type { SourceBuild, TreeBuilder } from '../source/build.ts';
@@ -78,7 +79,10 @@ export class ImageSupply {
   }
 
   async #prepareWithResident(label: string, request: ImageRequest): Promise<PreparedImage> {
-    const [image, resident] = await Promise.all([this.#prepare(label, request), this.#residentFor(label)]);
+    const [image, resident] = await Promise.all([
+      this.#prepareForProvider(label, request),
+      this.#residentFor(label),
+    ]);
     return { ...image, resident };
   }
 
@@ -90,8 +94,7 @@ export class ImageSupply {
     ]);
     const distros = parseDistros(this.#settings.distros, this.#settings.root);
     if (!distros.some((distro) => distro.label === label && wantsResident(distro))) return null;
-    const progress = (text: string, detail: boolean): void =>
-      this.#onEvent({ type: 'progress', distro: label, text, detail });
+    const progress = this.#progressOf(label);
     return (this.#resident ??= ensureResident(engine, this.#scope.id, progress).catch((error: unknown) => {
       const text = `Restore goes through the shell, which is slower. Set SHADOW_TEST_RESTORE=shell to stop trying its helper. ${messageOf(error)}`;
       this.#onEvent({ type: 'notice', distro: label, text });
@@ -99,10 +102,22 @@ export class ImageSupply {
     }));
   }
 
+  async #prepareForProvider(label: string, request: ImageRequest): Promise<PreparedImage> {
+    const { provider, distros, root } = this.#settings;
+    if (provider !== 'qemu') return this.#prepare(label, request);
+    const { checkBootable, ensureBootImage } = await import('../providers/qemu/boot-image.ts');
+    await checkBootable(parseDistros(distros, root).find((one) => one.label === label));
+    const prepared = await this.#prepare(label, request);
+    return { ...prepared, bootFolder: await ensureBootImage(prepared, this.#progressOf(label)) };
+  }
+
+  #progressOf(distro: string): Progress {
+    return (text, detail) => this.#onEvent({ type: 'progress', distro, text, detail });
+  }
+
   async #prepare(label: string, request: ImageRequest): Promise<PreparedImage> {
     const [engine, { ensureImage }] = await Promise.all([this.engine(), import('../images/image.ts')]);
-    const progress = (text: string, detail: boolean): void =>
-      this.#onEvent({ type: 'progress', distro: label, text, detail });
+    const progress = this.#progressOf(label);
     const plain = { engine, runId: this.#scope.id, source: null, overlay: null };
 
     if (request === null) {

@@ -18,9 +18,9 @@ export interface Snapshot {
 
 const KEPT_BUILDS = 12;
 
-/** The folder of kept builds, maps of what tests executed, exported images or resident helpers. Each is one file. */
+/** The folder of kept builds, maps of what tests executed, exported images, resident helpers or disks. */
 export function buildCacheFolder(
-  kind: 'source-builds' | 'test-maps' | 'root-archives' | 'resident' = 'source-builds',
+  kind: 'source-builds' | 'test-maps' | 'root-archives' | 'resident' | 'vm-disks' = 'source-builds',
 ): string {
   const chosen = process.env['XDG_CACHE_HOME'] ?? '';
   return join(isAbsolute(chosen) ? chosen : join(homedir(), '.cache'), 'shadow-test', kind);

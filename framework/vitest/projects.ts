@@ -4,6 +4,7 @@ import type { TestProjectInlineConfiguration } from 'vitest/config';
 
 import { escapeRegExp } from '../common/regexp.ts';
 import { parseDistros } from '../images/distro.ts';
+import { slowness } from '../providers/qemu/qemu.ts';
 import type { RunSettings } from '../runner/settings.ts';
 
 const TEST_TIMEOUT_MS = 60_000;
@@ -35,6 +36,7 @@ export function distroProjects(
   const external = [new RegExp(escapeRegExp(compiled('../..')))];
   const targets =
     settings.hostsFile === null ? parseDistros(settings.distros, settings.root) : [{ label: 'hosts' }];
+  const timeout = TEST_TIMEOUT_MS * (settings.provider === 'qemu' ? slowness() : 1);
   return targets.map(({ label }) => ({
     resolve: { alias },
     test: {
@@ -44,8 +46,8 @@ export function distroProjects(
       runner: compiled('worker/runner.js'),
       pool: 'forks',
       isolate: false,
-      testTimeout: TEST_TIMEOUT_MS,
-      hookTimeout: TEST_TIMEOUT_MS,
+      testTimeout: timeout,
+      hookTimeout: timeout,
       server: { deps: { external } },
       provide: { shadowTest: { settings, distro: label }, shadowTestBroker: brokerSocket },
     },

@@ -1,6 +1,7 @@
 import { findEngine } from '../../engine/engine.ts';
 import { cleanEngine, listImages } from '../../images/maintenance.ts';
 import { openRunScope } from '../../engine/clean-up/run-scope.ts';
+import { clearDisks, diskCacheFolder } from '../../providers/qemu/disk-cache.ts';
 import { buildCacheFolder, clearBuildCache } from '../../source/cache.ts';
 import { EXIT } from '../exit-status.ts';
 
@@ -11,11 +12,13 @@ export async function clean(): Promise<number> {
     const engine = await findEngine(scope);
     const { containers, networks, images } = await cleanEngine(engine);
     const builds = clearBuildCache();
+    const disks = clearDisks();
     const lines = [
       ...containers.map((name) => `Removed container ${name}`),
       ...networks.map((name) => `Removed network ${name}`),
       ...images.map((name) => `Removed image ${name}`),
       ...(builds > 0 ? [`Removed the source builds in ${buildCacheFolder()}`] : []),
+      ...(disks > 0 ? [`Removed the virtual machines' disks in ${diskCacheFolder()}`] : []),
       ...(await listImages(engine)).map(({ name }) => `Kept image ${name}, which is in use`),
     ];
     console.log(lines.join('\n') || `Nothing to remove from ${engine.description}.`);

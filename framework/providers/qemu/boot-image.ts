@@ -1,0 +1,89 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { pipeline } from 'node:stream/promises';
+
+import { digest } from '../../common/digest.ts';
+import { excerpt, InfrastructureError, UsageError } from '../../common/errors.ts';
+import { closingSignal, noteForCleanUp } from '../../engine/clean-up/run-folder.ts';
+import { startContainer } from '../../engine/container.ts';
+import { withBuildLock } from '../../images/build-lock.ts';
+import { type Distro, imageFolder } from '../../images/distro.ts';
+import { ensureImage, type Progress } from '../../images/image.ts';
+import { type BuiltImage, imageIdOf } from '../shared/root-archive.ts';
+import { diskCacheFolder, markUsed } from './disk-cache.ts';
+import { qemuArguments } from './hardware.ts';
+import { findQemu, type Qemu } from './qemu.ts';
+import { saveBootedState } from './saved-state.ts';
+
+const MAKE_DISK = ['sh', '/usr/share/shadow-test/vm/make-disk.sh'];
+
+/** Refuses what cannot be booted, before any image is built for it. The layer itself checks one's own folder. */
+export async function checkBootable(distro: Distro | undefined): Promise<void> {
+  if (distro && distro.name !== 'debian' && distro.folder === imageFolder(distro.name)) {
+    throw new UsageError(
+      `--provider=qemu boots only images that are built on Debian. Run ${distro.label} in containers.`,
+    );
+  }
+  await findQemu();
+}
+
+/** The folder with an image's disk and kernel and, under emulation, its booted state. It is kept between runs. */
+export async function ensureBootImage(base: BuiltImage, progress: Progress): Promise<string> {
+  const { engine, runId } = base;
+  const qemu = await findQemu();
+  const layer = { folder: imageFolder('qemu'), name: 'qemu', base: base.image };
+  const built = { engine, runId, image: await ensureImage(engine, layer, progress) };
+  // A saved state fits only the QEMU and the devices that made it.
+  const key = digest(JSON.stringify([await imageIdOf(built), qemu.version, qemuArguments(qemu, 'resume')]));
+  const folder = join(diskCacheFolder(), key);
+
+  await withBuildLock(engine, `the disk of ${built.image}`, progress, async () => {
+    if (!existsSync(folder)) await create(built, qemu, folder, progress);
+    markUsed(folder);
+  });
+  return folder;
+}
+
+async function create(built: BuiltImage, qemu: Qemu, folder: string, progress: Progress): Promise<void> {
+  const { runDir } = built.engine;
+  const draft = `${folder}.${built.runId}`;
+  noteForCleanUp(runDir, 'scratch', draft);
+  mkdirSync(draft, { recursive: true, mode: 0o700 });
+  try {
+    progress(`Making a disk of ${built.image}`, false);
+    await makeDisk(built, draft);
+    if (!qemu.usesKvm) {
+      progress('Booting it once, so that later machines start at once', false);
+      await saveBootedState(qemu, draft, closingSignal(runDir));
+    }
+    renameSync(draft, folder);
+  } finally {
+    rmSync(draft, { recursive: true, force: true });
+  }
+}
+
+// The disk is mostly holes, which the machine's own tar keeps.
+async function makeDisk({ engine, runId, image }: BuiltImage, folder: string): Promise<void> {
+  const container = await startContainer(engine, { image, runId, hostname: 'disk' });
+  try {
+    const maker = await container.exec(MAKE_DISK);
+    const tar = spawn('tar', ['-xf', '-', '--no-same-owner'], {
+      cwd: folder,
+      stdio: ['pipe', 'ignore', 'pipe'],
+    });
+    const [[status], ownErrors, makerErrors] = await Promise.all([
+      once(tar, 'close'),
+      text(tar.stderr),
+      text(maker.stderr).catch(() => ''),
+      pipeline(maker.stream, tar.stdin).catch(() => {}),
+    ]);
+    if (status === 0 && (await maker.exitCode()) === 0) return;
+    const cause = (await container.diagnose()) ?? excerpt(makerErrors + ownErrors).trim();
+    throw new InfrastructureError(`Making a disk of ${image} in ${folder} failed: ${cause}`);
+  } finally {
+    await container.remove();
+  }
+}
