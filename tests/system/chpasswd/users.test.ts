@@ -14,6 +14,7 @@ import {
   treeWithUser,
   unshadowUser,
 } from '../support/passwords.ts';
+import { DEBIAN_OPTION_PARSING } from '../support/users.ts';
 
 const input = `tuser:${NEW_PASSWORD}\n`;
 const hashed = `tuser:${NEW_HASH}\n`;
@@ -162,7 +163,10 @@ describe('chpasswd', { tier: 1, requires: 'chpasswd' }, () => {
   );
 
   const hostSettings = (message: RegExp) =>
-    finding('chpasswd-host-login-defs', '*', { unless: /\+deb1[23]u/, symptom: { exitCode: 0, message } });
+    finding('chpasswd-host-login-defs', '*', {
+      unless: DEBIAN_OPTION_PARSING,
+      symptom: { exitCode: 0, message },
+    });
 
   test(
     "--prefix hashes with the tree's ENCRYPT_METHOD",

@@ -14,6 +14,7 @@ import {
   seed,
   seedTree,
 } from '../support/seeded-accounts.ts';
+import { DEBIAN_OPTION_PARSING } from '../support/users.ts';
 
 /** Seeds the accounts, and gives groupmems a PAM service, which some packages lack, that lets in root alone. */
 async function prepare(client: ShadowRole) {
@@ -70,8 +71,8 @@ describe('groupmems', { tier: 1, requires: 'groupmems' }, () => {
   test.for(['-R', '--root'])(
     '%s lists a group of the tree',
     {
-      knownBug: finding('groupmems-lacks-root', '<4.17.0', {
-        only: /deb12/,
+      knownBug: finding('groupmems-lacks-root', '*', {
+        only: DEBIAN_OPTION_PARSING,
         symptom: { message: /(invalid|unrecognized) option/ },
       }),
     },
