@@ -18,6 +18,7 @@ import { type Arguments, listValues } from './flags.ts';
 import { chooseReporters, type ReporterChoice } from './reporters.ts';
 import { conditionFlags, rerunCommand } from './rerun.ts';
 import type { MapKeeper } from './selection/map-keeper.ts';
+import { withFittingWorkers } from './selection/picks.ts';
 import { onAbort } from './signals.ts';
 import { Verdict } from './verdict.ts';
 
@@ -56,7 +57,7 @@ export async function runTests(
   const files = await filesWorthRunning(request, interruption);
   if (interruption.aborted) return { status: EXIT.interrupted, tests: [] };
 
-  const run = await VitestRun.open(request, {
+  const run = await VitestRun.open(args.flags.has('maxWorkers') ? request : withFittingWorkers(request), {
     brokerSocket: broker.socket,
     reporters: reporters.names,
     files,

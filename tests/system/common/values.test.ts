@@ -41,7 +41,7 @@ const LEFT_OUT = /--root|--prefix|--selinux|groupadd --password/;
 const NAME_TAKEN_FOR_VALUE = finding('name-taken-for-value', '*', {
   only: DEBIAN_OPTION_PARSING,
   // The program goes on after getopt's complaint, and takes the name (status 0) or refuses it as a value (3).
-  symptom: [0, 3].map((exitCode) => ({ exitCode, message: /option '--[a-z-]+' requires an argument/ })),
+  symptom: [0, 3].map((exitCode) => ({ exitCode, message: /option ('--[a-z-]+' )?requires an argument/ })),
 });
 
 /** The options that take a value, by the program's own help, so that a new one is tested too. */

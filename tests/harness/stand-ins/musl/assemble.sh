@@ -7,8 +7,12 @@ cd "$2"
 
 mkdir -p bin dev etc home lib mnt opt proc root run sbin srv sys tmp usr/local/bin usr/local/sbin usr/share \
   var/cache var/empty var/lib var/log var/mail var/spool var/tmp
-# shadow comes last, so that its programs replace busybox's links.
-for build in busybox openssh shadow; do cp -a --remove-destination "$builds/$build/." .; done
+cp -a "$builds/busybox/." "$builds/openssh/." .
+# busybox has some of shadow's programs too, and not always in the same folder.
+while read -r name; do
+  rm -f "bin/$name" "sbin/$name" "usr/bin/$name" "usr/sbin/$name"
+done <"$builds/shadow/etc/shadow-test/shadow-programs"
+cp -a "$builds/shadow/." .
 cp -L /lib/ld-musl-*.so.1 lib
 cp -a /usr/share/zoneinfo usr/share
 musl-gcc -O1 -s -Wall -Werror -o usr/bin/getent /tmp/getent.c
