@@ -27,6 +27,10 @@ find . | ./busybox cpio -o -H newc >/boot/initramfs
 cd /
 rm -r /vm
 
+# A tmpfs will hide /run, where an image may have folders for its daemons. The agent's unit makes them again.
+find /run -xdev -mindepth 1 -type d ! -path '/run/systemd*' ! -path '/run/log*' -print0 |
+  tar -cPf "$here/run.tar" --numeric-owner --no-recursion --null --files-from=-
+
 # A timer or a daemon that starts by itself would change the host in the middle of a test.
 for target in sysinit local-fs sockets timers getty multi-user graphical; do
   rm -rf "$units/$target.target.wants" "/etc/systemd/system/$target.target.wants"
