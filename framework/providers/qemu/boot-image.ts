@@ -39,6 +39,7 @@ export async function ensureBootImage(base: BuiltImage, progress: Progress): Pro
   // A saved state fits only the QEMU and the devices that made it.
   const key = digest(JSON.stringify([await imageIdOf(built), qemu.version, qemuArguments(qemu, 'resume')]));
   const folder = join(diskCacheFolder(), key);
+  noteForCleanUp(engine.runDir, 'image', folder);
 
   await withBuildLock(engine, `the disk of ${built.image}`, progress, async () => {
     if (!existsSync(folder)) await create(built, qemu, folder, progress);

@@ -2,6 +2,7 @@ import { existsSync, readdirSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 
 import { Date } from '../../common/clock.ts';
+import { listRunFolders, readNotes } from '../../engine/clean-up/run-folder.ts';
 import { buildCacheFolder } from '../../source/cache.ts';
 
 const KEPT_DISKS = 6;
@@ -14,14 +15,20 @@ export function diskCacheFolder(): string {
 /** Notes that a run uses this disk, and drops those that were used least recently. */
 export function markUsed(folder: string): void {
   utimesSync(folder, new Date(), new Date());
-  for (const old of keptDisks().slice(KEPT_DISKS)) rmSync(old, { recursive: true, force: true });
+  removeIdle(keptDisks().slice(KEPT_DISKS));
 }
 
-/** Removes the kept disks, and returns how many there were. */
+/** Removes the kept disks that no run uses, and returns how many there were. */
 export function clearDisks(): number {
-  const folders = keptDisks();
-  for (const folder of folders) rmSync(folder, { recursive: true, force: true });
-  return folders.length;
+  return removeIdle(keptDisks());
+}
+
+// A run needs its disks whenever it replaces a host, and notes them among its images.
+function removeIdle(folders: readonly string[]): number {
+  const used = new Set(listRunFolders().flatMap((dir) => readNotes(dir, 'image')));
+  const idle = folders.filter((folder) => !used.has(folder));
+  for (const folder of idle) rmSync(folder, { recursive: true, force: true });
+  return idle.length;
 }
 
 /** The most recently used comes first. A name with a dot is a disk that some run is still making. */

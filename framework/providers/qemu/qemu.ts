@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { accessSync, constants } from 'node:fs';
 import { promisify } from 'node:util';
 
-import { InfrastructureError, messageOf } from '../../common/errors.ts';
+import { InfrastructureError, messageOf, UsageError } from '../../common/errors.ts';
 import { findProgram, readIfPresent } from '../../engine/processes.ts';
 import type { ProviderCheck } from '../provider.ts';
 
@@ -22,8 +22,10 @@ export interface Qemu {
 }
 
 /** Why guests must be emulated, or `null` when this user can use KVM. */
-export function whyNoKvm(): string | null {
-  if (process.env['SHADOW_TEST_KVM']?.trim() === 'never') return 'SHADOW_TEST_KVM is "never"';
+function whyNoKvm(): string | null {
+  const wish = process.env['SHADOW_TEST_KVM']?.trim().toLowerCase() || 'auto';
+  if (wish === 'never') return 'SHADOW_TEST_KVM is "never"';
+  if (wish !== 'auto') throw new UsageError(`SHADOW_TEST_KVM is "${wish}". Use auto (the default) or never.`);
   if (!/\b(vmx|svm)\b/.test(readIfPresent('/proc/cpuinfo'))) return 'the processor offers no virtualisation';
   try {
     accessSync('/dev/kvm', constants.R_OK | constants.W_OK);
@@ -47,10 +49,11 @@ export async function findQemu(): Promise<Qemu> {
   }
   const program = findProgram(PROGRAM);
   if (program === null) throw new InfrastructureError(`${PROGRAM} is not on the PATH. ${INSTALL}`);
+  const usesKvm = whyNoKvm() === null;
   try {
     const { stdout } = await promisify(execFile)(program, ['--version'], { timeout: 30_000 });
     const version = /version (.*)/.exec(stdout)?.[1] ?? stdout.trim();
-    return { program, version, usesKvm: whyNoKvm() === null };
+    return { program, version, usesKvm };
   } catch (error) {
     throw new InfrastructureError(`${program} does not run: ${messageOf(error).trim()}\n${INSTALL}`);
   }

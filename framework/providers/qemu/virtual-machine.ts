@@ -43,11 +43,12 @@ export class VirtualMachine {
         (data: Buffer) => (this.#output = (this.#output + data.toString()).slice(-KEPT_OUTPUT)),
       );
 
+    const advice = qemu.usesKvm ? ' (if KVM is at fault, set SHADOW_TEST_KVM=never)' : '';
     this.#ended = new Promise<string>((resolve) => {
       child.on('error', ({ message }) => resolve(`QEMU could not start in ${folder}: ${message}`));
       child.on('exit', (status, killer) => {
         if (status === 0) resolve('the virtual machine turned itself off, as it does when sshd ends');
-        else resolve(killer ? `QEMU was killed (${killer})` : `QEMU ended with status ${status}`);
+        else resolve(killer ? `QEMU was killed (${killer})` : `QEMU ended with status ${status}${advice}`);
       });
     }).then((ending) => void (this.#ending = ending));
   }
