@@ -119,3 +119,9 @@ test('attributes are removed and set until they match', () => {
     "setfattr -h -n user.lost -v 0x02 -- '/a\nb'",
   ]);
 });
+
+test("the kernel's threads are no leftovers", () => {
+  const line = (pid: number, flags: number) =>
+    `${pid} (kworker/0:1) I 2 0 0 0 -1 ${flags} ${'0 '.repeat(12)}77 0\n`;
+  expect(parseProcesses(line(9, 69_238_880) + line(10, 4_194_560), 5).map(({ pid }) => pid)).toEqual([10]);
+});

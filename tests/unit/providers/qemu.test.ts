@@ -1,0 +1,43 @@
+import { Duplex } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { Hub } from '../../../framework/providers/qemu/hub.ts';
+
+function plugInto(hub: Hub) {
+  const received: Buffer[] = [];
+  const port = new Duplex({
+    read: () => {},
+    write(frame: Buffer, _, done) {
+      received.push(frame);
+      done();
+    },
+  });
+  hub.connect(port);
+  return { port, received };
+}
+
+function withLength(payload: Uint8Array): Buffer {
+  const header = Buffer.alloc(4);
+  header.writeUInt32BE(payload.length);
+  return Buffer.concat([header, payload]);
+}
+
+test('the hub gives whole frames to every other machine, however they were cut', async () => {
+  const frames = fc.array(fc.uint8Array({ maxLength: 40 }).map(withLength));
+
+  await fc.assert(
+    fc.asyncProperty(frames, fc.integer({ min: 1, max: 60 }), async (sent, chunk) => {
+      const hub = new Hub();
+      const [sender, ...others] = [plugInto(hub), plugInto(hub), plugInto(hub)] as const;
+      const bytes = Buffer.concat(sent);
+
+      for (let at = 0; at < bytes.length; at += chunk) sender.port.push(bytes.subarray(at, at + chunk));
+      await setImmediate();
+
+      expect(sender.received).toEqual([]);
+      for (const { received } of others) expect(received).toEqual(sent);
+    }),
+    { seed: 1 },
+  );
+});
