@@ -1,5 +1,5 @@
-// Checks that the latest run in an artifacts folder exercised every option in each program's --help,
-// in its short and its long form. It reads the results and starts no host.
+// Checks that the latest runs in some artifacts folders together exercised every option in each program's
+// --help, in its short and its long form. It reads the results and starts no host.
 import { compile } from './compile.js';
 import { compareOptions } from './option-coverage/compare.js';
 
@@ -24,7 +24,7 @@ const RULES = {
 };
 
 /** @param {string} artifactsDir */
-async function testsIn(artifactsDir) {
+async function runIn(artifactsDir) {
   compile();
   const built = (/** @type {string} */ name) =>
     new URL(`../dist/framework/reports/${name}`, import.meta.url).href;
@@ -33,10 +33,10 @@ async function testsIn(artifactsDir) {
   /** @type {typeof import('../framework/reports/merge.ts')} */
   const { mergeRuns } = await import(built('merge.js'));
 
-  const { tests, errors } = mergeRuns(latestRun(artifactsDir));
+  const { tests, facts, errors } = mergeRuns(latestRun(artifactsDir));
   if (errors.length > 0) throw new Error(`The run in ${artifactsDir} is not whole: ${errors.join(' ')}`);
   if (tests.length === 0) throw new Error(`${artifactsDir} holds no results. Run "npm test" first.`);
-  return tests;
+  return { tests, hadMachines: facts.some(({ engine }) => engine.startsWith('QEMU')) };
 }
 
 try {
@@ -44,11 +44,16 @@ try {
   if (folders.length === 0 || folders.some((folder) => folder.startsWith('-'))) {
     throw new Error('Usage: node scripts/option-coverage.js ARTIFACTS_DIR...');
   }
-  const tests = (await Promise.all(folders.map(testsIn))).flat();
-  const { programs, options, exercised, excused, problems } = compareOptions(tests, RULES);
+  const runs = await Promise.all(folders.map(runIn));
+  const tests = runs.flatMap((run) => run.tests);
+  // A virtual machine has all that the excuses name.
+  const rules = runs.some(({ hadMachines }) => hadMachines) ? { ...RULES, excused: {} } : RULES;
+  const { programs, options, exercised, excused, problems } = compareOptions(tests, rules);
 
   console.log(`The suite runs ${exercised} of the ${options} options of ${programs} programs.`);
   for (const name of excused) console.log(`Excused: ${name} ${RULES.excused[name]}.`);
+  if (excused.length > 0)
+    console.log('To cover those, add the folder of "npm test -- --provider=qemu tests/system/machine".');
   for (const problem of problems) console.error(problem);
   if (problems.length > 0) process.exitCode = 1;
 } catch (error) {
