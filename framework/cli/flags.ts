@@ -10,6 +10,7 @@ export const COMMAND_NAMES = [
   'list',
   'compare',
   'bisect',
+  'legacy',
   'report',
   'shell',
   'init',
@@ -52,6 +53,10 @@ export const FLAGS = {
     isCondition: true,
     help: "the suite that ships with this package, instead of the project's tests",
   },
+  legacy: { isCondition: true, help: 'with --source: its shell tests, as the command "legacy" runs them' },
+  list: { value: 'FILE', help: "with legacy: the tests that a file lists, such as the tree's run_some" },
+  baseline: { value: 'FILE', help: 'with legacy: the tests that are expected to fail; written if missing' },
+  'update-baseline': { help: "write this run's failures into the file of --baseline" },
   affected: {
     value: 'REF',
     optional: true,

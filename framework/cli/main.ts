@@ -22,6 +22,9 @@ async function main(argv: readonly string[]): Promise<number> {
   const name = COMMAND_NAMES.find((each) => each === args.rest[0]) ?? 'run';
   if (name === args.rest[0]) args.rest.shift();
   const command = COMMANDS[name];
+  const isLegacySuite = name !== 'legacy' && command.takes === 'vitest' && args.rest[0] === 'legacy';
+  if (isLegacySuite) args.rest.shift();
+  if (isLegacySuite || name === 'legacy') args.flags.set('legacy', []);
   checkArguments(name, command, args);
   return (await command.load())(args);
 }

@@ -5,6 +5,7 @@ import { UsageError } from '../common/errors.ts';
 import { parseVitestFlags } from '../vitest/parse-flags.ts';
 import type { RunRequest } from '../vitest/request.ts';
 import { type Arguments, lastValue } from './flags.ts';
+import { toLegacyRequest } from './legacy/request.ts';
 import { toNamePattern } from './name-pattern.ts';
 import { findTestFiles } from './test-files.ts';
 
@@ -13,7 +14,7 @@ export function toRequest(args: Arguments, settings: RunSettings): RunRequest {
   const { files: words, options } = parseVitestFlags(args.rest);
   const files = findTestFiles(settings.root, words, args.flags.has('builtin'));
   const namePattern = lastValue(args, 'testNamePattern') ?? null;
-  return {
+  const request = {
     settings,
     files,
     namePattern,
@@ -27,7 +28,8 @@ export function toRequest(args: Arguments, settings: RunSettings): RunRequest {
       maxWorkers: settings.debugOnFailure ? 1 : toWorkers(lastValue(args, 'maxWorkers'), settings),
       ...(namePattern !== null && { testNamePattern: toNamePattern(namePattern) }),
     },
-  };
+  } satisfies RunRequest;
+  return settings.legacy ? toLegacyRequest(args, words, request) : request;
 }
 
 function toShard(text: string | undefined): RunRequest['shard'] {

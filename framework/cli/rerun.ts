@@ -22,17 +22,21 @@ export function conditionFlags({ flags }: Arguments): string[] {
 /** How to run a test of this run alone. `dir` is the folder that the tests' files are relative to. */
 export function rerunCommand(args: Arguments, settings: RunSettings, dir: string): Rerun {
   const command = process.env['npm_lifecycle_event'] === 'test' ? 'npm test --' : 'npx shadow-test';
-  const conditions = conditionFlags(args).filter((flag) => !flag.startsWith('--distro='));
+  const conditions = conditionFlags(args).filter((flag) => !/^--(distro=|legacy$)/.test(flag));
   const distros = args.flags.has('distro') ? parseDistros(settings.distros, settings.root) : [];
   return ({ file, titles, distro, topology }) => {
     const name = titles.map((title, at) =>
       at === titles.length - 1 ? toPattern(title) : escapeRegExp(title),
     );
+    const isWholeFile = titles.at(-1) === OUTSIDE_TESTS;
+    const selection = settings.legacy
+      ? ['legacy', ...(isWholeFile ? [] : titles)]
+      : [
+          args.flags.has('builtin') ? file : relative('.', resolve(dir, file)),
+          ...(isWholeFile ? [] : ['-t', `^${name.join(' > ')}$`.replace(/\p{Cc}/gu, escapeControl)]),
+        ];
     return `${command} ${quoteAll([
-      args.flags.has('builtin') ? file : relative('.', resolve(dir, file)),
-      ...(titles.at(-1) === OUTSIDE_TESTS
-        ? []
-        : ['-t', `^${name.join(' > ')}$`.replace(/\p{Cc}/gu, escapeControl)]),
+      ...selection,
       ...distros.filter(({ label }) => label === distro).map(({ word }) => `--distro=${word}`),
       ...(settings.selection.topologies.includes(topology) ? [`--topology=${topology}`] : []),
       ...conditions,

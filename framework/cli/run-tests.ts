@@ -64,7 +64,7 @@ export async function runTests(
   });
   const stream = reporters.takesStdout ? process.stderr : process.stdout;
   const progress = new Progress(stream, { verbose: settings.verbose, shared: reporters.showsTests });
-  const isOfFiles = settings.source !== null && settings.revision === null;
+  const isOfFiles = settings.source !== null && settings.revision === null && !settings.legacy;
   const mapKeeper = isOfFiles ? await keepMap(request, run.files) : undefined;
   let verdict: Verdict;
   let endSupervision = (): void => {};

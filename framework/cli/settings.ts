@@ -10,6 +10,7 @@ import { defaultSettings, type RunSettings } from '../runner/settings.ts';
 import type { Selection } from '../runner/selection.ts';
 import { UsageError } from '../common/errors.ts';
 import { lastValue, listValues, type Arguments, type FlagName } from './flags.ts';
+import { checkLegacyFlags } from './legacy/flags.ts';
 import { PACKAGE_ROOT, projectRoot, readProjectSettings } from './project.ts';
 
 const ARTIFACT_MODES = ['never', 'on-failure', 'always'] as const;
@@ -20,6 +21,7 @@ const NEEDS_CONTAINERS: readonly FlagName[] = ['distro', 'source'];
 export function toSettings(args: Arguments): RunSettings {
   const defaults = defaultSettings(projectRoot(process.cwd()));
   const { flags } = args;
+  checkLegacyFlags(args);
   checkCombinations(args);
   const trackers = {
     ...defaults.trackers,
@@ -47,6 +49,7 @@ export function toSettings(args: Arguments): RunSettings {
     revision: lastValue(args, 'revision') ?? null,
     configureFlags,
     gcov: flags.has('gcov'),
+    legacy: flags.has('legacy'),
     sanitizers: sanitizersOf(toSanitizers(args), configureFlags),
     provider: oneOf('--provider', lastValue(args, 'provider')?.trim() ?? defaults.provider, PROVIDER_NAMES),
     hostsFile: existingPath(args, 'hosts', 'file'),

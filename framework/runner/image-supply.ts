@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
 
 import { messageOf } from '../common/errors.ts';
-import { type Distro, parseDistros } from '../images/distro.ts';
 import type { Progress } from '../images/progress.ts';
+import { type Distro, imageFolder, parseDistros } from '../images/distro.ts';
 import type { EngineInfo } from '../engine/engine.ts';
 import type { RunScope } from '../engine/clean-up/run-scope.ts';
 import type { SourceBuild, TreeBuilder } from '../source/build.ts';
@@ -133,7 +133,9 @@ export class ImageSupply {
       this.#treeBuilders.set(label, builder);
       const build = await builder.build(image);
       this.builds.set(label, build);
-      return { ...plain, image, source: build.description, overlay: build.overlay };
+      const layer = { folder: imageFolder('legacy'), name: 'legacy', base: build.builderImage };
+      const hostImage = this.#settings.legacy ? await ensureImage(engine, layer, progress) : image;
+      return { ...plain, image: hostImage, source: build.description, overlay: build.overlay };
     }
     if ('distro' in request) {
       const [distro] = parseDistros([request.distro], this.#settings.root);

@@ -35,6 +35,8 @@ export interface RunSettings {
   readonly configureFlags: readonly string[];
   /** Whether to build `source` with line coverage. */
   readonly gcov: boolean;
+  /** Whether the tests are the shell tests of `source`. */
+  readonly legacy: boolean;
   /** The sanitizers to build `source` with. */
   readonly sanitizers: readonly Sanitizer[];
   /** The kind of host to make, unless there is a `hostsFile`. */
@@ -77,6 +79,7 @@ export function defaultSettings(root: string): RunSettings {
     revision: null,
     configureFlags: [],
     gcov: false,
+    legacy: false,
     sanitizers: [],
     provider: 'container',
     hostsFile: null,

@@ -10,6 +10,7 @@ import { Builder, builderTools, type BuildOptions } from './builder.ts';
 import { lostContainers, sumCounters } from './coverage/counters.ts';
 import { describeTree } from './describe-tree.ts';
 import { type FileCounts, parseGcov } from './coverage/gcov.ts';
+import { packLegacyKit } from './legacy/kit.ts';
 import type { Overlay } from './overlay.ts';
 import { ensureBuilderImage } from './recipe.ts';
 import { commitOf, readTreeAt } from './revision.ts';
@@ -25,6 +26,8 @@ export interface SourceRequest extends BuildOptions {
   revision: string | null;
   /** Whether hosts hand in their counts of executed lines. */
   gcov: boolean;
+  /** Whether hosts also get what the tree's shell tests take from a build. */
+  legacy: boolean;
   /** Whether to keep the builder running for the next build. */
   watch: boolean;
   /** The run that the build belongs to. */
@@ -37,6 +40,8 @@ export interface SourceBuild {
   description: string;
   /** The sources, as they were built. */
   files: SourceFiles;
+  /** The image with the compiler. */
+  builderImage: string;
   /** What to put on each of the distro's containers. */
   overlay: Overlay;
   /** Makes the backtraces of its programs readable. */
@@ -106,14 +111,16 @@ export class TreeBuilder {
       }
     });
 
-    const overlay = this.#writeOverlay(built.programs);
+    const overlay = this.#writeOverlay(
+      request.legacy ? await packLegacyKit(built.workspace, request) : built.programs,
+    );
     const symboliser = new Symboliser(built.programs, files, (program, offsets) =>
       Builder.use(engine, { image, runId, workspace: null }, (builder) =>
         builder.addr2line(program, offsets),
       ),
     );
     const coverage = (): ReturnType<SourceBuild['coverage']> => coverageOf(built.workspace, overlay, files);
-    return { description: await description, files, overlay, symboliser, coverage };
+    return { description: await description, files, builderImage: image, overlay, symboliser, coverage };
   }
 
   #writeOverlay(programs: Buffer): Overlay {

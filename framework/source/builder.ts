@@ -147,6 +147,11 @@ export class Builder {
     return runStep(this.#container, 'Saving the build', ['tar', '-cf', '-', '-C', '/build', '.']);
   }
 
+  /** Runs a program, and gives its output. `purpose` begins the message when it fails. */
+  step(purpose: string, argv: readonly string[], input?: Buffer): Promise<Buffer> {
+    return runStep(this.#container, purpose, argv, input);
+  }
+
   /** gcov's JSON for an archive of each program's counters. */
   async gcov(counters: Buffer): Promise<string> {
     return (

@@ -27,7 +27,7 @@ export async function openVitest(
       root: request.settings.root,
       projects,
       passWithNoTests: true,
-      ...(picked && { sequence: { sequencer: inOrderOf(Object.keys(picked)) } }),
+      ...(picked && { sequence: { sequencer: inOrderOf(Object.keys(picked), request.settings.legacy) } }),
     },
   };
   // vitest's own command sets these.
@@ -93,8 +93,15 @@ function nameOf({ project, moduleId }: TestSpecification): string {
   return relative(project.config.root, moduleId);
 }
 
-function inOrderOf(files: readonly string[]): typeof BaseSequencer {
+function inOrderOf(files: readonly string[], areGenerated: boolean): typeof BaseSequencer {
   return class extends BaseSequencer {
+    // vitest goes by a hash of the path, and that of a generated file may differ from shard to shard.
+    override async shard(specifications: TestSpecification[]): Promise<TestSpecification[]> {
+      if (!areGenerated) return super.shard(specifications);
+      const { index = 1, count = 1 } = this.ctx.config.shard ?? {};
+      return (await this.sort(specifications)).filter((_, at) => at % count === index - 1);
+    }
+
     override async sort(specifications: TestSpecification[]): Promise<TestSpecification[]> {
       // A worker keeps its hosts only while the next file is for the same distro.
       const place = (each: TestSpecification): number =>

@@ -39,7 +39,8 @@ beforeAll(async () => {
   const file = 'src/groupdel.c';
   const source = () => readFileSync(join(tree, file), 'utf8');
   const edits: Record<number, () => unknown> = {
-    0: () => git('init', '--quiet'),
+    // With this many files a commit would start git gc, which writes to .git in the background.
+    0: () => [git('init', '--quiet'), git('config', 'gc.auto', '0')],
     4: () => plant(tree, file, 'if (gr_remove (', '\tno_such_name;'),
     5: () => writeFiles(tree, { [file]: source().replace('\tno_such_name;\n', '') }),
     6: () => plant(tree, file, 'if (gr_remove (', '\tfputs ("out of cheese\\n", stderr); exit (42);'),
@@ -102,6 +103,15 @@ test('bisect finds the regression past a commit that does not build', async () =
   expect(stdout).toContain('+ stderr | out of cheese');
   expect(stdout.trimEnd().split('\n').at(-1)).toBe(`First bad commit: ${commits[6]} Step 6`);
   expect(repository()).toEqual(untouched);
+});
+
+test("bisect searches with the tree's own shell tests", async () => {
+  const range = [`--good=${commits[5]}`, `--bad=${commits[6]}`];
+  const { status, stdout, output } = await run('bisect', 'legacy', 'groupdel/01_', ...range);
+
+  expect(status, output).toBe(0);
+  expect(stdout).toMatch(/Command #1 exited with 42: .*groupdel.test[^]*out of cheese/);
+  expect(stdout.trimEnd().split('\n').at(-1)).toBe(`First bad commit: ${commits[6]} Step 6`);
 });
 
 test('Ctrl-C ends a search and leaves nothing', async () => {

@@ -15,7 +15,7 @@ export interface Command {
 }
 
 /** The flags that only some commands take. */
-const SPECIAL_FLAGS: readonly FlagName[] = ['json', 'base', 'good', 'bad'];
+const SPECIAL_FLAGS: readonly FlagName[] = ['json', 'base', 'good', 'bad', 'baseline', 'update-baseline'];
 
 /** The flags of a run, without some. */
 function runFlagsExcept(...left: readonly FlagName[]): FlagName[] {
@@ -26,7 +26,7 @@ function runFlagsExcept(...left: readonly FlagName[]): FlagName[] {
 const RUN: Command = {
   usage: '[FILE...]',
   help: 'run tests (the default); FILE is a file, FILE:LINE, a folder, part of a path or a C file',
-  flags: runFlagsExcept(),
+  flags: [...runFlagsExcept(), 'baseline', 'update-baseline'],
   takes: 'vitest',
   load: async () => (await import('./run.ts')).run,
 };
@@ -58,6 +58,11 @@ export const COMMANDS: Readonly<Record<CommandName, Command>> = {
     ],
     takes: 'vitest',
     load: async () => (await import('./bisect.ts')).bisect,
+  },
+  legacy: {
+    ...RUN,
+    usage: '[PATH...]',
+    help: 'run the shell tests in the tree of --source; also after list, compare and bisect',
   },
   report: {
     usage: '[DIR...]',

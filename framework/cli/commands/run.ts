@@ -23,7 +23,9 @@ export async function run(given: Arguments): Promise<number> {
       import('../selection/select.ts'),
       import('../run-tests.ts'),
     ]);
-    return (await runTests(args, await selectTests(args, request, console.error), context)).status;
+    const outcome = await runTests(args, await selectTests(args, request, console.error), context);
+    if (settings.legacy) (await import('../legacy/baseline.ts')).keepBaseline(args, outcome);
+    return outcome.status;
   } finally {
     await broker.close();
   }
