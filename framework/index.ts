@@ -10,6 +10,7 @@ export { type ProgramWrapper, wrapProgram } from './roles/program-wrapper.ts';
 export { type Requirement, type RestoreHints, Role, type RoleClass, type Software } from './roles/role.ts';
 export * from './roles/ldap/index.ts';
 export * from './roles/shadow/index.ts';
+export { type FailingCall, TracedRole } from './roles/traced/traced-role.ts';
 export type { KnownBug, Symptom } from './runner/known-bug.ts';
 export type { Markers } from './runner/markers.ts';
 export { defineTopology, type SharedFixtures, testOn, type Topology } from './vitest/worker/topology-test.ts';

@@ -15,7 +15,7 @@ export function publicNames(root: string): Record<string, string[]> {
     '.': sourceOf('.'),
     './config': sourceOf('./config'),
     ...Object.fromEntries(
-      ['client', 'directory', 'migration'].map((name) => [
+      ['client', 'directory', 'migration', 'traced'].map((name) => [
         `./topologies/${name}`,
         sourceOf('./topologies/*', name),
       ]),
