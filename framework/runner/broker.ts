@@ -3,6 +3,7 @@ import { createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
 
 import type { SourceBuild } from '../source/build.ts';
+import type { SourceFiles } from '../source/tree.ts';
 import { sleep } from '../common/clock.ts';
 import { openRunScope } from '../engine/clean-up/run-scope.ts';
 import { killWorkers } from '../engine/clean-up/workers.ts';
@@ -58,8 +59,11 @@ export interface Broker {
   hurry(): void;
 }
 
-/** Serves the workers. It starts the engine and builds images only when one asks, and only once. */
-export async function startBroker(settings: RunSettings): Promise<Broker> {
+/**
+ * Serves the workers. It starts the engine and builds images only when one asks, and only once.
+ * `standIn` gives the files to build in each round, in place of those of `--source`.
+ */
+export async function startBroker(settings: RunSettings, standIn?: () => SourceFiles): Promise<Broker> {
   // A mistake in the file is the user's to mend before anything starts.
   if (settings.hostsFile !== null)
     (await import('../providers/existing/hosts-file/hosts-file.ts')).readHostsFile(settings.hostsFile);
@@ -71,7 +75,7 @@ export async function startBroker(settings: RunSettings): Promise<Broker> {
     const key = repeatKey(event);
     if (key === null || claim(key)) listeners.onEvent(event);
   };
-  const supply = new ImageSupply(settings, scope, onEvent);
+  const supply = new ImageSupply(settings, scope, onEvent, standIn);
   let debugging: Promise<void> = Promise.resolve();
   const methods: BrokerMethods = {
     image: (distro, request) => supply.image(distro, request),

@@ -6,6 +6,7 @@ import { type Distro, imageFolder, parseDistros } from '../images/distro.ts';
 import type { EngineInfo } from '../engine/engine.ts';
 import type { RunScope } from '../engine/clean-up/run-scope.ts';
 import type { SourceBuild, TreeBuilder } from '../source/build.ts';
+import type { SourceFiles } from '../source/tree.ts';
 import type { RunEvent } from '../reports/record.ts';
 import type { EngineKind, ImageRequest, PreparedImage } from '../providers/provider.ts';
 import type { RunSettings } from './settings.ts';
@@ -17,13 +18,20 @@ export class ImageSupply {
   readonly #settings: RunSettings;
   readonly #scope: RunScope;
   readonly #onEvent: (event: RunEvent) => void;
+  readonly #standIn: (() => SourceFiles) | undefined;
   readonly #images = new Map<string, Promise<PreparedImage>>();
   readonly #enginesByType = new Map<string, Promise<EngineInfo>>();
   readonly #treeBuilders = new Map<string, TreeBuilder>();
   #engine: Promise<EngineInfo> | undefined;
   #resident: Promise<string | null> | undefined;
 
-  constructor(settings: RunSettings, scope: RunScope, onEvent: (event: RunEvent) => void) {
+  constructor(
+    settings: RunSettings,
+    scope: RunScope,
+    onEvent: (event: RunEvent) => void,
+    standIn?: () => SourceFiles,
+  ) {
+    this.#standIn = standIn;
     this.#settings = settings;
     this.#scope = scope;
     this.#onEvent = onEvent;
@@ -128,7 +136,7 @@ export class ImageSupply {
       const { source } = this.#settings;
       if (source === null) return { ...plain, image };
       const { TreeBuilder } = await import('../source/build.ts');
-      const wanted = { ...this.#settings, source, runId: plain.runId };
+      const wanted = { ...this.#settings, source, runId: plain.runId, standIn: this.#standIn };
       const builder = this.#treeBuilders.get(label) ?? new TreeBuilder(engine, distro, wanted, progress);
       this.#treeBuilders.set(label, builder);
       const build = await builder.build(image);

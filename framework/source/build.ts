@@ -30,6 +30,8 @@ export interface SourceRequest extends BuildOptions {
   legacy: boolean;
   /** Whether to keep the builder running for the next build. */
   watch: boolean;
+  /** Gives the files to build in place of the tree's. The builder then keeps running too. */
+  standIn?: (() => SourceFiles) | undefined;
   /** The run that the build belongs to. */
   runId: string;
 }
@@ -81,11 +83,13 @@ export class TreeBuilder {
 
   async #build(baseImage: string): Promise<SourceBuild> {
     const [engine, request, progress] = [this.#engine, this.#request, this.#progress];
-    const { source, revision, runId, configureFlags, sanitizers, watch } = request;
+    const { source, revision, runId, configureFlags, sanitizers, standIn } = request;
+    const staysUp = request.watch || standIn !== undefined;
     const commit = revision === null ? null : await commitOf(source, revision);
     const description = describeTree(source, commit);
     const files =
-      commit === null ? readSourceTree(source) : await readTreeAt(source, commit, readSourceTree(source));
+      standIn?.() ??
+      (commit === null ? readSourceTree(source) : await readTreeAt(source, commit, readSourceTree(source)));
     const image = await ensureBuilderImage(engine, this.#distro, { image: baseImage, runId }, progress);
 
     // make does not notice a change to any of these, so each combination has a workspace of its own.
@@ -103,11 +107,11 @@ export class TreeBuilder {
       const workspace = this.#workspace;
       try {
         const programs = await workspace.update(source, files, request, progress);
-        if (watch) workspace.startBuilder().catch(() => {});
+        if (staysUp) workspace.startBuilder().catch(() => {});
         else await workspace.save(progress);
         return { workspace, programs };
       } finally {
-        if (!watch) workspace.release();
+        if (!staysUp) workspace.release();
       }
     });
 

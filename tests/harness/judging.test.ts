@@ -114,6 +114,29 @@ test("bisect searches with the tree's own shell tests", async () => {
   expect(stdout.trimEnd().split('\n').at(-1)).toBe(`First bad commit: ${commits[6]} Step 6`);
 });
 
+test("mutate lists the faults in a change's lines that no test notices, and goes on after Ctrl-C", async () => {
+  const args = ['mutate', '--base=HEAD~3', '--source=shadow'];
+  const first = startShadowTest(project, args, { env });
+  await first.waitFor('[2/4]');
+  first.signalGroup('SIGINT');
+  expect(await first.finished).toMatchObject({ status: 130, leftovers: [] });
+
+  const { status, stdout, output, leftovers } = await shadowTest(project, args, { env });
+
+  expect([status, leftovers], output).toEqual([1, []]);
+  expect(stdout).toContain('Going on from');
+  expect(stdout).toMatch(/deleted statement: caught by a.test.ts > greets/);
+  expect(stdout).toMatch(
+    /SURVIVOR src\/groupdel\.c:\d+, constant in usage\(\): survived 1 test\n +-\tif \(status == 77\)\n +\+\tif \(status == 78\)/,
+  );
+  expect(stdout).toMatch(/no passing test reaches it\n +-\t\tputs \("unreached"\);/);
+  expect(stdout).toMatch(/1 of 4 faults caught \(25%\), 2 survived, 1 not reached\n$/);
+  expect(JSON.parse(read('artifacts/mutation/mutation.json')).files['src/groupdel.c'].mutants).toHaveLength(
+    4,
+  );
+  expect(repository()).toEqual(untouched);
+});
+
 test('Ctrl-C ends a search and leaves nothing', async () => {
   const search = startShadowTest(project, ['bisect', '--source=shadow', '--good=HEAD~10'], { env });
   await search.waitFor('(the good end)');
@@ -134,6 +157,7 @@ test.for([
     '--good=HEAD is not an earlier commit in the history of HEAD~1',
   ],
   [['bisect', '--good=HEAD~1', '-t', 'adds a user'], 'No selected test fails on'],
+  [['mutate', '--base=HEAD'], 'The chosen lines hold no C that can be given a fault.'],
   [['--base=HEAD'], '"run" does not take --base'],
 ] as const)('%j is refused', async ([args, message]) => {
   expect(await run(...args)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });

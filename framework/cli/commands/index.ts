@@ -15,7 +15,32 @@ export interface Command {
 }
 
 /** The flags that only some commands take. */
-const SPECIAL_FLAGS: readonly FlagName[] = ['json', 'base', 'good', 'bad', 'baseline', 'update-baseline'];
+const SPECIAL_FLAGS: readonly FlagName[] = [
+  'json',
+  'base',
+  'good',
+  'bad',
+  'baseline',
+  'update-baseline',
+  'in',
+  'sample',
+  'seed',
+];
+
+/** `mutate` builds the tree over and over with edits of its own, and keeps no results of single runs. */
+const NOT_FOR_MUTATE: readonly FlagName[] = [
+  'watch',
+  'revision',
+  'debug-on-failure',
+  'gcov',
+  'shard',
+  'reporter',
+  'artifacts',
+  'last-failed',
+  'hosts',
+  'legacy',
+  'list',
+];
 
 /** The flags of a run, without some. */
 function runFlagsExcept(...left: readonly FlagName[]): FlagName[] {
@@ -58,6 +83,13 @@ export const COMMANDS: Readonly<Record<CommandName, Command>> = {
     ],
     takes: 'vitest',
     load: async () => (await import('./bisect.ts')).bisect,
+  },
+  mutate: {
+    usage: '[FILE...]',
+    help: 'plant faults in the C of --source, and list those that no selected test notices',
+    flags: [...runFlagsExcept(...NOT_FOR_MUTATE), 'base', 'in', 'sample', 'seed'],
+    takes: 'vitest',
+    load: async () => (await import('./mutate.ts')).mutate,
   },
   legacy: {
     ...RUN,

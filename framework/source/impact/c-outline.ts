@@ -22,9 +22,12 @@ export interface Outline {
   readonly exportsData: boolean;
 }
 
-const COMMENT_OR_LITERAL = /\/\*[^]*?\*\/|\/\/(?:\\\n|[^\n])*|"(?:\\[^]|[^"\\\n])*"|'(?:\\[^]|[^'\\\n])*'/g;
+/** Matches each comment, string and character constant. */
+export const COMMENT_OR_LITERAL: RegExp =
+  /\/\*[^]*?\*\/|\/\/(?:\\\n|[^\n])*|"(?:\\[^]|[^"\\\n])*"|'(?:\\[^]|[^'\\\n])*'/g;
 const LITERAL = /"(?:\\[^]|[^"\\\n])*"|'(?:\\[^]|[^'\\\n])*'/g;
-const DIRECTIVE = /^[ \t]*#(?:\\\n|[^\n])*/gm;
+/** Matches each directive of the preprocessor, with its continued lines. */
+export const DIRECTIVE: RegExp = /^[ \t]*#(?:\\\n|[^\n])*/gm;
 const MACRO_CHANGE = /^[ \t]*#\s*(?:define|undef|include|pragma)\b(?:\\\n|[^\n])*/gm;
 
 /**

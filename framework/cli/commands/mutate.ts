@@ -1,0 +1,95 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+
+import { UsageError } from '../../common/errors.ts';
+import { renderMutationReport } from '../../reports/mutants/json.ts';
+import { renderScore, renderSurvivors } from '../../reports/mutants/render.ts';
+import { isSurvivor, type JudgedFault } from '../../reports/mutants/verdicts.ts';
+import { Progress } from '../../reports/progress.ts';
+import { replaceFile } from '../../reports/replace-file.ts';
+import { plural } from '../../reports/text.ts';
+import { shuffled } from '../../source/mutants/fault.ts';
+import { EXIT } from '../exit-status.ts';
+import type { Arguments } from '../flags.ts';
+import { Bench } from '../mutate/bench.ts';
+import { Campaign } from '../mutate/campaign.ts';
+import { Journal } from '../mutate/journal.ts';
+import { Judge } from '../mutate/judge.ts';
+import { samplingOf } from '../mutate/options.ts';
+import { candidatesOf, makePlan, type Plan } from '../mutate/plan.ts';
+import { type Survey, takeSurvey } from '../mutate/survey.ts';
+import { watchSignals } from '../signals.ts';
+
+const REPORT = 'mutation.json';
+
+/** Plants faults in the tree's C, one at a time, and lists those that no test notices. */
+export async function mutate(args: Arguments): Promise<number> {
+  const { size, seed } = samplingOf(args);
+  const plan = await makePlan(args);
+  const { request, sources } = plan;
+  const journal = new Journal(join(request.settings.artifactsDir, 'mutation'), plan.basis);
+  // An earlier report must not pass for that of a run which stops early.
+  rmSync(join(journal.folder, REPORT), { force: true });
+  if (plan.faults.length === 0)
+    return noFaults(plan, 'The chosen lines hold no C that can be given a fault.');
+
+  const progress = new Progress(process.stdout, request.settings);
+  const interruption = watchSignals();
+  const bench = await Bench.open(request, interruption);
+  let campaign: Campaign | undefined;
+  try {
+    const survey = await surveyFor(plan, bench, journal, progress);
+    const faults = shuffled(candidatesOf(plan, survey), seed);
+    if (faults.length === 0)
+      return noFaults(plan, 'None of the chosen code is part of this build, or reached.');
+    progress.print(
+      `Trying ${Math.min(size, faults.length)} of ${plural(faults.length, 'fault')}, with --seed=${seed}.`,
+    );
+    campaign = new Campaign(new Judge(bench, request, sources, survey.tests), journal, (text) =>
+      progress.print(text),
+    );
+    await campaign.run(faults, size);
+  } catch (error) {
+    if (!interruption.aborted) throw error;
+    progress.print('Interrupted: cleaning up. The same command goes on from here.');
+  } finally {
+    await bench.close();
+  }
+  const judged = [...(campaign?.judged.values() ?? [])];
+  if (judged.length > 0) report(plan, judged, join(journal.folder, REPORT));
+  if (interruption.aborted) return EXIT.interrupted;
+  if (judged.some(({ status }) => status === 'RuntimeError')) return EXIT.infrastructure;
+  if (judged.every(({ status }) => status === 'CompileError'))
+    return noFaults(plan, 'None of the faults builds.');
+  return judged.some(isSurvivor) ? EXIT.failed : EXIT.passed;
+}
+
+async function surveyFor(plan: Plan, bench: Bench, journal: Journal, progress: Progress): Promise<Survey> {
+  progress.print(
+    journal.survey
+      ? `Going on from what ${journal.folder} holds. Remove that folder to start again.`
+      : 'Running the tests without a fault, to see which lines each one reaches.',
+  );
+  const survey =
+    journal.survey ??
+    journal.keepSurvey(await takeSurvey(bench, plan.sources.probed, plan.request, progress));
+  const others =
+    survey.failing > 0 ? ` Left out, for failing without one: ${plural(survey.failing, 'test')}.` : '';
+  progress.print(`${plural(survey.tests.length, 'test')} can catch a fault.${others}`);
+  return survey;
+}
+
+function report(
+  { request, sources: { originals } }: Plan,
+  judged: readonly JudgedFault[],
+  file: string,
+): void {
+  replaceFile(file, renderMutationReport(request.settings.source as string, originals, judged));
+  console.log(['', ...renderSurvivors(originals, judged), `Report: ${file}`, renderScore(judged)].join('\n'));
+}
+
+function noFaults({ request }: Plan, message: string): number {
+  if (!request.options.passWithNoTests) throw new UsageError(`${message} --passWithNoTests accepts that.`);
+  console.log(message);
+  return EXIT.passed;
+}

@@ -1,0 +1,54 @@
+import colors from 'picocolors';
+
+import { diffOf } from '../../source/mutants/fault.ts';
+import type { SourceFiles } from '../../source/tree.ts';
+import { formatDuration, indent, plural, printable } from '../text.ts';
+import { isSurvivor, type JudgedFault, titleOf } from './verdicts.ts';
+
+/** One line on what came of a fault. */
+export function renderVerdict(fault: JudgedFault): string {
+  const mark = fault.status === 'Killed' ? colors.green('✓') : isSurvivor(fault) ? colors.red('✗') : '-';
+  const time = fault.durationMs > 0 ? colors.dim(` (${formatDuration(fault.durationMs)})`) : '';
+  return `${mark} ${printable(`${placeOf(fault)}: ${outcomeOf(fault)}`)}${time}`;
+}
+
+/** Each survivor with its diff, in the order of the files. */
+export function renderSurvivors(files: SourceFiles, faults: readonly JudgedFault[]): string[] {
+  return faults
+    .filter(isSurvivor)
+    .sort((one, other) => one.path.localeCompare(other.path, 'en') || one.from - other.from)
+    .map((fault) => {
+      const diff = diffOf(files.get(fault.path) as Buffer, fault).map((line) =>
+        colors[line.startsWith('-') ? 'red' : 'green'](printable(line)),
+      );
+      const title = printable(`${placeOf(fault)} in ${fault.owner}(): ${outcomeOf(fault)}`);
+      return `${colors.bold('SURVIVOR')} ${title}\n${indent(diff.join('\n'))}\n`;
+    });
+}
+
+/** The totals. The share is rounded down, so that 100% means all. */
+export function renderScore(faults: readonly JudgedFault[]): string {
+  const count = (wanted: JudgedFault['status']): number =>
+    faults.filter(({ status }) => status === wanted).length;
+  const caught = count('Killed');
+  const total = caught + faults.filter(isSurvivor).length;
+  const share = total > 0 ? ` (${Math.floor((100 * caught) / total)}%)` : '';
+  const others = [
+    `${count('Survived')} survived`,
+    `${count('NoCoverage')} not reached`,
+    ...(count('CompileError') > 0 ? [`${count('CompileError')} more did not build`] : []),
+    ...(count('RuntimeError') > 0 ? [`${count('RuntimeError')} more could not be judged`] : []),
+  ];
+  return `${caught} of ${plural(total, 'fault')} caught${share}, ${others.join(', ')}`;
+}
+
+function placeOf({ path, line, kind }: JudgedFault): string {
+  return `${path}:${line}, ${kind}`;
+}
+
+function outcomeOf({ status, killer, reason, testsRun }: JudgedFault): string {
+  if (killer) return `caught by ${titleOf(killer)}`;
+  if (status === 'Survived') return `survived ${plural(testsRun, 'test')}`;
+  if (status === 'NoCoverage') return 'no passing test reaches it';
+  return status === 'CompileError' ? 'does not build' : `could not be judged: ${reason}`;
+}

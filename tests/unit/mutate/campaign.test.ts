@@ -1,0 +1,120 @@
+// A real run cannot be made to break down, or a test to turn unsteady, at a chosen moment. So the judge is scripted.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { splitArguments } from '../../../framework/cli/flags.ts';
+import { Campaign } from '../../../framework/cli/mutate/campaign.ts';
+import { type Basis, Journal } from '../../../framework/cli/mutate/journal.ts';
+import { verdictOf } from '../../../framework/cli/mutate/judge.ts';
+import { samplingOf, scopeOf } from '../../../framework/cli/mutate/options.ts';
+import type { FaultVerdict, TestName } from '../../../framework/reports/mutants/verdicts.ts';
+import type { TestResult } from '../../../framework/reports/result.ts';
+import type { Fault } from '../../../framework/source/mutants/fault.ts';
+import { temporaryFolder } from '../../harness/support/project.ts';
+
+const KILLER = { file: 'a.test.ts', name: 'adds' };
+const BASIS: Basis = { build: 'tree', files: { 'a.test.ts': 'a', 'b.test.ts': 'b' }, choice: 'all' };
+
+function openJournal(folder: string, basis: Basis = BASIS, tests: TestName[] = [KILLER]): Journal {
+  const journal = new Journal(folder, basis);
+  const surveyed = tests.map((name) => ({ ...name, probes: [], durationMs: 1 }));
+  journal.keepSurvey({ built: [], failing: 0, tests: surveyed });
+  return journal;
+}
+
+/** Runs a campaign on faults whose IDs begin with their verdicts, and gives those that were tried anew. */
+async function campaignOn(journal: Journal, ids: string[], { size = Infinity, isKillerSound = true } = {}) {
+  const tried: string[] = [];
+  let isDisqualified = false;
+  const judge = {
+    async judge({ id }: Fault): Promise<FaultVerdict> {
+      tried.push(id);
+      const status = isDisqualified ? 'Survived' : (id.replace(/\d/, '') as FaultVerdict['status']);
+      return { status, testsRun: 1, durationMs: 1, ...(status === 'Killed' && { killer: KILLER }) };
+    },
+    async disqualify(killers: readonly TestName[]): Promise<TestName[]> {
+      isDisqualified = !isKillerSound;
+      return isKillerSound ? [] : [...killers];
+    },
+  };
+  const campaign = new Campaign(judge, journal, () => {});
+  await campaign.run(
+    ids.map((id) => ({ id, path: 'src/a.c', line: 1, kind: 'bound' }) as Fault),
+    size,
+  );
+  return { tried, statuses: [...campaign.judged.values()].map(({ status }) => status) };
+}
+
+describe('a campaign', () => {
+  test('replaces a fault that does not build by the next', async () => {
+    const ids = ['CompileError', 'Killed', 'Survived', 'NoCoverage'];
+    const { tried } = await campaignOn(openJournal(temporaryFolder()), ids, { size: 2 });
+    expect(tried).toEqual(ids.slice(0, 3));
+  });
+
+  test('takes back the catches of a test that fails without a fault', async () => {
+    const { statuses } = await campaignOn(openJournal(temporaryFolder()), ['Killed'], {
+      isKillerSound: false,
+    });
+    expect(statuses).toEqual(['Survived']);
+  });
+
+  test('gives up when runs keep breaking down', async () => {
+    const running = campaignOn(openJournal(temporaryFolder()), [
+      'RuntimeError1',
+      'RuntimeError2',
+      'RuntimeError3',
+    ]);
+    await expect(running).rejects.toThrow('3 runs in a row broke down');
+  });
+});
+
+describe('a second campaign tries again', () => {
+  const ids = ['RuntimeError', 'Survived', 'Killed', 'CompileError'];
+
+  test.for<[string, Partial<Basis>, TestName[], number]>([
+    ['what broke down', {}, [KILLER], 1],
+    ['the survivors when a test changes', { files: { ...BASIS.files, 'b.test.ts': 'new' } }, [KILLER], 2],
+    ['a catch when its test changes', { files: { ...BASIS.files, 'a.test.ts': 'new' } }, [KILLER], 3],
+    ['a catch when its test is left out', { choice: 'fewer' }, [], 3],
+    ['everything when the tree changes', { build: 'edited' }, [KILLER], 4],
+  ])('%s', async ([, change, tests, count]) => {
+    const folder = temporaryFolder();
+    await campaignOn(openJournal(folder), ids);
+
+    const { tried } = await campaignOn(openJournal(folder, { ...BASIS, ...change }, tests), ids);
+
+    expect(tried).toEqual(ids.slice(0, count));
+  });
+
+  test('everything when its file is damaged', async () => {
+    const folder = temporaryFolder();
+    writeFileSync(join(folder, 'verdicts.json'), '{"key');
+    expect((await campaignOn(openJournal(folder), ids)).tried).toEqual(ids);
+  });
+});
+
+test('a fault survives only when all of its tests ran, and a broken host catches nothing', () => {
+  const resultOf = (fields: object) =>
+    ({ file: 'a.test.ts', titles: ['adds'], failures: [], ...fields }) as unknown as TestResult;
+  const statusOf = (tests: object[], errors: string[] = []) =>
+    verdictOf({ tests: tests.map(resultOf), errors }, 2).status;
+  const [passed, failed] = [{ outcome: 'passed' }, { outcome: 'failed' }];
+
+  expect(statusOf([passed, passed])).toBe('Survived');
+  expect(statusOf([failed])).toBe('Killed');
+  expect(statusOf([passed])).toBe('RuntimeError');
+  expect(statusOf([passed, { ...failed, infrastructure: true }])).toBe('RuntimeError');
+  expect(statusOf([], ['Building shadow from /tree failed:\nerror: no'])).toBe('CompileError');
+});
+
+test('a mistake in a flag is named', async () => {
+  expect(() => samplingOf(splitArguments(['--sample=0']))).toThrow('--sample must be a whole number from 1');
+  expect(() => samplingOf(splitArguments(['--seed=1e3']))).toThrow('--seed must be a whole number from 0');
+  const scope = scopeOf(
+    splitArguments(['--in=src/tol.c']),
+    '/tree',
+    new Map([['src/tool.c', Buffer.alloc(0)]]),
+  );
+  await expect(scope).rejects.toThrow('Did you mean src/tool.c?');
+});
