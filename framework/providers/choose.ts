@@ -27,6 +27,7 @@ export async function createProvider(
       return new (await import('./containers/provider.ts')).ContainerProvider(context);
 
     case 'incus':
+      return (await import('./incus/provider.ts')).incusContainers(context);
     case 'incus-vm':
       throw new UsageError(`--provider=${provider} is not available in this version.`);
 
@@ -39,6 +40,7 @@ export async function createProvider(
 export async function checkProvider(provider: Exclude<ProviderName, 'container'>): Promise<ProviderCheck> {
   switch (provider) {
     case 'incus':
+      return (await import('./incus/maintenance.ts')).checkIncus('container');
     case 'incus-vm':
       return { isUsable: false, text: 'not available in this version' };
 

@@ -21,6 +21,7 @@ export async function cleanUpRun(dir: string): Promise<void> {
   await Promise.allSettled([
     ...readNotes(dir, 'helper').map((helper) => endGroup(helper, HELPER_GRACE_MS)),
     ...readNotes(dir, 'engine').map((engine) => clearEngine(engine, runId)),
+    clearIncus(dir, runId),
   ]);
   await Promise.all(readNotes(dir, 'service').map((service) => endGroup(service, SERVICE_GRACE_MS)));
   await endExecMonitors(runId);
@@ -42,6 +43,14 @@ async function clearEngine(engine: EngineInfo, runId: string): Promise<void> {
   if (engine.kind === 'podman') await endBuilds(endpoint, engine.runDir).catch(() => {});
   // What dead runs left is removed here too: the same request lists it, and no run's start is delayed.
   await removeLeftovers(endpoint, (labels) => runOf(labels) === runId || ownerIsDead(labels));
+}
+
+async function clearIncus(dir: string, runId: string): Promise<void> {
+  // Each worker notes the same daemon.
+  const [endpoint] = readNotes(dir, 'incus');
+  if (!endpoint) return;
+  const { removeIncusLeftovers } = await import('../incus/leftovers.ts');
+  await removeIncusLeftovers(endpoint, (labels) => runOf(labels) === runId || ownerIsDead(labels));
 }
 
 /** Cleans up after runs that died together with their janitor, as when a CI job is killed. */

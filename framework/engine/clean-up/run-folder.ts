@@ -2,6 +2,7 @@ import { appendFileSync, lstatSync, mkdtempSync, readdirSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { EngineInfo } from '../engine-info.ts';
+import type { IncusEndpoint } from '../incus/endpoint.ts';
 import type { Labels } from './labels.ts';
 import { readIfPresent } from '../processes.ts';
 import type { ProcessIdentity } from '../processes.ts';
@@ -12,6 +13,8 @@ export interface CleanUpNotes {
   owner: Labels;
   /** An engine that may hold containers and networks of the run. */
   engine: EngineInfo;
+  /** An Incus daemon that may hold instances and networks of the run. */
+  incus: IncusEndpoint;
   /** A private Podman service. */
   service: ProcessIdentity;
   /** Any other program that was started in a process group of its own. */

@@ -59,7 +59,8 @@ export async function logInOverStream(
     readyTimeout: timeoutMs,
   };
   try {
-    await within(timeoutMs, preflightPassed(stream));
+    // Nothing is sent before this: Podman drops the last output of a program that ends with input unread.
+    await within(timeoutMs, firstOutput(stream));
     stream.write(`${clientKey.public}\n${hostKey.private.replaceAll('\n', String.raw`\n`)}\n`);
     return await ssh.SshConnection.connect(hostname, config, () => target.explainLoss());
   } catch (error) {
@@ -72,10 +73,10 @@ export async function logInOverStream(
   }
 }
 
-// Nothing is sent before this: Podman drops the last output of a program that ends with input unread.
-function preflightPassed(stream: Readable): Promise<void> {
+/** Waits for the line by which a script says that it is ready, and then pauses the stream. */
+export function firstOutput(stream: Readable): Promise<void> {
   return new Promise((resolve, reject) => {
-    const fail = (): void => reject(new Error('the preflight ended without any output'));
+    const fail = (): void => reject(new Error('the script ended without any output'));
     if (stream.destroyed) fail();
     stream.once('close', fail);
     stream.once('data', () => {

@@ -76,7 +76,8 @@ test('cleaning removes only our images and what dead owners left, and saved imag
   ]);
 
   await live.close();
-  const env = { DOCKER_HOST: formatEndpoint(engine.endpoint), XDG_CACHE_HOME: storage };
+  const noIncus = { INCUS_REMOTE: 'local', INCUS_SOCKET: join(storage, 'none') };
+  const env = { DOCKER_HOST: formatEndpoint(engine.endpoint), XDG_CACHE_HOME: storage, ...noIncus };
   const saved = await shadowTest(storage, ['images', 'save', 'cache/images.tar'], { env });
   expect(saved.stdout, saved.output).toContain('Saved 1 image');
   const command = await shadowTest(storage, ['clean'], { env });
