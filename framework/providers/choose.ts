@@ -1,4 +1,3 @@
-import { UsageError } from '../common/errors.ts';
 import type { Provider, ProviderCheck, ProviderContext } from './provider.ts';
 
 /** The values of `--provider`. The first is the default. */
@@ -27,9 +26,8 @@ export async function createProvider(
       return new (await import('./containers/provider.ts')).ContainerProvider(context);
 
     case 'incus':
-      return (await import('./incus/provider.ts')).incusContainers(context);
     case 'incus-vm':
-      throw new UsageError(`--provider=${provider} is not available in this version.`);
+      return new (await import('./incus/provider.ts')).IncusProvider(context, provider);
 
     case 'qemu':
       return new (await import('./qemu/provider.ts')).QemuProvider(context);
@@ -42,7 +40,7 @@ export async function checkProvider(provider: Exclude<ProviderName, 'container'>
     case 'incus':
       return (await import('./incus/maintenance.ts')).checkIncus('container');
     case 'incus-vm':
-      return { isUsable: false, text: 'not available in this version' };
+      return (await import('./incus/maintenance.ts')).checkIncus('virtual-machine');
 
     case 'qemu':
       return (await import('./qemu/qemu.ts')).checkQemu();

@@ -112,9 +112,14 @@ export class ImageSupply {
 
   async #prepareForProvider(label: string, request: ImageRequest): Promise<PreparedImage> {
     const { provider, distros, root } = this.#settings;
-    if (provider !== 'qemu') return this.#prepare(label, request);
+    if (provider === 'container') return this.#prepare(label, request);
+    const distro = parseDistros(distros, root).find((one) => one.label === label);
+    if (provider !== 'qemu') {
+      const { prepareForIncus } = await import('../providers/incus/provider.ts');
+      return prepareForIncus(provider, distro, () => this.#prepare(label, request), this.#progressOf(label));
+    }
     const { checkBootable, ensureBootImage } = await import('../providers/qemu/boot-image.ts');
-    await checkBootable(parseDistros(distros, root).find((one) => one.label === label));
+    await checkBootable(distro);
     const prepared = await this.#prepare(label, request);
     return { ...prepared, bootFolder: await ensureBootImage(prepared, this.#progressOf(label)) };
   }

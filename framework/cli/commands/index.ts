@@ -142,7 +142,7 @@ export const COMMANDS: Readonly<Record<CommandName, Command>> = {
   },
   clean: {
     usage: '',
-    help: "remove this project's images and leftovers from the engine",
+    help: "remove this project's images and leftovers from the engine and from Incus",
     flags: [],
     takes: 'nothing',
     load: async () => (await import('./clean.ts')).clean,

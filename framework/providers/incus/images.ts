@@ -9,6 +9,7 @@ import { PROJECT_LABELS } from '../../engine/clean-up/labels.ts';
 import { clientFor } from '../../engine/client.ts';
 import { type IncusClient, Upload } from '../../engine/incus/client.ts';
 import { withBuildLock } from '../../images/build-lock.ts';
+import type { Progress } from '../../images/progress.ts';
 import { packFiles } from '../../source/archive.ts';
 import type { BuiltImage } from '../shared/root-archive.ts';
 import type { InstanceType } from './server.ts';
@@ -44,17 +45,24 @@ export async function listIncusImages(client: IncusClient): Promise<IncusImage[]
 }
 
 /** The fingerprint of a recipe's image, which is imported first unless the daemon has it. */
-export async function ensureIncusImage(client: IncusClient, recipe: ImageRecipe): Promise<string> {
+export async function ensureIncusImage(
+  client: IncusClient,
+  recipe: ImageRecipe,
+  progress: Progress,
+): Promise<string> {
   const { engine, image } = recipe.built;
   const find = async (): Promise<string | undefined> =>
     (await listIncusImages(client)).find(({ properties }) => properties[SOURCE_KEY] === recipe.key)
       ?.fingerprint;
   const importOnce = async (): Promise<string | undefined> => {
-    if (!(await find())) await recipe.withRoot((root) => importImage(client, recipe, root));
+    if (!(await find())) {
+      progress(`Importing ${image} into Incus`, false);
+      await recipe.withRoot((root) => importImage(client, recipe, root));
+    }
     return find();
   };
   const fingerprint =
-    (await find()) ?? (await withBuildLock(engine, `incus ${recipe.key}`, () => {}, importOnce));
+    (await find()) ?? (await withBuildLock(engine, `${image} for Incus`, progress, importOnce));
   if (!fingerprint) throw new InfrastructureError(`Incus lost ${image} just after importing it. Run again.`);
   return fingerprint;
 }

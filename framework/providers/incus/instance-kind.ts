@@ -1,3 +1,4 @@
+import type { Progress } from '../../images/progress.ts';
 import type { BuiltImage } from '../shared/root-archive.ts';
 import type { WantedHost } from '../provider.ts';
 import type { ImageRecipe } from './images.ts';
@@ -7,10 +8,8 @@ import type { InstanceType } from './server.ts';
 export interface Link {
   /** The network's name. */
   readonly network: string;
-  /** The host's IPv4 address. */
+  /** The host's IPv4 address, in a /24 network. */
   readonly address: string;
-  /** The length of the network's prefix. */
-  readonly prefixLength: number;
 }
 
 /** The instance to start. */
@@ -34,9 +33,11 @@ export interface InstanceKind {
   /** The command that ends one from inside. */
   readonly halt: string;
   /** How to make its image. */
-  recipe(built: BuiltImage): Promise<ImageRecipe>;
+  recipe(built: BuiltImage, progress: Progress): Promise<ImageRecipe>;
   /** Its settings. */
   config(spec: InstanceSpec): Record<string, string>;
+  /** The settings of its root disk, besides the pool. */
+  readonly rootDisk: Readonly<Record<string, string>>;
   /** Its devices, besides the root disk and the network. */
   readonly devices: Readonly<Record<string, Readonly<Record<string, string>>>>;
   /** The command that does inside it what its settings cannot, or `null`. */

@@ -21,6 +21,8 @@ import type { IncusServer } from './server.ts';
 const EXEC_TIMEOUT_MS = 30_000;
 const DIAGNOSIS_TIMEOUT_MS = 15_000;
 
+const quietly = (): void => {};
+
 /** Starts an ephemeral instance. It ends, and is deleted, when the calling process does. */
 export async function startInstance(
   server: IncusServer,
@@ -30,7 +32,8 @@ export async function startInstance(
 ): Promise<StartedHost> {
   const { client, pool } = server;
   const { host, link } = spec;
-  const fingerprint = await ensureIncusImage(client, await kind.recipe(built));
+  // The run has imported it already, unless someone has deleted it since.
+  const fingerprint = await ensureIncusImage(client, await kind.recipe(built, quietly), quietly);
   const name = uniqueName(built.runId);
   let lifeline: Exec | undefined;
   let removal: Promise<void> | undefined;
@@ -57,7 +60,7 @@ export async function startInstance(
       config: { ...kind.config(spec), ...ownerConfig(built.runId), 'boot.autostart': 'false' },
       devices: {
         ...kind.devices,
-        root: { type: 'disk', path: '/', pool },
+        root: { ...kind.rootDisk, type: 'disk', path: '/', pool },
         ...(link && { eth0: { type: 'nic', name: 'eth0', network: link.network } }),
       },
     });

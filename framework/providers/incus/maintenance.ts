@@ -14,10 +14,8 @@ import { connectToIncus, type InstanceType } from './server.ts';
 export async function checkIncus(type: InstanceType): Promise<ProviderCheck> {
   try {
     const { description, client, pool } = await connectToIncus(findIncusEndpoint(), type);
-    return {
-      isUsable: true,
-      text: `${description}, project ${client.endpoint.project}, storage pool ${pool}`,
-    };
+    const text = `${description}, project ${client.endpoint.project}, storage pool ${pool}`;
+    return { isUsable: true, text: type === 'container' ? text : `${text}. This provider is untested.` };
   } catch (error) {
     return { isUsable: false, text: explanationOf(error) };
   }

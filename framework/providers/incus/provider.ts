@@ -2,30 +2,56 @@ import { InfrastructureError, messageOf } from '../../common/errors.ts';
 import type { UndoStack } from '../../common/undo-stack.ts';
 import { noteForCleanUp } from '../../engine/clean-up/run-folder.ts';
 import { networkName, ownerConfig, removeIncusNetwork } from '../../engine/incus/leftovers.ts';
-import type { PreparedImage, Provider, ProviderContext } from '../provider.ts';
+import type { Distro } from '../../images/distro.ts';
+import type { Progress } from '../../images/progress.ts';
+import type { Machine } from '../machine.ts';
+import type { PreparedImage, ProviderContext } from '../provider.ts';
 import { connectMachine } from '../shared/exec-machine.ts';
+import { checkGuestDistro, labelPrograms, VOLATILE } from '../shared/guest.ts';
 import { ImageProvider, type StartHost } from '../shared/image-provider.ts';
 import { loadSsh } from '../shared/stream-login.ts';
 import { findIncusEndpoint } from './client-config.ts';
-import type { InstanceKind, Link } from './instance-kind.ts';
+import { ensureIncusImage } from './images.ts';
+import type { InstanceKind } from './instance-kind.ts';
 import { startInstance } from './instance.ts';
 import { connectToIncus, type IncusServer } from './server.ts';
 import { SYSTEM_CONTAINER } from './system-container.ts';
+import { VIRTUAL_MACHINE } from './virtual-machine.ts';
 
-/** Hosts that are system containers on the user's Incus daemon. */
-export function incusContainers(context: ProviderContext): Provider {
-  return new IncusProvider(context, SYSTEM_CONTAINER);
+// Linux answers for its own addresses on any bridge, so these must not be the machine's. RFC 2544 keeps them
+// for tests. Each network uses the same ones, since none meets another.
+const SUBNET = '198.19.213';
+
+const KINDS = { incus: SYSTEM_CONTAINER, 'incus-vm': VIRTUAL_MACHINE };
+
+/** The values of `--provider` that mean Incus. */
+export type IncusProviderName = keyof typeof KINDS;
+
+/** Has `build` make an image, and imports it. Whatever would keep it from starting is reported before the build. */
+export async function prepareForIncus(
+  provider: IncusProviderName,
+  distro: Distro | undefined,
+  build: () => Promise<PreparedImage>,
+  progress: Progress,
+): Promise<PreparedImage> {
+  const kind = KINDS[provider];
+  if (kind === VIRTUAL_MACHINE) checkGuestDistro(distro, provider);
+  const { client } = await connectToIncus(findIncusEndpoint(), kind.type);
+  const built = await build();
+  await ensureIncusImage(client, await kind.recipe(built, progress), progress);
+  return built;
 }
 
-class IncusProvider extends ImageProvider {
+/** Hosts that are system containers or virtual machines on the user's Incus daemon. */
+export class IncusProvider extends ImageProvider {
   protected readonly noun: string;
   readonly #kind: InstanceKind;
   #server: IncusServer | undefined;
 
-  constructor(context: ProviderContext, kind: InstanceKind) {
+  constructor(context: ProviderContext, provider: IncusProviderName) {
     super(context);
-    this.noun = kind.noun;
-    this.#kind = kind;
+    this.#kind = KINDS[provider];
+    this.noun = this.#kind.noun;
   }
 
   /** Several instances get a network of their own. */
@@ -39,9 +65,13 @@ class IncusProvider extends ImageProvider {
     const server = this.#server;
     const network = images.length > 1 ? await createNetwork(server, runId, undo) : null;
     return async (host, built, index) => {
-      const spec = { host, privileged, link: network === null ? null : linkOf(network, index) };
+      const spec = {
+        host,
+        privileged,
+        link: network === null ? null : { network, address: `${SUBNET}.${index + 2}` },
+      };
       const [instance] = await Promise.all([startInstance(server, this.#kind, built, spec), loadSsh()]);
-      return connectMachine(instance, {
+      const machine = await connectMachine(instance, {
         hostname: host.name,
         description: `an Incus ${this.noun} of ${built.image}`,
         needs: host.needs,
@@ -49,8 +79,20 @@ class IncusProvider extends ImageProvider {
         origin: server.description,
         privileged,
       });
+      return this.#kind === VIRTUAL_MACHINE ? adoptGuest(machine, built) : machine;
     };
   }
+}
+
+async function adoptGuest(machine: Machine, { overlay }: PreparedImage): Promise<Machine> {
+  try {
+    if (overlay) await labelPrograms(machine.remote);
+  } catch (error) {
+    await machine.release();
+    throw error;
+  }
+  // Root can do no harm outside the machine, so there is nothing to opt in to.
+  return { ...machine, privileged: true, volatile: VOLATILE };
 }
 
 // A bridge without an address has no route out, no name server and no firewall rules.
@@ -72,10 +114,4 @@ async function createNetwork(
   });
   undo.push(() => removeIncusNetwork(client, name));
   return name;
-}
-
-// RFC 2544 keeps these addresses for tests. Each network uses the same ones, since none meets another.
-function linkOf(network: string, index: number): Link {
-  const number = index + 2;
-  return { network, address: `198.18.${number >> 8}.${number & 0xff}`, prefixLength: 16 };
 }

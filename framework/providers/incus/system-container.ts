@@ -13,6 +13,7 @@ export const SYSTEM_CONTAINER: InstanceKind = {
   noun: 'container',
   bootMs: 0,
   halt: 'kill -USR2 1',
+  rootDisk: {},
   devices: {},
   setUp: () => null,
 
@@ -41,7 +42,7 @@ function lxcSettings({ host, link, privileged }: InstanceSpec): string[] {
     // With an unprivileged container, Incus would share the machine's own message queues.
     ...(privileged ? [] : [mountEntry('mqueue', '/dev/mqueue', '')]),
     ...Object.entries(tmpfs).map(([path, options]) => mountEntry('tmpfs', path, options)),
-    ...(link ? [`lxc.net.0.ipv4.address = ${link.address}/${link.prefixLength}`] : []),
+    ...(link ? [`lxc.net.0.ipv4.address = ${link.address}/24`] : []),
   ];
 }
 

@@ -6,12 +6,13 @@ import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 
 import { digest } from '../../common/digest.ts';
-import { excerpt, InfrastructureError, UsageError } from '../../common/errors.ts';
+import { excerpt, InfrastructureError } from '../../common/errors.ts';
 import { closingSignal, noteForCleanUp } from '../../engine/clean-up/run-folder.ts';
 import { startContainer } from '../../engine/container.ts';
 import { withBuildLock } from '../../images/build-lock.ts';
-import { type Distro, imageFolder } from '../../images/distro.ts';
-import { ensureImage, type Progress } from '../../images/image.ts';
+import type { Distro } from '../../images/distro.ts';
+import type { Progress } from '../../images/progress.ts';
+import { checkGuestDistro, ensureGuestImage } from '../shared/guest.ts';
 import { type BuiltImage, imageIdOf } from '../shared/root-archive.ts';
 import { diskCacheFolder, markUsed } from './disk-cache.ts';
 import { qemuArguments } from './hardware.ts';
@@ -20,22 +21,17 @@ import { saveBootedState } from './saved-state.ts';
 
 const MAKE_DISK = ['sh', '/usr/share/shadow-test/vm/make-disk.sh'];
 
-/** Refuses what cannot be booted, before any image is built for it. The layer itself checks one's own folder. */
+/** Refuses what cannot be booted, before any image is built for it. */
 export async function checkBootable(distro: Distro | undefined): Promise<void> {
-  if (distro && distro.name !== 'debian' && distro.folder === imageFolder(distro.name)) {
-    throw new UsageError(
-      `--provider=qemu boots only images that are built on Debian. Run ${distro.label} in containers.`,
-    );
-  }
+  checkGuestDistro(distro, 'qemu');
   await findQemu();
 }
 
 /** The folder with an image's disk and kernel and, under emulation, its booted state. It is kept between runs. */
 export async function ensureBootImage(base: BuiltImage, progress: Progress): Promise<string> {
-  const { engine, runId } = base;
+  const { engine } = base;
   const qemu = await findQemu();
-  const layer = { folder: imageFolder('qemu'), name: 'qemu', base: base.image };
-  const built = { engine, runId, image: await ensureImage(engine, layer, progress) };
+  const built = await ensureGuestImage(base, progress);
   // A saved state fits only the QEMU and the devices that made it.
   const key = digest(JSON.stringify([await imageIdOf(built), qemu.version, qemuArguments(qemu, 'resume')]));
   const folder = join(diskCacheFolder(), key);

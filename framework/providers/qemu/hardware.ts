@@ -1,3 +1,4 @@
+import { KERNEL_FLAGS } from '../shared/guest.ts';
 import type { Qemu } from './qemu.ts';
 
 /** The sockets that QEMU inherits, in the order of their file descriptors. None has a name or a port. */
@@ -12,7 +13,6 @@ export const STATE_FILE: string = 'state';
 /** `install` writes to the disk itself. The others write to a temporary overlay, and `resume` skips the boot. */
 export type StartMode = 'install' | 'boot' | 'resume';
 
-const KERNEL_FLAGS = 'console=ttyS0 quiet panic=-1 security=selinux audit=1 audit_backlog_limit=8192';
 // The emulator keeps translated code by its address, and pays for each of these checks many times over.
 const EMULATION_FLAGS =
   'nokaslr norandmaps mitigations=off init_on_alloc=0 cryptomgr.notests tsc=reliable no_timer_check nosoftlockup';

@@ -1,8 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Duplex } from 'node:stream';
 
-import { Date } from '../../common/clock.ts';
-import { loadScript } from '../../common/script.ts';
 import { STATE_DIR } from '../../engine/container.ts';
 import { gatherCounters, installOverlay } from '../../source/overlay.ts';
 import type { ExecTarget } from '../../source/run-step.ts';
@@ -12,14 +10,11 @@ import { quoteAll } from '../../transport/quote.ts';
 import { Remote } from '../../transport/remote.ts';
 import type { Machine } from '../machine.ts';
 import type { PreparedImage, WantedHost } from '../provider.ts';
+import { labelPrograms, setUpCommand, VOLATILE } from '../shared/guest.ts';
 import { loadSsh, logInOverStream, sshdCommand } from '../shared/stream-login.ts';
 import type { Hub } from './hub.ts';
 import { describeQemu, type Qemu, slowness } from './qemu.ts';
 import { VirtualMachine } from './virtual-machine.ts';
-
-// What systemd, journald, auditd and systemd-coredump write by themselves.
-const VOLATILE = ['/run/systemd', '/run/log', '/var/log/audit', '/var/lib/systemd/coredump'];
-const RELABEL = 'restorecon -R /usr/bin /usr/sbin /etc/pam.d /etc/default';
 
 /** A host's place on its topology's network. */
 export interface NetworkPlace {
@@ -32,10 +27,11 @@ export interface NetworkPlace {
 /** Starts a virtual machine on an overlay of an image's disk, and logs in to it. */
 export async function startQemuMachine(
   qemu: Qemu,
-  { name, needs, tmpfs = {} }: WantedHost,
+  host: WantedHost,
   { image, overlay, bootFolder = '' }: PreparedImage,
   place: NetworkPlace | null,
 ): Promise<Machine> {
+  const { name, needs } = host;
   const vm = new VirtualMachine(qemu, bootFolder, qemu.usesKvm ? 'boot' : 'resume');
   try {
     if (place) place.hub.connect(vm.sockets.network);
@@ -43,12 +39,7 @@ export async function startQemuMachine(
     await Promise.all([vm.run('start', ':'), loadSsh()]);
 
     const address = place && `192.0.2.${place.number}`;
-    const mac = `52:54:00:00:00:${(place?.number ?? 0).toString(16).padStart(2, '0')}`;
-    const facts = [STATE_DIR, Date.now() / 1000, name, mac, address ?? '', ...Object.entries(tmpfs).flat()];
-    await vm.run(
-      'be set up',
-      quoteAll(['sh', '-c', loadScript(import.meta.url, 'set-up.sh'), 'sh', ...facts]),
-    );
+    await vm.run('be set up', quoteAll(setUpCommand(host, address)));
 
     vm.send(`exec ${quoteAll(sshdCommand(needs))}`);
     const diagnose = (): Promise<string | null> => vm.diagnose();
@@ -60,7 +51,7 @@ export async function startQemuMachine(
     const target = execOver(connection, diagnose);
     if (overlay) {
       await installOverlay(target, overlay);
-      await remote.demand('label the built programs', RELABEL);
+      await labelPrograms(remote);
     }
     return {
       address: address ?? '127.0.0.1',
