@@ -12,8 +12,8 @@ import { followProgress, OutputLog } from './progress.ts';
 /** Writes tagged images into one archive, in which a layer that they share stands once. */
 export async function saveImages(engine: EngineInfo, tags: readonly string[], file: string): Promise<void> {
   const draft = `${file}.${process.pid}`;
-  // dockerode has a method for one image only.
-  const path = `/images/get?${new URLSearchParams(tags.map((tag): [string, string] => ['names', tag])).toString()}`;
+  // dockerode has a method for one image only. Its modem drops the last character of a path with a query.
+  const path = `/images/get?${new URLSearchParams(tags.map((tag): [string, string] => ['names', tag])).toString()}&`;
   const request = { path, method: 'GET', isStream: true, statusCodes: { 200: true } };
   try {
     const archive = await new Promise<Readable>((resolve, reject) => {
