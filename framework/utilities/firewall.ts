@@ -16,6 +16,8 @@ export interface Traffic {
 
 /** The rules for one direction. */
 export interface FirewallChain {
+  /** Exempts the packets from the test's other rules, whether those came earlier or later. */
+  accept(traffic: Traffic): Promise<void>;
   /** Discards the packets, so that the sender waits. */
   drop(traffic: Traffic): Promise<void>;
   /** Refuses the packets, so that the sender fails at once. */
@@ -60,6 +62,7 @@ export class Firewall {
 
   #chain(direction: Direction): FirewallChain {
     return {
+      accept: (traffic) => this.#add(direction, 'accept', traffic),
       drop: (traffic) => this.#add(direction, 'drop', traffic),
       reject: (traffic) => this.#add(direction, 'reject', traffic),
     };
@@ -69,7 +72,8 @@ export class Firewall {
     checkTraffic(traffic);
     const rules = rulesFor(direction, verdict, traffic, await addressesOf(this.#host, traffic.host));
     const table = await (this.#table ??= this.#create());
-    const commands = rules.map((rule) => `add rule ${table} ${direction} ${rule}\n`);
+    const placing = verdict === 'accept' ? 'insert' : 'add';
+    const commands = rules.map((rule) => `${placing} rule ${table} ${direction} ${rule}\n`);
     await this.#nft(`firewall.${direction}.${verdict}`, commands.join(''));
   }
 

@@ -44,6 +44,7 @@ export class Firewalld {
 
   #chain(direction: Direction): FirewallChain {
     return {
+      accept: (traffic) => this.#add(direction, 'accept', traffic),
       drop: (traffic) => this.#add(direction, 'drop', traffic),
       reject: (traffic) => this.#add(direction, 'reject', traffic),
     };
@@ -66,7 +67,11 @@ export class Firewalld {
       // A later rule may find it running.
       this.#prefix = undefined;
       const remedy = "Give the test requires: 'firewalld', and call services.start('firewalld')";
-      throw new UsageError(`firewalld is not running on ${this.#host.name}. ${remedy}.`);
+      const said = `${state.stderr}${state.stdout}`.trim().split('\n')[0];
+      throw new UsageError(
+        `firewalld does not answer on ${this.#host.name} (${said}). ${remedy}. ` +
+          'If it is running, see whether selinux.denials() shows its answer.',
+      );
     }
     // A set-up hook's rules outlive each test's, so every user of the host has policies of their own.
     const users = await this.#host.once('firewalld policies', async () => ({ open: 0 }));
@@ -90,11 +95,13 @@ export function richRules(
   addresses: readonly string[],
 ): string[] {
   const side = direction === 'inbound' ? 'source' : 'destination';
+  // Among rules of one priority, firewalld refuses before it accepts.
+  const rule = verdict === 'accept' ? 'rule priority="-1"' : 'rule';
   const starts = addresses.map(
-    (address) => `<rule family="ipv${isIP(address)}"><${side} address="${address}"/>`,
+    (address) => `<${rule} family="ipv${isIP(address)}"><${side} address="${address}"/>`,
   );
   const protocols = protocol ? [protocol] : port === undefined ? [null] : ['tcp', 'udp'];
-  return (starts.length > 0 ? starts : ['<rule>']).flatMap((start) =>
+  return (starts.length > 0 ? starts : [`<${rule}>`]).flatMap((start) =>
     protocols.map((name) => {
       const match =
         port === undefined ? `<protocol value="${name}"/>` : `<port port="${port}" protocol="${name}"/>`;

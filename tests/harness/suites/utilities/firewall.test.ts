@@ -28,6 +28,8 @@ test.for([
 
   await firewall[direction][verdict]({ host: verdict === 'drop' ? other : other.host.name });
   expect(await connect(client)).toBe(symptom);
+  await firewall[direction].accept({ port: 389 });
+  expect(await connect(client)).toBe('open');
 });
 
 test('no rule is left, and a protocol narrows one', async ({ client, ldap }) => {
