@@ -1,6 +1,7 @@
 import { UsageError } from '../../common/errors.ts';
 import { decode } from '../../transport/bytes.ts';
 import type { Host } from '../host.ts';
+import { MARKER_TAG } from '../syslog-daemon.ts';
 import { checkFilter } from './filters.ts';
 import { logStartOf } from './log-start.ts';
 
@@ -51,6 +52,7 @@ export class Journald {
     const lines = (await this.#read('json')).split('\n').filter((line) => line !== '');
     return lines
       .map(parseJournalEntry)
+      .filter((entry) => !isOwnTrace(entry))
       .filter(({ program }) => filter.program === undefined || program === filter.program)
       .filter(
         ({ unit }) =>
@@ -90,6 +92,12 @@ export function parseJournalEntry(line: string): JournalEntry {
     message: fields['MESSAGE'] ?? '',
     fields,
   };
+}
+
+// Reading the journal or the syslog leaves these, and a test that expects silence must not see them.
+function isOwnTrace({ program, message }: JournalEntry): boolean {
+  const isSync = program === 'systemd-journald' && message.startsWith('Received client request to sync');
+  return isSync || program === MARKER_TAG;
 }
 
 // A value that is not printable comes as a list of bytes, and a repeated field as a list of values.
