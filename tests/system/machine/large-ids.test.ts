@@ -14,11 +14,24 @@ async function startInNamespace(client: ShadowRole) {
 
 describe('IDs up to 2^32 - 2', { tier: 1, requires: 'full-id-range' }, () => {
   test('own a home and a process, and usermod hands the home on', async ({ client }) => {
-    await client.fs.write('/etc/skel/.plan', 'nothing\n');
+    await client.fs.mkdir('/srv/skel');
+    await client.fs.write('/srv/skel/.plan', 'nothing\n');
     await client.groupadd('-g', LAST_ID, 'last');
     await client.groupadd('-g', 2 ** 31, 'middle');
 
-    await client.useradd('-m', '-d', '/srv/tuser', '-u', LAST_ID, '-g', 'last', '-G', 'middle', 'tuser');
+    await client.useradd(
+      '-mk',
+      '/srv/skel',
+      '-d',
+      '/srv/tuser',
+      '-u',
+      LAST_ID,
+      '-g',
+      'last',
+      '-G',
+      'middle',
+      'tuser',
+    );
 
     expect(await client.fs.stat('/srv/tuser/.plan')).toBeFile({ uid: LAST_ID, gid: LAST_ID });
     await client.exec(['touch', '/srv/tuser/own'], { user: 'tuser' });
