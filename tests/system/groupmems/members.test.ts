@@ -151,7 +151,10 @@ describe('groupmems', { tier: 1, requires: 'groupmems' }, () => {
       {
         knownBug: finding('groupmems-list-crashes', '<4.20.0', {
           fixedBy: '388ce70d',
-          symptom: { signal: 'SIGSEGV', message: 'groupmems -l' },
+          symptom: [
+            { signal: 'SIGSEGV', message: 'groupmems -l' },
+            { message: /null pointer passed as argument 2[^]*gr_locate/ },
+          ],
         }),
       },
       async ({ client }) => {

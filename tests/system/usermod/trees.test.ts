@@ -76,6 +76,7 @@ describe('usermod: another tree', { tier: 1, importance: 'high' }, () => {
     symptom: [
       { signal: 'SIGABRT', message: /free\(\)|munmap_chunk\(\)|double free/ },
       { signal: 'SIGSEGV', message: /usermod --prefix \S+ -[gG] 6003/ },
+      { message: /heap-use-after-free[^]*gr_free/ },
     ],
   });
   const asksHost = finding('usermod-prefix-asks-host-for-group', '<4.14.0', {
