@@ -1,7 +1,12 @@
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, utimesSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { Duplex } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { createRunFolder, noteForCleanUp } from '../../../framework/engine/clean-up/run-folder.ts';
+import { clearDisks, diskCacheFolder, markUsed } from '../../../framework/providers/qemu/disk-cache.ts';
 import { Hub } from '../../../framework/providers/qemu/hub.ts';
 
 function plugInto(hub: Hub) {
@@ -40,4 +45,26 @@ test('the hub gives whole frames to every other machine, however they were cut',
     }),
     { seed: 1 },
   );
+});
+
+test('old disks are dropped and the rest are cleared, but for those that a run uses or is making', () => {
+  const scratch = mkdtempSync(join(tmpdir(), 'disks-'));
+  vi.stubEnv('XDG_CACHE_HOME', scratch).stubEnv('TMPDIR', scratch);
+  onTestFinished(() => {
+    vi.unstubAllEnvs();
+    rmSync(scratch, { recursive: true });
+  });
+  const disk = (name: string) => join(diskCacheFolder(), name);
+  const left = () => readdirSync(diskCacheFolder()).sort().join(' ');
+  for (const [seconds, name] of 'a b c d e f g h i i.draft'.split(' ').entries()) {
+    mkdirSync(disk(name), { recursive: true });
+    utimesSync(disk(name), seconds, seconds);
+  }
+  noteForCleanUp(createRunFolder(), 'image', disk('b'));
+
+  markUsed(disk('a'));
+
+  expect(left()).toBe('a b e f g h i i.draft');
+  expect(clearDisks()).toBe(6);
+  expect(left()).toBe('b i.draft');
 });
