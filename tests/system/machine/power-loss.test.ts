@@ -61,15 +61,18 @@ describe('after a power cut', { tier: 1, importance: 'high', requires: 'vm' }, (
   );
 
   test(
-    'a password that usermod has locked is still locked',
-    { knownBug: finding('success-lost-in-power-cut', '*', { symptom: { message: "alice's password" } }) },
+    'an account that chage has expired is still expired',
+    {
+      requires: ['chage', '>=4.14.0'],
+      knownBug: finding('success-lost-in-power-cut', '*', { symptom: { message: "alice's expiry" } }),
+    },
     async ({ client }) => {
       await makeDisk(client);
 
-      expect(await cutPowerAfter(client, `usermod --prefix ${ROOT} -L alice; echo $?`)).toBe('0\n');
+      expect(await cutPowerAfter(client, `chage --prefix ${ROOT} -E 1 alice; echo $?`)).toBe('0\n');
 
       const accounts = await client.accounts({ root: ROOT });
-      expect(accounts.shadow('alice')?.password, "alice's password").toMatch(/^!/);
+      expect(accounts.shadow('alice')?.expire, "alice's expiry").toBe(1);
     },
   );
 });
