@@ -149,12 +149,12 @@ test.for(['-s', '--sort'])(
   'grpck %s orders group by GID, and gshadow like it',
   { tier: 1 },
   async (option, { client }) => {
-    await client.fs.write('/tmp/group', 'high:x:4294967294:\nmiddle:x:10:root\nlow:x:9:\n');
-    await client.fs.write('/tmp/gshadow', 'middle:!::root\nhigh:!::\nlow:!::\n');
+    await client.fs.write('/srv/group', 'high:x:4294967294:\nmiddle:x:10:root\nlow:x:9:\n');
+    await client.fs.write('/srv/gshadow', 'middle:!::root\nhigh:!::\nlow:!::\n');
 
-    await client.grpck(option, '/tmp/group', '/tmp/gshadow');
+    await client.grpck(option, '/srv/group', '/srv/gshadow');
 
-    expect(await client.fs.read('/tmp/group')).toBe('low:x:9:\nmiddle:x:10:root\nhigh:x:4294967294:\n');
-    expect(await client.fs.read('/tmp/gshadow')).toBe('low:!::\nmiddle:!::root\nhigh:!::\n');
+    expect(await client.fs.read('/srv/group')).toBe('low:x:9:\nmiddle:x:10:root\nhigh:x:4294967294:\n');
+    expect(await client.fs.read('/srv/gshadow')).toBe('low:!::\nmiddle:!::root\nhigh:!::\n');
   },
 );

@@ -117,11 +117,11 @@ describe('pwck: sorting', { tier: 1 }, () => {
     { tier: 2 },
     async ({ client }) => {
       const [low, middle, high] = ['low:x:9:0::/:', 'middle:x:10:0::/:', 'high:x:4294967294:0::/:'];
-      await client.fs.write('/tmp/passwd', [high, middle, low, '+::::::', ''].join('\n'));
+      await client.fs.write('/srv/passwd', [high, middle, low, '+::::::', ''].join('\n'));
 
-      await client.pwck('--sort', '/tmp/passwd');
+      await client.pwck('--sort', '/srv/passwd');
 
-      expect(await client.fs.read('/tmp/passwd')).toBe([low, middle, high, '+::::::', ''].join('\n'));
+      expect(await client.fs.read('/srv/passwd')).toBe([low, middle, high, '+::::::', ''].join('\n'));
     },
   );
 });
