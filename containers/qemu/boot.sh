@@ -14,7 +14,7 @@ depmod "$release"
 mkdir -p /vm/initramfs/dev /vm/initramfs/root
 cd /vm/initramfs
 modprobe --set-version "$release" --show-depends --all \
-  virtio_blk virtio_net virtio-rng loop crc32c_generic btrfs nf_tables sch_netem |
+  virtio_pci virtio_console virtio_blk virtio_net virtio-rng loop crc32c_generic btrfs nf_tables sch_netem |
   awk '$1 == "insmod" && !seen[$2]++ { print $2 }' |
   while read -r path; do
     name=$(basename "$path" .xz)
