@@ -29,8 +29,8 @@ const SHELL_FILE = /^\/proc\/\d+\/(\w+)$/;
 const SCHEDULING_FIELDS = [16, 37, 38];
 // The kernel adds these IPv6 addresses and routes by itself, a moment after an interface comes up.
 const AUTOMATIC_IPV6 = /^(fe80|ff0)/;
-// A login or another container makes these keyrings.
-const AUTOMATIC_KEYRING = / keyring +_/;
+// A login or another container makes these keyrings, and the kernel lists those of users in .user_reg.
+const AUTOMATIC_KEYRING = / keyring +(_|\.user_reg:)/;
 
 /** Reads lines of the form `SOURCE:TEXT`, as `grep ''` prints them for several files. */
 export function parseReading(output: string): KernelReading {
