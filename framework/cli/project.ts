@@ -22,7 +22,7 @@ const SETTINGS = record(
       .record(z.string().regex(/^[\w.-]+$/), z.string(LINK).includes('{id}', LINK), {
         error: ({ code, input }) =>
           code === 'invalid_key'
-            ? `shadowTest.trackers: the name "${String(input)}" may hold only letters, digits, ".", "_" and "-".`
+            ? `shadowTest.trackers: the name ${JSON.stringify(input)} may hold only letters, digits, ".", "_" and "-".`
             : 'shadowTest.trackers must map names to link templates.',
       })
       .default({}),

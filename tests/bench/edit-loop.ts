@@ -9,8 +9,7 @@ import { outlineOf } from '../../framework/source/impact/c-outline.ts';
 import { isCompiled, readSourceTree } from '../../framework/source/tree.ts';
 import { root } from '../../scripts/compile.js';
 import { shadowSource } from '../harness/support/shadow-source.ts';
-import type { Bench, Figures } from './measurements.ts';
-import { median, npmTest } from './timing.ts';
+import { type Bench, type Figures, median, npmTest } from './timing.ts';
 
 const PLANTED_FAULTS = 30;
 const SEED = 1;

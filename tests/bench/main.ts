@@ -9,7 +9,8 @@ import { findEngine } from '../../framework/engine/engine.ts';
 import { ensureImage } from '../../framework/images/image.ts';
 import { messageOf } from '../../framework/common/errors.ts';
 import { openCompiledRunScope } from '../harness/support/run-scope.ts';
-import { type Figures, MEASUREMENTS } from './measurements.ts';
+import { MEASUREMENTS } from './measurements.ts';
+import type { Figures } from './timing.ts';
 
 const USAGE = `Usage: npm run bench -- [--json FILE] [--only ${Object.keys(MEASUREMENTS).join(',')}]`;
 

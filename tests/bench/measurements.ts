@@ -3,29 +3,17 @@ import { join } from 'node:path';
 
 import { execa } from 'execa';
 
-import type { Container } from '../../framework/engine/container.ts';
 import { runStep } from '../../framework/source/run-step.ts';
 import { root } from '../../scripts/compile.js';
 import { shadowSource } from '../harness/support/shadow-source.ts';
 import { editLoop, plantedFaults } from './edit-loop.ts';
-import { alternate, npmTest, period, type TimedRun } from './timing.ts';
+import { alternate, type Bench, type Figures, npmTest, period, type TimedRun } from './timing.ts';
 import { againstFirstRelease, processorTime } from './whole-suite.ts';
 
 const REFERENCE = 'tests/bench/suites/reference.test.ts';
 const ROUND_TESTS = 150;
 // The first tests of a run also start its host, and warm up Node.
 const WARM_UP_TESTS = 20;
-
-/** What the measurements work with. */
-export interface Bench {
-  /** A folder that is removed afterwards. */
-  scratch: string;
-  /** Starts a container of the default image, with nothing of the harness in it. */
-  bareContainer: () => Promise<Container>;
-}
-
-/** Ratios, and the figures that they come from. */
-export type Figures = Record<string, number>;
 
 function reference({ scratch }: Bench, count: number, args: string[] = [], env = {}): Promise<TimedRun> {
   return npmTest(scratch, [REFERENCE, ...args], { BENCH_TESTS: String(count), ...env });

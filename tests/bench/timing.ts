@@ -2,10 +2,22 @@ import { join } from 'node:path';
 
 import { execa } from 'execa';
 
+import type { Container } from '../../framework/engine/container.ts';
 import { mergeRuns } from '../../framework/reports/merge.ts';
 import type { TestResult } from '../../framework/reports/result.ts';
 import { latestRun } from '../../framework/reports/run-file.ts';
 import { root } from '../../scripts/compile.js';
+
+/** What the measurements work with. */
+export interface Bench {
+  /** A folder that is removed afterwards. */
+  scratch: string;
+  /** Starts a container of the default image, with nothing of the harness in it. */
+  bareContainer: () => Promise<Container>;
+}
+
+/** Ratios, and the figures that they come from. */
+export type Figures = Record<string, number>;
 
 /** A timed run of `npm test`. */
 export interface TimedRun {

@@ -5,8 +5,7 @@ import { join } from 'node:path';
 import { execa } from 'execa';
 
 import { root } from '../../scripts/compile.js';
-import type { Bench, Figures } from './measurements.ts';
-import { npmTest } from './timing.ts';
+import { type Bench, type Figures, npmTest } from './timing.ts';
 
 const FIRST_RELEASE = 'cda21eaff6ce693f259b9712d1afbaa81afb05df';
 

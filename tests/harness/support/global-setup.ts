@@ -12,7 +12,9 @@ export default async function setUp() {
     const engine = await findEngine(scope);
     process.env['DOCKER_HOST'] ||= formatEndpoint(engine.endpoint);
     const debian = { name: 'debian', folder: imageFolder('debian') };
-    const progress = (text: string, detail: boolean) => void (detail || console.log(text));
+    const progress = (text: string, detail: boolean) => {
+      if (!detail) console.log(text);
+    };
     process.env['HARNESS_IMAGE'] = await ensureImage(engine, debian, progress);
     await ensureResident(engine, scope.id, progress);
   } catch (error) {

@@ -31,7 +31,7 @@ test.for([
 test("a failure's command line selects that test alone, whatever its name holds", () => {
   const args = splitArguments(['--distro=debian,debian:12', '--privileged', '--verbose']);
   const rerun = rerunCommand(args, toSettings(args), '.');
-  const title = fc.string({ unit: fc.constantFrom(...'ab >\'"$\\([.|\n2)'), minLength: 1 });
+  const title = fc.string({ unit: fc.constantFrom(...'ab >\'"$\\([.|\n2)'.split('')), minLength: 1 });
   fc.assert(
     fc.property(fc.array(title, { minLength: 1, maxLength: 3 }), (titles) => {
       const line = rerun({ file: 'a.test.ts', titles, distro: 'debian:12' } as unknown as TestResult);
