@@ -21,8 +21,8 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - name: Get shadow's source
-        run: docker run --rm --volume "$PWD:/work" debian:13 sh -c
-          'apt-get update && apt-get install --yes xz-utils && sh /work/tests/harness/stand-ins/busybox/fetch-source.sh /work/.scratch/shadow'
+        run: docker run --rm --volume "$PWD:/repo" debian:13 sh -c
+          'apt-get update && apt-get install --yes xz-utils && sh /repo/tests/harness/stand-ins/busybox/fetch-source.sh /repo/.scratch/shadow'
       - uses: ./
         with:
           source: .scratch/shadow

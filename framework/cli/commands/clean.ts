@@ -3,7 +3,7 @@ import { cleanEngine, listImages } from '../../images/maintenance.ts';
 import { openRunScope } from '../../engine/clean-up/run-scope.ts';
 import { clearDisks, diskCacheFolder } from '../../providers/qemu/disk-cache.ts';
 import { cleanIncus } from '../../providers/incus/maintenance.ts';
-import { clearRootArchives } from '../../providers/shared/root-archive.ts';
+import { clearRootArchives } from '../../providers/disposable/root-archive.ts';
 import { buildCacheFolder, clearBuildCache } from '../../source/cache.ts';
 import { EXIT } from '../exit-status.ts';
 

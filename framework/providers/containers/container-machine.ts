@@ -2,8 +2,8 @@ import { type ContainerSpec, startContainer } from '../../engine/container.ts';
 import type { EngineInfo } from '../../engine/engine-info.ts';
 import type { Overlay } from '../../source/overlay.ts';
 import type { Machine } from '../machine.ts';
-import { connectMachine } from '../shared/exec-machine.ts';
-import { loadSsh } from '../shared/stream-login.ts';
+import { connectMachine } from '../disposable/exec-machine.ts';
+import { loadSsh } from '../disposable/stream-login.ts';
 
 /** A container to log in to. */
 export interface MachineSpec extends ContainerSpec {

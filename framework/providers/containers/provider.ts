@@ -1,7 +1,7 @@
 import type { UndoStack } from '../../common/undo-stack.ts';
 import { createNetwork } from '../../engine/network.ts';
 import type { PreparedImage } from '../provider.ts';
-import { ImageProvider, type StartHost } from '../shared/image-provider.ts';
+import { ImageProvider, type StartHost } from '../disposable/image-provider.ts';
 import { startContainerMachine } from './container-machine.ts';
 
 /** Hosts that are containers on Docker or Podman. */

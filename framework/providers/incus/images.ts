@@ -11,7 +11,7 @@ import { type IncusClient, Upload } from '../../engine/incus/client.ts';
 import { withBuildLock } from '../../images/build-lock.ts';
 import type { Progress } from '../../images/progress.ts';
 import { packFiles } from '../../source/archive.ts';
-import type { BuiltImage } from '../shared/root-archive.ts';
+import type { BuiltImage } from '../disposable/root-archive.ts';
 import type { InstanceType } from './server.ts';
 
 const SOURCE_KEY = 'shadow-test.source';

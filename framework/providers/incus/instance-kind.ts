@@ -1,5 +1,5 @@
 import type { Progress } from '../../images/progress.ts';
-import type { BuiltImage } from '../shared/root-archive.ts';
+import type { BuiltImage } from '../disposable/root-archive.ts';
 import type { WantedHost } from '../provider.ts';
 import type { ImageRecipe } from './images.ts';
 import type { InstanceType } from './server.ts';

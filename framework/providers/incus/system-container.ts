@@ -2,7 +2,7 @@ import { digest } from '../../common/digest.ts';
 import { loadScript } from '../../common/script.ts';
 import { STATE_DIR } from '../../engine/container.ts';
 import { MEMORY_LIMIT, PROCESS_LIMIT } from '../../engine/limits.ts';
-import { imageIdOf, rootArchiveOf } from '../shared/root-archive.ts';
+import { imageIdOf, rootArchiveOf } from '../disposable/root-archive.ts';
 import type { InstanceKind, InstanceSpec } from './instance-kind.ts';
 
 const INIT = '/.shadow-test-init';

@@ -11,8 +11,8 @@ import { startContainer } from '../../engine/container.ts';
 import { imageFolder } from '../../images/distro.ts';
 import { ensureImage } from '../../images/image.ts';
 import { buildCacheFolder } from '../../source/cache.ts';
-import { ensureGuestImage, KERNEL_FLAGS, setUpCommand } from '../shared/guest.ts';
-import { type BuiltImage, imageIdOf } from '../shared/root-archive.ts';
+import { ensureGuestImage, KERNEL_FLAGS, setUpCommand } from '../disposable/guest.ts';
+import { type BuiltImage, imageIdOf } from '../disposable/root-archive.ts';
 import type { InstanceKind } from './instance-kind.ts';
 
 const MAKE_DISK = ['sh', '/usr/share/shadow-test/vm/make-uefi-disk.sh', KERNEL_FLAGS];

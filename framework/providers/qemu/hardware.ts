@@ -1,4 +1,4 @@
-import { KERNEL_FLAGS } from '../shared/guest.ts';
+import { KERNEL_FLAGS } from '../disposable/guest.ts';
 import type { Qemu } from './qemu.ts';
 
 /** The sockets that QEMU inherits, in the order of their file descriptors. None has a name or a port. */

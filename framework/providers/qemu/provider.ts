@@ -1,5 +1,5 @@
 import type { PreparedImage, WantedHost } from '../provider.ts';
-import { ImageProvider, type StartHost } from '../shared/image-provider.ts';
+import { ImageProvider, type StartHost } from '../disposable/image-provider.ts';
 import { Hub } from './hub.ts';
 import { startQemuMachine } from './qemu-machine.ts';
 import { findQemu, type Qemu } from './qemu.ts';
