@@ -207,10 +207,10 @@ export class HostPool {
   }
 
   async #reportMissingLogs({ hosts }: HostSet): Promise<void> {
-    for (const { slot, syslogFault } of hosts) {
+    for (const { slot, syslogFault, runsOnDistro } of hosts) {
       if (syslogFault === null) continue;
-      // Every host of one image has the same fault.
-      const key = `${this.distro} ${JSON.stringify(slot.spec.image)} keeps no log`;
+      // The distro's image and the layers on it have the same fault.
+      const key = `${this.distro} ${runsOnDistro || JSON.stringify(slot.spec.image)} keeps no log`;
       if (!(await this.broker.call('claim', key))) continue;
       const text = `${slot.name} keeps no log, so the tests that require syslog are skipped: ${syslogFault}`;
       this.tell({ type: 'notice', distro: this.distro, text });
