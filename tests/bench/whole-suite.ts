@@ -9,6 +9,9 @@ import { type Bench, type Figures, npmTest } from './timing.ts';
 
 const FIRST_RELEASE = 'cda21eaff6ce693f259b9712d1afbaa81afb05df';
 
+// Two of its tests excuse a crash without naming it, which no longer passes.
+const COMPARABLE_TESTS = '^(?!.*--prefix finds -[gG] 6003)';
+
 // Containers are no children of this process, so only the whole machine's count has their time.
 function busyMs(): number {
   return cpus().reduce((sum, { times }) => sum + times.user + times.nice + times.sys + times.irq, 0);
@@ -41,7 +44,7 @@ export async function againstFirstRelease({ scratch }: Bench): Promise<Figures> 
     const run = (...args: string[]) =>
       execa('node', [join(framework, 'bin/shadow-test.js'), ...args], { cwd });
     await run('--tier=0');
-    return (await run()).durationMs;
+    return (await run('-t', COMPARABLE_TESTS)).durationMs;
   };
   const [releaseMs, nowMs] = [await time(release, release), await time(root, suite)];
   return { overFirstRelease: nowMs / releaseMs, releaseMs, nowMs };
