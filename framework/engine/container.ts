@@ -3,6 +3,7 @@ import type { Duplex, Readable } from 'node:stream';
 import type Dockerode from 'dockerode';
 import { Date } from '../common/clock.ts';
 import { InfrastructureError } from '../common/errors.ts';
+import { createBeforeCleanUp } from './clean-up/run-folder.ts';
 import { clientFor, engineFailure, engineMessage, within } from './client.ts';
 import { containerOptions } from './container-options.ts';
 import type { ContainerSpec } from './container-options.ts';
@@ -67,7 +68,7 @@ export async function startContainer(engine: EngineInfo, spec: ContainerSpec): P
     const tried = { ...refused };
     try {
       const options = containerOptions(spec, ulimitsFor(engine, tried.ulimits), !tried.cgroupLimits);
-      return await within(START_TIMEOUT_MS, launch(docker, options, spec.network));
+      return await within(START_TIMEOUT_MS, launch(docker, engine.runDir, options, spec.network));
     } catch (error) {
       const message = engineFailure(error);
       if (!tried.ulimits && refusesUlimits(message)) refused.ulimits = true;
@@ -82,11 +83,12 @@ export async function startContainer(engine: EngineInfo, spec: ContainerSpec): P
 
 async function launch(
   docker: Dockerode,
+  runDir: string,
   options: Dockerode.ContainerCreateOptions,
   network: Network | undefined,
 ): Promise<Container> {
   const since = Math.floor(Date.now() / 1000);
-  const created = await docker.createContainer(options);
+  const created = await createBeforeCleanUp(runDir, () => docker.createContainer(options));
   const { id } = created;
   // The container's first process ends when this connection closes, which it does when this process dies.
   let attachedStdin: Socket | undefined;

@@ -12,6 +12,7 @@ import { runSections } from './sections.ts';
 import type { FileChanges } from './snapshot.ts';
 
 const KILL_LIMIT_MS = 5000;
+const SETTLE_LIMIT_MS = 250;
 const LIST_MOUNTS = 'cat /proc/self/mounts';
 
 /** What a test left behind. */
@@ -35,6 +36,8 @@ export class Baseline {
   readonly #remote: Remote;
   #kernel: KernelBaseline;
   readonly #processes: Map<string, ProcessInfo>;
+  // Those that stayed runnable through the last scan. They have work of their own, and are not waited for.
+  #busy: ReadonlySet<string> = new Set();
 
   private constructor(
     remote: Remote,
@@ -63,13 +66,14 @@ export class Baseline {
 
   /** Kills the processes that a test left, and then finds what it changed. */
   async scan(): Promise<Leftovers> {
-    const deadline = Date.now() + KILL_LIMIT_MS;
+    const [settled, deadline] = [Date.now() + SETTLE_LIMIT_MS, Date.now() + KILL_LIMIT_MS];
     for (let brief = true; ; brief = false) {
       const output = await this.files.way.scanHost(this.files.scanRequest, this.#kernel.sources, brief);
       const running = await foreignProcesses(this.#remote, output.processes);
       const strays = running.filter(({ key }) => !this.#processes.has(key));
       if (strays.length === 0) {
         if (brief && this.files.needsFullScan(output)) continue;
+        if (await this.#mayBeStopping(running, settled)) continue;
         const kernel = parseReading(decode(output.kernel));
         const damage = this.#findLostProcess(running, output.processes) ?? this.#kernel.findDamage(kernel);
         return { ...this.files.compare(output), kernel, damage };
@@ -113,6 +117,18 @@ export class Baseline {
         throw new UnrestorableError(`no service made the socket ${path} again`);
     }
     await this.files.accept(after.changes);
+  }
+
+  // A daemon that the test has killed or stopped shows that only once it has had its turn on a processor.
+  async #mayBeStopping(running: readonly ProcessInfo[], limit: number): Promise<boolean> {
+    // sshd is runnable because it has just passed the scan on.
+    const { parentPid: sshd } = await this.#remote.service.current();
+    const runnable = running
+      .filter(({ isRunnable, pid }) => isRunnable && pid !== sshd)
+      .map(({ key }) => key);
+    if (Date.now() < limit && runnable.some((key) => !this.#busy.has(key))) return true;
+    this.#busy = new Set(runnable);
+    return false;
   }
 
   async #expectRestartedProcesses(): Promise<void> {

@@ -10,6 +10,8 @@ export interface ProcessInfo {
   readonly session: number;
   /** Whether it has ended, and only waits for its parent to notice. */
   readonly isZombie: boolean;
+  /** Whether it is running or waits for a processor, as one does that has just been sent a signal. */
+  readonly isRunnable: boolean;
   /** Its ID and start time, which together never come twice. */
   readonly key: string;
 }
@@ -41,6 +43,7 @@ export function parseProcesses(text: string, sshdPid: number): ProcessInfo[] {
     parentPid: Number(parentPid),
     session: Number(session),
     isZombie: state === 'Z',
+    isRunnable: state === 'R',
     key: `${pid}@${started}`,
   }));
   const channels = new Set(all.filter(({ parentPid }) => parentPid === sshdPid).map(({ pid }) => pid));

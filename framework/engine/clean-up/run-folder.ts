@@ -82,7 +82,21 @@ export function closingSignal(dir: string): AbortSignal {
   return controllerOf(dir).signal;
 }
 
-/** Stops the work that this process does for the run. */
-export function beginClosing(dir: string): void {
+const creations = new Map<string, Promise<unknown>>();
+
+/** Asks the engine to create something, unless the run is ending. The run's clean-up waits for the answer. */
+export function createBeforeCleanUp<Made>(dir: string, create: () => Promise<Made>): Promise<Made> {
+  closingSignal(dir).throwIfAborted();
+  const creation = create();
+  creations.set(
+    dir,
+    Promise.allSettled([creations.get(dir), creation]).then(() => {}),
+  );
+  return creation;
+}
+
+/** Stops the work that this process does for the run. It resolves once nothing is being created any more. */
+export async function beginClosing(dir: string): Promise<void> {
   controllerOf(dir).abort(new Error('the run is ending'));
+  await creations.get(dir);
 }

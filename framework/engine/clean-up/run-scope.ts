@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import type { Socket } from 'node:net';
 import { fileURLToPath } from 'node:url';
+import { sleep } from '../../common/clock.ts';
 import { InfrastructureError, messageOf } from '../../common/errors.ts';
 import { ownerLabels } from './labels.ts';
 import { beginClosing, createRunFolder, noteForCleanUp } from './run-folder.ts';
@@ -19,6 +20,8 @@ export interface RunScope {
 // The janitor is a shell that waits on a pipe from this process. A run that has cleaned up sends it a line, and
 // it exits. If the pipe closes without one, the run has died, and the shell starts janitor.ts to clean up.
 const JANITOR = 'read -r _ || exec "$@"';
+
+const CREATION_WAIT_MS = 10_000;
 
 const openFolders = new Set<string>();
 
@@ -45,7 +48,8 @@ export function openRunScope(): RunScope {
 
   async function close(): Promise<void> {
     openFolders.delete(dir);
-    beginClosing(dir);
+    // A container that the engine finishes after the clean-up has looked would stay.
+    await Promise.race([beginClosing(dir), sleep(CREATION_WAIT_MS, null, { ref: false })]);
     const { cleanUpDeadRuns, cleanUpRun } = await import('./clean-up.ts');
     await Promise.all([cleanUpRun(dir), cleanUpDeadRuns()]);
     janitor.ref();
