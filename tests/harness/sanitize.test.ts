@@ -53,7 +53,7 @@ describe('a tree with a heap overflow in groupadd and a signed overflow in chage
 
   beforeAll(async () => {
     cpSync(await shadowSource(), tree, { recursive: true });
-    plant(tree, 'src/groupadd.c', '\tprocess_root_flag (', LEAK);
+    plant(tree, 'src/groupadd.c', '\tprocess_root_flag', LEAK);
     heap = plant(tree, 'src/groupadd.c', '\tgrp_update ();', HEAP);
     signed = plant(tree, 'src/chage.c', '\tsanitize_env ();', SIGNED);
     run = await shadowTest(project, ['--sanitize', 'a.test.ts', `--source=${tree}`, '--gcov'], { env });

@@ -10,6 +10,8 @@ import {
 import { answerCue, failuresOf, type Running, SOON } from './support.ts';
 
 const LACKS_CGROUPS = await lacksCgroups();
+// These tests stall restore with an rm of their own, which the resident helper would not run.
+const THROUGH_SHELL = { env: { SHADOW_TEST_RESTORE: 'shell' } };
 
 async function containerAt(running: Running, cue: string) {
   await running.waitFor(`cue ${cue}.`);
@@ -28,7 +30,7 @@ const replacements = (output: string) => output.match(/(?<=Replacing the contain
 
 test('a killed container or sshd fails the test that it breaks, whatever that test expects', async () => {
   const project = createProject('faults');
-  const running = startShadowTest(project, ['lost', '-t', '^killed']);
+  const running = startShadowTest(project, ['lost', '-t', '^killed'], THROUGH_SHELL);
 
   for (const cue of ['kill', 'kill in restore', 'kill', 'kill', 'kill', 'kill when idle'])
     await (await containerAt(running, cue)).kill();
@@ -54,7 +56,7 @@ test('a killed container or sshd fails the test that it breaks, whatever that te
 });
 
 test.skipIf(LACKS_CGROUPS)('a paused container is named as the cause, and replaced', async () => {
-  const running = startShadowTest(createProject('faults'), ['lost', '-t', '^paused']);
+  const running = startShadowTest(createProject('faults'), ['lost', '-t', '^paused'], THROUGH_SHELL);
 
   for (const cue of ['pause', 'pause in restore']) await pause(await containerAt(running, cue));
 
@@ -66,8 +68,10 @@ test.skipIf(LACKS_CGROUPS)('a paused container is named as the cause, and replac
   expect(run).toMatchObject({ status: 3, leftovers: [] });
 });
 
-test('a destructive test harms itself at most', async () => {
-  const run = await shadowTest(createProject('faults'), ['destructive']);
+test.for(['resident', 'shell'])('a destructive test harms itself at most, by way of the %s', async (way) => {
+  const run = await shadowTest(createProject('faults'), ['destructive'], {
+    env: { SHADOW_TEST_RESTORE: way },
+  });
 
   expect(failuresOf(run), run.output).toEqual({
     'fills a file system': expect.stringContaining('No space left on device'),
@@ -81,7 +85,10 @@ test('a destructive test harms itself at most', async () => {
   expect(replacements(run.output), run.output).toEqual([
     '/usr/sbin/useradd was changed, and is not in the backup',
     'the process rsyslogd was left stopped',
-    ...(LACKS_CGROUPS ? [] : [expect.stringMatching(/^Could not scan the host: .*cannot fork/i)]),
+    // The helper needs no new process to find and end the others.
+    ...(LACKS_CGROUPS || way === 'resident'
+      ? []
+      : [expect.stringMatching(/^Could not scan the host: .*cannot fork/i)]),
   ]);
   expect(run).toMatchObject({ status: 1, leftovers: [] });
 });
