@@ -76,6 +76,7 @@ test('only marked processes, those left in our sessions and their descendants ar
     session,
     key: name,
     isZombie: name === 'zombie',
+    isRunnable: false,
   }));
 
   const own = selectOwn(all, new Set([10]), { sessions: new Set([20, 30]), known: new Set(['known']) });
