@@ -7,9 +7,11 @@ const ECHO = {
   command: [
     'sh',
     '-c',
-    'trap "rm /run/echo; exit" TERM; mkfifo /run/echo.in; cp /etc/echo /run/echo; read -r _ <>/run/echo.in',
+    `trap "rm /run/echo; exit" TERM; mkfifo /run/echo.in; cp /etc/echo /run/echo
+    echo $$ >/run/echo.pid; read -r _ <>/run/echo.in`,
   ],
-  ready: '[ -s /run/echo ]',
+  // Restore puts its files back before it starts, so only a living process shows that it is ready.
+  ready: `read -r pid </run/echo.pid && grep -q '^State:.S' "/proc/$pid/status"`,
 };
 
 const { test } = defineTopology({
