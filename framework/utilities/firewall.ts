@@ -34,9 +34,9 @@ const REMEDY = "A container needs nftables, and capabilities: ['NET_ADMIN'] in i
 /** A host's packet filter, in an nftables table of its own that goes when the test ends. It cuts open connections too. */
 export class Firewall {
   /** Packets that arrive. */
-  readonly inbound: FirewallChain = this.#chain('inbound');
+  readonly inbound: FirewallChain = chainOf((verdict, traffic) => this.#add('inbound', verdict, traffic));
   /** Packets that leave. */
-  readonly outbound: FirewallChain = this.#chain('outbound');
+  readonly outbound: FirewallChain = chainOf((verdict, traffic) => this.#add('outbound', verdict, traffic));
   readonly #host: Host;
   #table: Promise<string> | undefined;
 
@@ -58,14 +58,6 @@ export class Firewall {
     const { exitCode, stderr } = await this.#host.query(probe, [], { reject: false });
     if (exitCode === 0) return null;
     return `${this.#host.name} cannot filter packets (${stderr.trim().split('\n')[0]}). ${REMEDY}`;
-  }
-
-  #chain(direction: Direction): FirewallChain {
-    return {
-      accept: (traffic) => this.#add(direction, 'accept', traffic),
-      drop: (traffic) => this.#add(direction, 'drop', traffic),
-      reject: (traffic) => this.#add(direction, 'reject', traffic),
-    };
   }
 
   async #add(direction: Direction, verdict: Verdict, traffic: Traffic): Promise<void> {
@@ -143,4 +135,15 @@ export function checkTraffic(traffic: Traffic, subject: string = 'A firewall rul
     refuse(`takes the protocol tcp or udp, not ${JSON.stringify(protocol)}.`);
   if (host !== undefined && !/^[^-]/.test((typeof host === 'string' ? host : host?.host?.address) ?? ''))
     refuse('takes one role, name or IP address as its host.');
+}
+
+/** The chain that hands each of its rules to `add`. */
+export function chainOf(
+  add: (verdict: keyof FirewallChain, traffic: Traffic) => Promise<void>,
+): FirewallChain {
+  return {
+    accept: (traffic) => add('accept', traffic),
+    drop: (traffic) => add('drop', traffic),
+    reject: (traffic) => add('reject', traffic),
+  };
 }

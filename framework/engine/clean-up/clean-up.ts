@@ -3,7 +3,7 @@ import { rm } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { EngineInfo } from '../engine-info.ts';
-import { ownerIsDead, ownerLabels, runOf } from './labels.ts';
+import { type Labels, ownerIsDead, ownerLabels, runOf } from './labels.ts';
 import { removeLeftovers } from './leftovers.ts';
 import { answers } from '../ping.ts';
 import { endBuilds, endExecMonitors } from './podman-leftovers.ts';
@@ -42,7 +42,7 @@ async function clearEngine(engine: EngineInfo, runId: string): Promise<void> {
     ({ endpoint } = await startPodmanService(engine.runDir));
   if (engine.kind === 'podman') await endBuilds(endpoint, engine.runDir).catch(() => {});
   // What dead runs left is removed here too: the same request lists it, and no run's start is delayed.
-  await removeLeftovers(endpoint, (labels) => runOf(labels) === runId || ownerIsDead(labels));
+  await removeLeftovers(endpoint, leftBy(runId));
 }
 
 async function clearIncus(dir: string, runId: string): Promise<void> {
@@ -50,7 +50,12 @@ async function clearIncus(dir: string, runId: string): Promise<void> {
   const [endpoint] = readNotes(dir, 'incus');
   if (!endpoint) return;
   const { removeIncusLeftovers } = await import('../incus/leftovers.ts');
-  await removeIncusLeftovers(endpoint, (labels) => runOf(labels) === runId || ownerIsDead(labels));
+  await removeIncusLeftovers(endpoint, leftBy(runId));
+}
+
+/** Picks what this run owns, and what any dead run has left. */
+function leftBy(runId: string): (labels: Labels) => boolean {
+  return (labels) => runOf(labels) === runId || ownerIsDead(labels);
 }
 
 /** Cleans up after runs that died together with their janitor, as when a CI job is killed. */

@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 
 import { UsageError } from '../../common/errors.ts';
 import { loadScript } from '../../common/script.ts';
-import { addressesOf, checkTraffic, type FirewallChain, type Traffic } from '../firewall.ts';
+import { addressesOf, chainOf, checkTraffic, type FirewallChain, type Traffic } from '../firewall.ts';
 import type { Host } from '../host.ts';
 
 type Direction = 'inbound' | 'outbound';
@@ -17,9 +17,9 @@ const TIMEOUT_MS = 180_000;
  */
 export class Firewalld {
   /** Packets that arrive. */
-  readonly inbound: FirewallChain = this.#chain('inbound');
+  readonly inbound: FirewallChain = chainOf((verdict, traffic) => this.#add('inbound', verdict, traffic));
   /** Packets that leave. */
-  readonly outbound: FirewallChain = this.#chain('outbound');
+  readonly outbound: FirewallChain = chainOf((verdict, traffic) => this.#add('outbound', verdict, traffic));
   readonly #host: Host;
   readonly #rules = { inbound: new Set<string>(), outbound: new Set<string>() };
   #prefix: Promise<string> | undefined;
@@ -40,14 +40,6 @@ export class Firewalld {
   async whyUnavailable(): Promise<string | null> {
     const { exitCode } = await this.#host.query('command -v firewall-cmd', [], { reject: false });
     return exitCode === 0 ? null : `${this.#host.name} has no firewalld, as --provider=qemu's hosts have`;
-  }
-
-  #chain(direction: Direction): FirewallChain {
-    return {
-      accept: (traffic) => this.#add(direction, 'accept', traffic),
-      drop: (traffic) => this.#add(direction, 'drop', traffic),
-      reject: (traffic) => this.#add(direction, 'reject', traffic),
-    };
   }
 
   async #add(direction: Direction, verdict: Verdict, traffic: Traffic): Promise<void> {
