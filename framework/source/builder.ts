@@ -40,14 +40,19 @@ export interface BuilderSpec {
 const BAD_FLAG_STATUS = 64;
 const NO_RUNTIME_STATUS = 65;
 const TOOLS = [
+  'audit.c',
   'build.sh',
+  'calls.c',
   'counters.c',
   'counters.ld',
+  'failable.txt',
   'faults.c',
   'gcov.sh',
   'package.sh',
   'sanitizers.c',
   'static-libtool.sh',
+  'wrapper.c',
+  'wrappers.sh',
 ];
 
 /** The files that a builder gets besides the tree. */

@@ -1,5 +1,6 @@
 export type { Defaults } from './defaults.ts';
 export type { ExpectedChanges, ExpectedEntry, ExpectedFileChanges, SomeFields } from './expected-changes.ts';
+export type { FailingFunction, Functions, SentAuditRecord } from './functions.ts';
 export type { AuthenticationOptions, EditorOptions, FieldOptions, Interactive } from './interactive.ts';
 export type { NewPasswordOptions, SessionOptions, TerminalOptions } from './interactive.ts';
 export type { ShadowMatchers } from './matchers.ts';

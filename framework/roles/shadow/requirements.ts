@@ -69,6 +69,8 @@ export const SHADOW_REQUIREMENTS: Record<string, Requirement> = {
     '[ -f /etc/subuid ] && [ -f /etc/subgid ] && usermod --help 2>&1 | grep -q add-subuids',
     'the host keeps no subordinate IDs',
   ),
+  source: holds('[ -e /etc/shadow-test/wrappers ]', 'the programs are not built with --source'),
+  libaudit: holds('grep -q libaudit "$(command -v useradd)"', 'shadow is built without libaudit'),
   pam: usesPam('passwd', true),
   'no-pam': usesPam('passwd', false),
   pwquality: holds(QUALITY_MODULE, 'PAM has no password quality module'),

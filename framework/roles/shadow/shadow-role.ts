@@ -16,6 +16,7 @@ import { type Requirement, type RestoreHints, Role, type Software } from '../rol
 import { verifyPassword } from './crypt.ts';
 import { type Defaults, readDefaults } from './defaults.ts';
 import { converse } from './dialogue.ts';
+import { Functions } from './functions.ts';
 import { checkStrayChanges } from './guard.ts';
 import { installationOf } from './installation.ts';
 import { Interactive } from './interactive.ts';
@@ -51,6 +52,8 @@ export class ShadowRole extends Role {
   readonly useraddDefaults: ConfigFile;
   /** The programs that ask questions, answered on a real pty. */
   readonly interactive: Interactive;
+  /** Makes C functions fail in the programs of a source build, and shows their audit records. */
+  readonly functions: Functions;
   readonly #ran: Set<Program> = new Set();
   /** The commands seen so far by each `changes` that is under way. */
   readonly #watchers: Set<CommandResult[]> = new Set();
@@ -59,6 +62,7 @@ export class ShadowRole extends Role {
     super(host);
     this.loginDefs = loginDefsEditor(host);
     this.useraddDefaults = new ConfigFile(host, '/etc/default/useradd', USERADD_DEFAULTS_SYNTAX);
+    this.functions = new Functions(host);
     this.interactive = new Interactive((program, args, options, rules) =>
       this.#track(program, async () => converse(await host.terminal([program, ...args], options), rules)),
     );

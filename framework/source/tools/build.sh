@@ -78,6 +78,12 @@ if [ -n "$sanitizers" ]; then
   fi
 fi
 
+# These let a test make a function fail. static-libtool.sh links the wrappers.
+link_in calls
+link="$link -Wl,--start-group"
+# shellcheck disable=SC2046,SC2086 # make would split CC and CFLAGS too.
+[ -e ../wrappers.a ] || sh $tools/wrappers.sh $cc $(make_variable CFLAGS)
+
 # No test can run a program that is never installed, so those are not built.
 set -- -j"$(nproc)" --output-sync --no-print-directory "LIBTOOL=sh $tools/static-libtool.sh" noinst_PROGRAMS= \
   "CC=$compile" "CCLD=$link"

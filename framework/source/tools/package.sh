@@ -32,6 +32,7 @@ done
 if [ -e $recipe/useradd ] && [ ! -e /etc/default/useradd ]; then install -m 644 $recipe/useradd etc/default; fi
 sed -n 's/^#define PACKAGE_VERSION "\(.*\)"/\1/p' /build/tree/config.h > etc/shadow-test/shadow-version
 
+: > etc/shadow-test/wrappers
 if [ -e /build/sanitizers ]; then cp /build/sanitizers etc/shadow-test; fi
 
 # The empty log of faults.c.

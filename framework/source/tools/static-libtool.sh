@@ -15,6 +15,8 @@ for argument; do
 done
 case $mode:$output in
   link:*.la) ;;
+  # The wrappers and the libraries call each other, so build.sh has begun a group.
+  link:*) exec "$@" /build/wrappers.a -Wl,--end-group,@/build/wrappers.flags ;;
   *) exec "$@" ;;
 esac
 

@@ -1,0 +1,95 @@
+/*
+ * Linked into every program of a build. When a test has left a plan, the wrappers fail the calls that it
+ * names. The plan is read before main, so that no chroot or loss of privileges can hide it, and the program's
+ * notes go to the end of the same file. functions.ts writes and reads it.
+ */
+#define _GNU_SOURCE
+#include <errno.h>
+#include <fcntl.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define PLAN_PATH "/etc/shadow-test/calls"
+#define MOST_RULES 8
+/* Out of the way of the descriptors that the program opens or tests. */
+#define FIRST_FD 200
+
+static struct rule {
+	char function[64];
+	/* Which counted call fails, or 0 for each. */
+	long nth;
+	long result;
+	int error;
+	/* Which argument must equal `text`, from 1, or 0 to count every call. */
+	int argument;
+	char text[4096];
+	long calls;
+} rules[MOST_RULES];
+static int rule_count;
+static int notes = -1;
+
+void shadow_test_note(const char *format, ...)
+{
+	int saved_errno = errno;
+	va_list values;
+
+	va_start(values, format);
+	if (notes != -1)
+		vdprintf(notes, format, values);
+	va_end(values);
+	errno = saved_errno;
+}
+
+/* What the call is to return in place of running, or NULL. */
+const long *shadow_test_failure(const char *name, long first, long second, long third, long fourth)
+{
+	const long arguments[] = { 0, first, second, third, fourth };
+	const struct rule *failing = NULL;
+
+	for (struct rule *rule = rules; rule < rules + rule_count; rule++) {
+		const char *text = (const char *)arguments[rule->argument];
+
+		if (strcmp(rule->function, name) != 0 || (rule->argument && (!text || strcmp(text, rule->text) != 0)))
+			continue;
+		if (++rule->calls != rule->nth && rule->nth != 0)
+			continue;
+		shadow_test_note("failed\t%d%c", (int)(rule - rules), 0);
+		failing = rule;
+	}
+	if (!failing)
+		return NULL;
+	errno = failing->error;
+	return &failing->result;
+}
+
+static int read_rule(FILE *plan, struct rule *rule)
+{
+	int at = 0;
+
+	if (fscanf(plan, "fail %63s %ld %ld %d %d", rule->function, &rule->nth, &rule->result, &rule->error,
+		   &rule->argument) != 5 || getc(plan) != ' ')
+		return 0;
+	for (int byte; (byte = getc(plan)) > 0 && at < (int)sizeof(rule->text) - 1;)
+		rule->text[at++] = byte;
+	return rule->argument >= 0 && rule->argument <= 4;
+}
+
+__attribute__((constructor)) static void start(void)
+{
+	int saved_errno = errno, count = 0;
+	FILE *plan;
+
+	/* Without a plan, the program's heap stays as it would be. */
+	if (access(PLAN_PATH, F_OK) == 0 && (plan = fopen(PLAN_PATH, "a+"))) {
+		rewind(plan);
+		while (count < MOST_RULES && read_rule(plan, &rules[count]))
+			count++;
+		notes = fcntl(fileno(plan), F_DUPFD_CLOEXEC, FIRST_FD);
+		fclose(plan);
+		rule_count = count;
+	}
+	errno = saved_errno;
+}
