@@ -1,0 +1,155 @@
+import type { Argument, CommandOptions, CommandResult, ExpectedChanges } from 'shadow-test-framework';
+import type { FailingFunction, KnownBug, Program, SentAuditRecord } from 'shadow-test-framework';
+import { PROGRAM_NAMES, ShadowRole } from 'shadow-test-framework';
+import { test } from 'shadow-test-framework/topologies/client';
+import { describe, expect } from 'vitest';
+import { locksLeft } from './file-faults.ts';
+
+/** Stands for all the lines of the program's `--help`. */
+export const USAGE = Symbol('the usage text');
+
+/** A whole line. A text also stands for itself with `: ` and the system's reason added, as some releases do. */
+export type Line = string | RegExp | typeof USAGE;
+
+/** All that a command gives. What is left out must be 0 or empty. */
+export interface Report {
+  /** The exit status. */
+  status?: number;
+  /** The lines of standard output, or of the screen. */
+  stdout?: readonly Line[];
+  /** The lines of standard error. */
+  stderr?: readonly Line[];
+  /** The lines for syslog, apart from those of PAM's modules. Another program's line begins with its name. */
+  log?: readonly Line[];
+  /** The audit records, as in `ADD_GROUP add-group acct=band id=7000 success`. */
+  audit?: readonly Line[];
+  /** What changes in the account files. */
+  changes?: ExpectedChanges;
+  /** The lock files that the command leaves in /etc, such as `passwd.lock`. */
+  locksLeft?: readonly string[];
+}
+
+/** One command, its circumstances and all that it must give. */
+export interface Case extends Report {
+  /** The test's name. */
+  name: string;
+  /** Prepares the host. */
+  given?: (client: ShadowRole) => Promise<unknown>;
+  /** The program's arguments. */
+  args?: readonly Argument[];
+  /** Its input, user or environment. */
+  options?: CommandOptions;
+  /** Runs the program some other way, such as on a terminal. */
+  run?: (client: ShadowRole) => Promise<CommandResult>;
+  /** The C functions that fail meanwhile. */
+  failing?: string | FailingFunction | readonly (string | FailingFunction)[];
+  /** The tree whose account files `changes` is about. */
+  root?: string;
+  /** Checks the other effects. */
+  also?: (client: ShadowRole) => Promise<unknown>;
+  /** What differs on a host that meets a requirement, such as `'>=4.19.0'` or `'no-pam'`. A later one wins. */
+  where?: Readonly<Record<string, Report>>;
+  /** As a test's option. */
+  requires?: string | readonly string[];
+  /** As a test's option. */
+  knownBug?: KnownBug | readonly KnownBug[];
+}
+
+/**
+ * Makes a test of each case. What `common` has, a case need not repeat, and its `given` runs first.
+ * Distros patch their messages and older releases word many differently, so these need a recent source build.
+ */
+export function describeReports(
+  program: Program,
+  title: string,
+  common: Omit<Case, 'name' | 'where'>,
+  cases: readonly Case[],
+): void {
+  const requires = ['source', '>=4.17.0', program, 'syslog', ...[common.requires ?? []].flat()];
+  describe(`${program} ${title}`, { tier: 2, requires }, () => {
+    for (const { name, given, requires: own, knownBug = common.knownBug, ...rest } of cases) {
+      test(name, { ...(own && { requires: own }), ...(knownBug && { knownBug }) }, async ({ client }) => {
+        await common.given?.(client);
+        await given?.(client);
+        await check(client, program, { ...common, ...rest });
+      });
+    }
+  });
+}
+
+async function check(client: ShadowRole, program: Program, given: Omit<Case, 'name'>): Promise<void> {
+  const { args = [], options, failing = [], root, also, where = {} } = given;
+  const { run = () => client[program](...args, { ...options, reject: false }) } = given;
+  const expected: Report = { ...given };
+  for (const [condition, report] of Object.entries(where))
+    if (await meets(client, condition)) Object.assign(expected, report);
+  const rules = [failing].flat().map((rule) => (typeof rule === 'string' ? { function: rule } : rule));
+
+  const [logBefore, locksBefore] = await Promise.all([client.syslog.lines(), locksLeft(client)]);
+  const { value, audit } = await client.functions.during(rules, () =>
+    client.attempt(() => run(client), { ...(root && { root }) }),
+  );
+  const [log, locks] = await Promise.all([client.syslog.lines(), locksLeft(client)]);
+
+  const found = {
+    stdout: linesOf(value.result.stdout),
+    stderr: linesOf(value.result.stderr),
+    log: log
+      .slice(logBefore.length)
+      .filter(({ program: tag, message }) => isShadows(tag) && !/^(pam_\w+\(|PAM )/.test(message))
+      .map(({ program: tag, pid, message }) => (tag === program && pid ? message : `${tag}: ${message}`)),
+    audit: audit.map(describeRecord),
+  };
+  if (expected.audit && !(await meets(client, 'libaudit'))) expected.audit = [];
+  const wanted: Record<string, unknown> = {};
+  for (const part of ['stdout', 'stderr', 'log', 'audit'] as const)
+    wanted[part] = inTermsOf(found[part], await withUsage(client, program, expected[part] ?? []));
+  expect({
+    status: value.result.exitCode,
+    ...found,
+    locksLeft: locks.filter((lock) => !locksBefore.includes(lock)).sort(),
+  }).toEqual({ status: expected.status ?? 0, ...wanted, locksLeft: (expected.locksLeft ?? []).toSorted() });
+  expect(locks, 'the locks of other processes').toEqual(expect.arrayContaining(locksBefore));
+  expect(value.changes).toChangeOnly(expected.changes ?? {});
+  await also?.(client);
+}
+
+function meets(client: ShadowRole, condition: string): Promise<boolean> {
+  const requirement = ShadowRole.requirements[condition];
+  if (!requirement) return client.satisfies(condition);
+  return client.host.once(`meets ${condition}`, async () => (await requirement(client)) === null);
+}
+
+function isShadows(tag: string): boolean {
+  return [...PROGRAM_NAMES, 'shadow', 'libshadow', ''].includes(tag);
+}
+
+function linesOf(text: string): string[] {
+  return text === '' ? [] : text.replace(/\r?\n$/, '').split(/\r?\n/);
+}
+
+function describeRecord({ type, operation, name, id, success }: SentAuditRecord): string {
+  const parts = [type, operation, name !== null && `acct=${name}`, id !== null && `id=${id}`];
+  return [...parts.filter(Boolean), success ? 'success' : 'failure'].join(' ');
+}
+
+async function withUsage(client: ShadowRole, program: Program, lines: readonly Line[]) {
+  if (!lines.includes(USAGE)) return lines as readonly (string | RegExp)[];
+  const help = await client[program]('--help', { reject: false });
+  const usage = linesOf(help.stdout || help.stderr);
+  expect(usage.join('\n'), 'the usage text').toMatch(/usage/i);
+  return lines.flatMap((line) => (line === USAGE ? usage : line));
+}
+
+// An expectation that holds is replaced by its line, so that the diff shows only what is wrong.
+function inTermsOf(found: readonly string[], lines: readonly (string | RegExp)[]): (string | RegExp)[] {
+  return lines.map((line, at) => {
+    const actual = found[at];
+    if (actual === undefined) return line;
+    const holds =
+      typeof line === 'string'
+        ? actual.trimEnd() === line.trimEnd() || (line !== '' && actual.startsWith(`${line}: `))
+        : line.test(actual);
+    return holds ? actual : line;
+  });
+}
