@@ -61,9 +61,9 @@ export interface Broker {
 
 /**
  * Serves the workers. It starts the engine and builds images only when one asks, and only once.
- * `standIn` gives the files to build in each round, in place of those of `--source`.
+ * `editedFiles` gives the files to build in each round, in place of those of `--source`.
  */
-export async function startBroker(settings: RunSettings, standIn?: () => SourceFiles): Promise<Broker> {
+export async function startBroker(settings: RunSettings, editedFiles?: () => SourceFiles): Promise<Broker> {
   // A mistake in the file is the user's to mend before anything starts.
   if (settings.hostsFile !== null)
     (await import('../providers/existing/hosts-file/hosts-file.ts')).readHostsFile(settings.hostsFile);
@@ -75,7 +75,7 @@ export async function startBroker(settings: RunSettings, standIn?: () => SourceF
     const key = repeatKey(event);
     if (key === null || claim(key)) listeners.onEvent(event);
   };
-  const supply = new ImageSupply(settings, scope, onEvent, standIn);
+  const supply = new ImageSupply(settings, scope, onEvent, editedFiles);
   let debugging: Promise<void> = Promise.resolve();
   const methods: BrokerMethods = {
     image: (distro, request) => supply.image(distro, request),

@@ -18,7 +18,7 @@ export class ImageSupply {
   readonly #settings: RunSettings;
   readonly #scope: RunScope;
   readonly #onEvent: (event: RunEvent) => void;
-  readonly #standIn: (() => SourceFiles) | undefined;
+  readonly #editedFiles: (() => SourceFiles) | undefined;
   readonly #images = new Map<string, Promise<PreparedImage>>();
   readonly #enginesByType = new Map<string, Promise<EngineInfo>>();
   readonly #treeBuilders = new Map<string, TreeBuilder>();
@@ -29,9 +29,9 @@ export class ImageSupply {
     settings: RunSettings,
     scope: RunScope,
     onEvent: (event: RunEvent) => void,
-    standIn?: () => SourceFiles,
+    editedFiles?: () => SourceFiles,
   ) {
-    this.#standIn = standIn;
+    this.#editedFiles = editedFiles;
     this.#settings = settings;
     this.#scope = scope;
     this.#onEvent = onEvent;
@@ -141,7 +141,7 @@ export class ImageSupply {
       const { source } = this.#settings;
       if (source === null) return { ...plain, image };
       const { TreeBuilder } = await import('../source/build.ts');
-      const wanted = { ...this.#settings, source, runId: plain.runId, standIn: this.#standIn };
+      const wanted = { ...this.#settings, source, runId: plain.runId, editedFiles: this.#editedFiles };
       const builder = this.#treeBuilders.get(label) ?? new TreeBuilder(engine, distro, wanted, progress);
       this.#treeBuilders.set(label, builder);
       const build = await builder.build(image);

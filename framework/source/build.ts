@@ -31,7 +31,7 @@ export interface SourceRequest extends BuildOptions {
   /** Whether to keep the builder running for the next build. */
   watch: boolean;
   /** Gives the files to build in place of the tree's. The builder then keeps running too. */
-  standIn?: (() => SourceFiles) | undefined;
+  editedFiles?: (() => SourceFiles) | undefined;
   /** The run that the build belongs to. */
   runId: string;
 }
@@ -83,12 +83,12 @@ export class TreeBuilder {
 
   async #build(baseImage: string): Promise<SourceBuild> {
     const [engine, request, progress] = [this.#engine, this.#request, this.#progress];
-    const { source, revision, runId, configureFlags, sanitizers, standIn } = request;
-    const staysUp = request.watch || standIn !== undefined;
+    const { source, revision, runId, configureFlags, sanitizers, editedFiles } = request;
+    const staysUp = request.watch || editedFiles !== undefined;
     const commit = revision === null ? null : await commitOf(source, revision);
     const description = describeTree(source, commit);
     const files =
-      standIn?.() ??
+      editedFiles?.() ??
       (commit === null ? readSourceTree(source) : await readTreeAt(source, commit, readSourceTree(source)));
     const image = await ensureBuilderImage(engine, this.#distro, { image: baseImage, runId }, progress);
 
