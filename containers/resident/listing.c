@@ -1,15 +1,16 @@
 /* Lists files, one record for each path, with the fields that framework/restore/listing.ts reads. */
 #include "resident.h"
 
-#include <dirent.h>
 #include <fnmatch.h>
 
-#define BUCKETS 16384
+#define BUCKETS 4096
 #define LISTINGS 2
 
 /* The records that have been gathered and not handed over. Each ends with a NUL. */
 static struct text gathered;
 static struct text path;
+/* The names in each folder that the walk is in, one folder after the other. */
+static struct text names;
 
 static void append_number(unsigned long long number, unsigned base, int least_digits, char after)
 {
@@ -52,7 +53,9 @@ static int is_named(char kind, int count, const struct text *rules)
 	for (; count > 0; count--, rules++) {
 		const char *name = rules->bytes + 1;
 
-		if (rules->bytes[0] == kind && (kind == '~' ? fnmatch(name, path.bytes, 0) : strcmp(name, path.bytes)) == 0)
+		if (rules->bytes[0] != kind || strncmp(name, path.bytes, strcspn(name, "*?[\\")) != 0)
+			continue;
+		if ((kind == '~' ? fnmatch(name, path.bytes, 0) : strcmp(name, path.bytes)) == 0)
 			return 1;
 	}
 	return 0;
@@ -78,21 +81,22 @@ static int visit(int parent, const char *name, int count, const struct text *rul
 	if (!S_ISDIR(status.st_mode) || rules == NULL || is_named('~', count, rules))
 		return 0;
 
-	int fd = openat(parent, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
-	DIR *folder = fd < 0 ? NULL : fdopendir(fd);
-	if (folder == NULL)
+	size_t first = names.length;
+	int fd = openat(parent, name, O_PATH | O_DIRECTORY | O_NOFOLLOW);
+	if (fd < 0)
 		return unless_gone();
-	for (struct dirent *entry; result == 0 && (errno = 0, entry = readdir(folder)) != NULL; cut(&path, length)) {
-		if (strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0)
-			continue;
+	if (append_names(&names, fd, &path, &status) != 0)
+		result = unless_gone();
+	/* A deeper folder adds its names, which may move ours. */
+	for (size_t at = first; result == 0 && at < names.length; at += strlen(names.bytes + at) + 1) {
 		if (path.bytes[length - 1] != '/')
 			append(&path, "/", 1);
-		append(&path, entry->d_name, strlen(entry->d_name));
-		result = visit(fd, entry->d_name, count, rules);
+		append(&path, names.bytes + at, strlen(names.bytes + at));
+		result = visit(fd, names.bytes + at, count, rules);
+		cut(&path, length);
 	}
-	if (result == 0 && errno != 0)
-		result = unless_gone();
-	closedir(folder);
+	cut(&names, first);
+	close(fd);
 	return result;
 }
 

@@ -31,6 +31,9 @@ static const struct {
 	{ "time", set_time, 2 },
 	{ "tick", await_tick, 0 },
 	{ "syslog", send_to_syslog, 1 },
+	{ "read-log", read_log, 3 },
+	{ "no-faults", confirm_no_faults, 1 },
+	{ "counters", take_counters, 1 },
 	{ "attributes", dump_attributes, 0 },
 	{ "checksums", print_checksums, 0 },
 	{ "cat", print_files, 0 },
@@ -39,6 +42,7 @@ static const struct {
 	{ "read-files", read_files, 1 },
 	{ "exists", path_exists, 1 },
 	{ "stat", stat_path, 1 },
+	{ "list", list_folder, 1 },
 	{ "resolve", resolve_paths, 0 },
 	{ "put", put_file, 4 },
 };

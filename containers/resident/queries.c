@@ -111,6 +111,17 @@ int stat_path(int, struct text *args)
 	return 0;
 }
 
+/* list FOLDER */
+int list_folder(int, struct text *args)
+{
+	struct stat status;
+	int fd = open(args->bytes, O_PATH | O_DIRECTORY);
+	int result = fd >= 0 && fstat(fd, &status) == 0 && append_names(&answer, fd, args, &status) == 0 ? 0 : fail(args->bytes);
+
+	close(fd);
+	return result;
+}
+
 /* resolve PATH...: for paths in a folder that exists, whose last part is no link. */
 int resolve_paths(int count, struct text *args)
 {

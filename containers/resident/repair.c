@@ -3,15 +3,13 @@
 
 #include <dirent.h>
 #include <limits.h>
-#include <sys/socket.h>
-#include <sys/un.h>
+#include <sys/ioctl.h>
 #include <sys/xattr.h>
-#include <time.h>
 
-static int is_dots(const char *name)
-{
-	return strcmp(name, ".") == 0 || strcmp(name, "..") == 0;
-}
+/* From linux/fs.h, which musl lacks: the request for chattr's flags, and those that a user can set. */
+#define GET_FLAGS _IOR('f', 1, long)
+#define USER_FLAGS 0x038080ff
+#define LARGEST_REFILL 65536
 
 static int remove_at(int parent, const char *name)
 {
@@ -147,13 +145,44 @@ static int copy(struct text *from, struct text *to)
 	return utimensat(AT_FDCWD, to->bytes, times, AT_SYMLINK_NOFOLLOW) == 0 ? 0 : fail(to->bytes);
 }
 
-/* copy FROM TO...: as cp -a for each pair, where TO does not exist. */
+static int is_plain_file(const char *path, struct stat *status)
+{
+	return lstat(path, status) == 0 && S_ISREG(status->st_mode) && status->st_nlink == 1 && llistxattr(path, NULL, 0) == 0;
+}
+
+/* To fill a file again is several times faster than to make a new one. It takes one with nothing else to undo. */
+static int refill(const char *from, const char *to)
+{
+	static struct text content;
+	struct stat old, now;
+	int flags = 0;
+
+	cut(&content, 0);
+	if (!is_plain_file(from, &old) || !is_plain_file(to, &now) || old.st_size > LARGEST_REFILL ||
+	    append_file(&content, from) != 0)
+		return -1;
+	int fd = open(to, O_WRONLY | O_NOFOLLOW | O_NONBLOCK);
+	if (fd < 0)
+		return -1;
+	struct timespec times[] = { old.st_atim, old.st_mtim };
+	ioctl(fd, GET_FLAGS, &flags);
+	int is_done = !(flags & USER_FLAGS) && write_all(fd, content.bytes, content.length) == 0 &&
+		      (now.st_size <= old.st_size || ftruncate(fd, content.length) == 0) &&
+		      ((now.st_uid == old.st_uid && now.st_gid == old.st_gid) || fchown(fd, old.st_uid, old.st_gid) == 0) &&
+		      fchmod(fd, old.st_mode & 07777) == 0 && futimens(fd, times) == 0;
+	return close(fd) == 0 && is_done ? 0 : -1;
+}
+
+/* copy FROM TO...: as rm -rf TO and cp -a FROM TO, for each pair. */
 int copy_tree(int count, struct text *args)
 {
 	cut(&linked, 0);
-	for (int at = 0; at + 1 < count; at += 2)
-		if (copy(&args[at], &args[at + 1]) != 0)
+	for (int at = 0; at + 1 < count; at += 2) {
+		if (refill(args[at].bytes, args[at + 1].bytes) == 0)
+			continue;
+		if (remove_at(AT_FDCWD, args[at + 1].bytes) != 0 || copy(&args[at], &args[at + 1]) != 0)
 			return -1;
+	}
 	return 0;
 }
 
@@ -182,29 +211,4 @@ int set_time(int, struct text *args)
 
 	times[1].tv_nsec = strtol(rest + 1, NULL, 10);
 	return utimensat(AT_FDCWD, args->bytes, times, 0) == 0 ? 0 : fail(args->bytes);
-}
-
-/* tick: waits until the clock of file times has moved, so that the next write gets another ctime than ours. */
-int await_tick(int, struct text *)
-{
-	struct timespec first, now;
-
-	clock_gettime(CLOCK_REALTIME_COARSE, &first);
-	do {
-		usleep(200);
-		clock_gettime(CLOCK_REALTIME_COARSE, &now);
-	} while (now.tv_sec == first.tv_sec && now.tv_nsec == first.tv_nsec);
-	return 0;
-}
-
-/* syslog MESSAGE: sends it as it is, with its priority and tag. */
-int send_to_syslog(int, struct text *args)
-{
-	struct sockaddr_un address = { AF_UNIX, "/dev/log" };
-	int fd = socket(AF_UNIX, SOCK_DGRAM, 0);
-	ssize_t sent = sendto(fd, args->bytes, args->length, 0, (struct sockaddr *)&address, sizeof address);
-	int result = sent < 0 ? fail(address.sun_path) : 0;
-
-	close(fd);
-	return result;
 }

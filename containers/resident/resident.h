@@ -25,6 +25,10 @@ void cut(struct text *, size_t length);
 int write_all(int fd, const char *bytes, size_t length);
 unsigned long long hash_of(const char *bytes, size_t length);
 
+int is_dots(const char *name);
+/* Appends the names in a folder, each with its NUL. The status must have been read before this call. */
+int append_names(struct text *names, int fd, const struct text *path, const struct stat *status);
+
 /* What the call in progress has printed. */
 extern struct text answer;
 
@@ -35,6 +39,8 @@ int fail(const char *path);
 typedef int call(int count, struct text *args);
 
 call list_trees, list_paths, hand_over_listing;
-call remove_trees, copy_tree, overwrite_file, set_access, set_time, await_tick, send_to_syslog;
+call remove_trees, copy_tree, overwrite_file, set_access, set_time, await_tick;
+call send_to_syslog, read_log;
+call confirm_no_faults, take_counters;
 call dump_attributes, print_checksums, print_files, print_lines;
-call read_file, read_files, path_exists, stat_path, resolve_paths, put_file;
+call read_file, read_files, path_exists, stat_path, resolve_paths, put_file, list_folder;

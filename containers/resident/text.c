@@ -76,11 +76,21 @@ int write_all(int fd, const char *bytes, size_t length)
 	return 0;
 }
 
-/* FNV-1a */
+int is_dots(const char *name)
+{
+	return strcmp(name, ".") == 0 || strcmp(name, "..") == 0;
+}
+
+/* It takes eight bytes at a time. Each step can be undone, so a change within one step always shows. */
 unsigned long long hash_of(const char *bytes, size_t length)
 {
 	unsigned long long hash = 0xcbf29ce484222325;
 
+	for (unsigned long long word; length >= sizeof word; bytes += sizeof word, length -= sizeof word) {
+		memcpy(&word, bytes, sizeof word);
+		hash = (hash ^ word) * 0x9e3779b97f4a7c15;
+		hash ^= hash >> 32;
+	}
 	while (length-- > 0)
 		hash = (hash ^ (unsigned char)*bytes++) * 0x100000001b3;
 	return hash;

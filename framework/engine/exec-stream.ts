@@ -1,6 +1,8 @@
 import { Duplex, PassThrough } from 'node:stream';
 import type { Readable } from 'node:stream';
 
+import { nextTick } from '../common/clock.ts';
+
 const HEADER_BYTES = 8;
 const STDERR = 2;
 const KEPT_STDERR_BYTES = 1024 * 1024;
@@ -28,6 +30,13 @@ export function frameReader(deliver: (channel: number, payload: Buffer) => void)
   };
 }
 
+// Each write wakes the engine, its monitor and the program in turn, so those of one tick go as one.
+function gather(socket: Duplex): void {
+  if (socket.writableCorked > 0) return;
+  socket.cork();
+  nextTick(() => socket.uncork());
+}
+
 /**
  * Splits a hijacked exec connection into stdin with stdout, and stderr. With a terminal there are no frames.
  * dockerode's demuxStream has no back-pressure and never ends its outputs.
@@ -37,10 +46,12 @@ export function splitExecStream(socket: Duplex, framed: boolean): { stream: Dupl
   const stream = new Duplex({
     allowHalfOpen: false,
     read: () => void socket.resume(),
-    // A failed write shows as the end of the output.
-    write: (chunk: Buffer, _, done) => void socket.write(chunk, () => done()),
-    writev: (chunks, done) =>
-      void socket.write(Buffer.concat(chunks.map(({ chunk }) => chunk as Buffer)), () => done()),
+    write(chunk: Buffer, _, done) {
+      gather(socket);
+      // A failed write shows as the end of the output.
+      if (socket.write(chunk) || socket.destroyed) done();
+      else socket.write('', () => done());
+    },
     final(done) {
       socket.end();
       done();

@@ -1,3 +1,4 @@
+import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { closeSync, existsSync, openSync } from 'node:fs';
 import { join } from 'node:path';
@@ -20,26 +21,23 @@ export function hasHybridCgroups(): boolean {
 export async function startPodmanService(runDir: string): Promise<EngineProduct & { endpoint: Endpoint }> {
   const podman = findProgram('podman');
   if (podman === null) throw new Error('Podman is not installed. "npm run setup" installs it.');
-  const wasClosing = closingSignal(runDir).aborted;
-  const { execa } = await import('execa');
-  if (!wasClosing) closingSignal(runDir).throwIfAborted();
 
   const stem = join(runDir, `podman-${randomBytes(2).toString('hex')}`);
   const endpoint = { socketPath: `${stem}.sock` };
   const runtime = hasHybridCgroups() && findProgram('runc', true) !== null ? ['--runtime', 'runc'] : [];
   const log = openSync(`${stem}.log`, 'w');
   // In a group of its own, Ctrl-C does not end it before it has removed the containers.
-  const service = execa(
+  // execa would take longer to load than Podman takes to start.
+  const service = spawn(
     podman,
     [...runtime, 'system', 'service', '--time=0', `unix://${endpoint.socketPath}`],
     {
       detached: true,
-      // A pipe would break when this process is killed. The cast is for execa, whose types allow few numbers.
-      stdio: ['ignore', 'ignore', log as 2],
+      // A pipe would break when this process is killed.
+      stdio: ['ignore', 'ignore', log],
       // Even an empty variable would turn podman into a client of another service.
-      env: { CONTAINER_HOST: undefined, CONTAINER_CONNECTION: undefined },
+      env: { ...process.env, CONTAINER_HOST: undefined, CONTAINER_CONNECTION: undefined },
       cwd: '/',
-      reject: false,
     },
   );
   closeSync(log);
@@ -50,7 +48,8 @@ export async function startPodmanService(runDir: string): Promise<EngineProduct 
   loadDockerode();
 
   let ending: string | undefined;
-  void service.then(({ shortMessage }) => (ending = shortMessage ?? 'It exited.'));
+  service.on('error', ({ message }) => (ending = message));
+  service.on('exit', (status, signal) => (ending = `It ended with ${signal ?? `status ${status}`}.`));
   let product: EngineProduct | undefined;
   const settled = async (): Promise<boolean> => {
     if (existsSync(endpoint.socketPath))

@@ -144,6 +144,8 @@ export class TestLifeCycle {
     if (this.#hasEnded) throw new InfrastructureError('The run was cancelled.');
     const session = (this.#session = new TestSession(set, this.#log));
     const unmet = await findUnmet(markers.requires, session.roles.members);
+    // The answers are remembered, so most skipped tests leave nothing to restore.
+    if (unmet !== null && !session.lease.isUsed && !this.#needsNewHosts) this.#session = null;
     if (unmet !== null) this.#test.skip(unmet);
     this.#bugs = await this.#bugsOnHosts(session);
     await session.begin();

@@ -1,3 +1,4 @@
+import { Functions } from '../roles/shadow/functions.ts';
 import { Interactive } from '../roles/shadow/interactive.ts';
 import { UsageError } from '../common/errors.ts';
 import { InteractiveProcess } from '../transport/interactive-process.ts';
@@ -24,6 +25,7 @@ const WATCHED = [
   FileSystem,
   Firewall,
   Firewalld,
+  Functions,
   Hostname,
   Interactive,
   InteractiveProcess,
@@ -161,13 +163,16 @@ export class CallTracker {
   }
 }
 
+// Each test has new roles, and their classes stay.
+const inherited = new WeakMap<object, ReadonlyMap<string, unknown>>();
+
 /** The fields and methods of an object, with those that it inherits. Getters are not called. */
 function membersOf(target: object): Map<string, unknown> {
-  const members = new Map<string, unknown>([['constructor', undefined]]);
-  for (let level = target; level !== Object.prototype; level = Object.getPrototypeOf(level) as object) {
-    for (const [key, { value }] of Object.entries(Object.getOwnPropertyDescriptors(level)))
-      if (!members.has(key)) members.set(key, value);
-  }
+  const parent = Object.getPrototypeOf(target) as object | null;
+  if (parent && parent !== Object.prototype && !inherited.has(parent)) inherited.set(parent, membersOf(parent));
+  const members = new Map((parent && inherited.get(parent)) ?? []);
+  for (const key of Object.getOwnPropertyNames(target))
+    if (key !== 'constructor') members.set(key, Object.getOwnPropertyDescriptor(target, key)?.value);
   return members;
 }
 

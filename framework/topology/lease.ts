@@ -35,6 +35,8 @@ export class Lease {
   readonly crashWatch: CrashWatch;
   /** The functions of a source build that ran meanwhile, or `null` when no host counts them. */
   executed: string[] | null = null;
+  /** Whether anything has been asked of the hosts under it. */
+  isUsed: boolean = false;
   /** Its calls on the hosts. */
   readonly calls: CallTracker = new CallTracker();
   readonly #endOfCalls = this.calls.beginStretch('the test');
@@ -74,6 +76,7 @@ export class Lease {
 
   /** Throws once the test has ended, except within `asTeardown`. */
   assertOpen(): void {
+    this.isUsed = true;
     if (this.#open || tearingDown.getStore() === this) return;
     throw new TestEndedError(
       'The test has ended, and its hosts may serve another. Await every call in a test.',

@@ -25,13 +25,18 @@ export async function startSyslog(remote: Remote, stateDir: string): Promise<Sys
   return { file: null, fault: excerpt(decode(stderr)).trim() || 'the syslog daemon did not start in time' };
 }
 
+/** A marker as it is sent to the daemon's socket. */
+export function markerMessage(marker: string): string {
+  return `<${AUTHPRIV_INFO}>${MARKER_TAG}: ${marker}`;
+}
+
 /** Empties the log. The marker follows any line that the daemon has yet to write. */
 export function resetSyslog(file: string): Errand {
   return {
     script: `: >${quote(file)}; logger -p authpriv.info -t ${MARKER_TAG} ${TEST_BEGINS}`,
     calls: [
       ['put', file, 'write', '', ''],
-      ['syslog', `<${AUTHPRIV_INFO}>${MARKER_TAG}: ${TEST_BEGINS}`],
+      ['syslog', markerMessage(TEST_BEGINS)],
     ],
   };
 }

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { UsageError } from '../common/errors.ts';
 import { loadScript } from '../common/script.ts';
 import type { Host } from './host.ts';
-import { MARKER_TAG, TEST_BEGINS } from './syslog-daemon.ts';
+import { MARKER_TAG, markerMessage, TEST_BEGINS } from './syslog-daemon.ts';
 
 /** One line of the host's log. */
 export interface SyslogLine {
@@ -38,7 +38,10 @@ export class Syslog {
       );
     }
     const script = loadScript(import.meta.url, 'read-syslog.sh');
-    const { stdout } = await this.#host.query(script, [file, MARKER_TAG, randomUUID()]);
+    const marker = randomUUID();
+    const { stdout } = await this.#host.query(script, [file, MARKER_TAG, marker], {
+      shortcut: ['read-log', markerMessage(marker), marker, file],
+    });
     const lines = stdout
       .split('\n')
       .filter((text) => text !== '')

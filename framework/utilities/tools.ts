@@ -33,15 +33,21 @@ export class Tools {
     // busybox's id takes names only.
     const name = typeof user === 'number' ? ((await this.getent.passwd(user))?.name ?? '') : user;
     if (name === '') return null;
-    // The line of `id` cannot be split for certain when names hold brackets, so `id -G` gives the IDs too.
-    const script = 'id -- "$1"; exec id -G -- "$1"';
-    const result = await this.#host.query(script, [name], { label: quoteAll(['id', name]), reject: false });
+    const result = await this.#host.query('exec id -- "$1"', [name], {
+      label: quoteAll(['id', name]),
+      reject: false,
+    });
     // The status is 1 for a group without a name too, so the output decides.
     if (result.exitCode === 1 && result.stdout === '') return null;
-    const [, line = '', list] = /^(uid=.*)\n([\d ]+)\n$/s.exec(result.stdout) ?? [];
-    if (list === undefined) throw new CommandError(result);
-    const gids = list.split(' ').map(Number);
+    const [, line] = /^(uid=.*)\n$/s.exec(result.stdout) ?? [];
+    if (line === undefined) throw new CommandError(result);
     const identity = parseId(line);
+    if (identity?.groups.length === 1) return identity;
+
+    // A longer list cannot be split for certain when names hold brackets, so `id -G` gives the IDs too.
+    const listed = await this.#host.query('exec id -G -- "$1"', [name], { reject: false });
+    if (!/^[\d ]+\n$/.test(listed.stdout)) throw new CommandError(listed);
+    const gids = listed.stdout.split(' ').map(Number);
     if (identity?.groups.length === gids.length) return identity;
 
     const entry = await this.getent.passwd(Number.parseInt(line.slice('uid='.length)));

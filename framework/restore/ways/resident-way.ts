@@ -58,14 +58,16 @@ export class ResidentWay implements Way {
   }
 
   async repair(repair: Repair, backup: Backup, check: RepairCheck, alongside: Errand): Promise<RepairResult> {
+    // The copy makes room for itself, and can often use the file that is there.
+    const copied = new Set(repair.copy);
     const answers = await this.#remote.call('restore the host', [
-      ['remove', ...repair.remove],
+      ['remove', ...repair.remove.filter((path) => !copied.has(path))],
       ['copy', ...repair.copy.flatMap((path) => [backup.locate(path), path])],
       ...repair.overwrite.map((path) => ['overwrite', backup.locate(path), path]),
       ...repair.access.map(({ path, owner, mode }) => ['access', path, owner, mode]),
       ...repair.times.map(({ path, mtime }) => ['time', path, mtime]),
       ...alongside.calls,
-      ...(check.kept.length > 0 ? [['tick']] : []),
+      ...(check.kept.length > 0 ? [['tick', ...check.kept]] : []),
       ['attributes', ...check.kept],
       ['paths', ...check.listed],
       ['listing'],

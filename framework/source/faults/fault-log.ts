@@ -39,7 +39,7 @@ const REPORT_START =
 
 /** The crashes and sanitizer reports on a host since the last call. */
 export async function takeFaults(remote: Remote): Promise<Fault[]> {
-  const log = decode(await remote.demand('read the log of crashes', TAKE, [LOG]));
+  const log = decode(await remote.demand('read the log of crashes', TAKE, [LOG], ['no-faults', LOG]));
   return [...parseFaults(log), ...(log.startsWith(FULL) ? [OVERFLOW] : [])];
 }
 

@@ -31,7 +31,7 @@ export class ExecutedFunctions {
 
   /** The functions that have run since the last call, as `FILE.c#FUNCTION`; `null` when the build counts none. */
   async take(): Promise<string[] | null> {
-    const output = await this.#remote.demand('read the counters', TAKE, [FOLDER]);
+    const output = await this.#remote.demand('read the counters', TAKE, [FOLDER], ['counters', FOLDER]);
     if (output.length === 0) return null;
     let at = output.indexOf('\n') + 1;
     const executed = new Set<string>();

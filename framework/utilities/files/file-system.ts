@@ -65,7 +65,7 @@ export class FileSystem {
 
   /** The names in a folder, hidden ones included, sorted. */
   async list(path: string): Promise<string[]> {
-    const { stdout } = await this.#query('list', script('list-folder.sh'), [absolute(path)]);
+    const { stdout } = await this.#look('list', script('list-folder.sh'), path);
     return stdout.split('\0').slice(0, -1).sort();
   }
 
@@ -180,7 +180,7 @@ export class FileSystem {
     await this.#query(action, text, [absolute(path), ...args]);
   }
 
-  #look(action: 'read' | 'exists' | 'stat', text: string, path: string): Promise<CommandResult> {
+  #look(action: 'read' | 'exists' | 'stat' | 'list', text: string, path: string): Promise<CommandResult> {
     const args = [absolute(path)];
     return this.#host.query(text, args, { label: label(action, args), shortcut: [action, ...args] });
   }
