@@ -81,6 +81,7 @@ export class Verdict implements ResultListener {
   /** {@inheritDoc ResultListener.onDeclared} */
   onDeclared(file: string, names: readonly string[]): void {
     this.#mapKeeper?.onDeclared(file, names);
+    this.#recorder.expectTests();
   }
 
   /** {@inheritDoc ResultListener.onTest} */

@@ -19,3 +19,5 @@ export const clearInterval: typeof globalThis.clearInterval = globalThis.clearIn
 export const setImmediate: typeof globalThis.setImmediate = globalThis.setImmediate;
 /** Resolves after so many real milliseconds. */
 export const sleep: typeof timers.setTimeout = timers.setTimeout;
+/** The real `process.nextTick`. */
+export const nextTick: (callback: () => void) => void = process.nextTick.bind(process);

@@ -7,14 +7,10 @@ import type { Endpoint } from './endpoint.ts';
 
 const require = createRequire(import.meta.url);
 
-/** Loads dockerode. It is not imported, so that commands that need no engine do not wait for it to load. */
-export function loadDockerode(): typeof Dockerode {
-  return require('dockerode') as typeof Dockerode;
-}
-
 /** A dockerode client for an endpoint. */
 export function clientFor(endpoint: Endpoint): Dockerode {
-  const Docker = loadDockerode();
+  // It is not imported, so that a run which builds nothing does not wait for it to load.
+  const Docker = require('dockerode') as typeof Dockerode;
   const protocol = usesTls(endpoint) ? 'https' : 'http';
   return withoutDockerHost(() => new Docker({ protocol, ...connectionOptions(endpoint) }));
 }

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import type { Duplex, Readable } from 'node:stream';
-import type Dockerode from 'dockerode';
+import type { ContainerCreateOptions, ContainerInspectInfo, ExecInspectInfo } from 'dockerode';
 import { Date } from '../common/clock.ts';
 import { InfrastructureError } from '../common/errors.ts';
 import { createBeforeCleanUp } from './clean-up/run-folder.ts';
@@ -8,12 +8,14 @@ import { clientFor, engineFailure, engineMessage, within } from './client.ts';
 import { containerOptions } from './container-options.ts';
 import type { ContainerSpec } from './container-options.ts';
 import { diagnoseContainer } from './diagnose.ts';
+import type { Endpoint } from './endpoint.ts';
 import type { EngineInfo } from './engine-info.ts';
 import { splitExecStream } from './exec-stream.ts';
 import { removeContainer } from './clean-up/leftovers.ts';
 import { refusesCgroupLimits, refusesUlimits, runtimeAdvice, ulimitsFor } from './limits.ts';
 import type { Network } from './network.ts';
 import { waitUntil } from './processes.ts';
+import { askEngine, hijack } from './request.ts';
 
 export { STATE_DIR } from './container-options.ts';
 export type { ContainerSpec } from './container-options.ts';
@@ -59,16 +61,19 @@ const EXEC_TIMEOUT_MS = 30_000;
 /** The limits that each engine has refused. Later containers of this process do not ask for them again. */
 const refusals = new Map<string, { ulimits: boolean; cgroupLimits: boolean }>();
 
-/** Starts a container that belongs to the calling process. */
-export async function startContainer(engine: EngineInfo, spec: ContainerSpec): Promise<Container> {
-  const docker = clientFor(engine.endpoint);
+/** Starts a container that belongs to the calling process. `meanwhile` is called as the longest wait begins. */
+export async function startContainer(
+  engine: EngineInfo,
+  spec: ContainerSpec,
+  meanwhile?: () => void,
+): Promise<Container> {
   const refused = refusals.get(engine.description) ?? { ulimits: false, cgroupLimits: false };
   refusals.set(engine.description, refused);
   for (;;) {
     const tried = { ...refused };
     try {
       const options = containerOptions(spec, ulimitsFor(engine, tried.ulimits), !tried.cgroupLimits);
-      return await within(START_TIMEOUT_MS, launch(docker, engine.runDir, options, spec.network));
+      return await within(START_TIMEOUT_MS, launch(engine, options, spec.network, meanwhile));
     } catch (error) {
       const message = engineFailure(error);
       if (!tried.ulimits && refusesUlimits(message)) refused.ulimits = true;
@@ -82,33 +87,41 @@ export async function startContainer(engine: EngineInfo, spec: ContainerSpec): P
 }
 
 async function launch(
-  docker: Dockerode,
-  runDir: string,
-  options: Dockerode.ContainerCreateOptions,
+  { endpoint, runDir }: EngineInfo,
+  { name = '', ...options }: ContainerCreateOptions,
   network: Network | undefined,
+  meanwhile: (() => void) | undefined,
 ): Promise<Container> {
   const since = Math.floor(Date.now() / 1000);
-  const created = await createBeforeCleanUp(runDir, () => docker.createContainer(options));
-  const { id } = created;
+  const { Id: id } = await createBeforeCleanUp(runDir, () =>
+    askEngine<{ Id: string }>(endpoint, {
+      method: 'POST',
+      path: '/containers/create',
+      query: { name },
+      body: options,
+    }),
+  );
+  const path = `/containers/${id}`;
   // The container's first process ends when this connection closes, which it does when this process dies.
   let attachedStdin: Socket | undefined;
   let removal: Promise<void> | undefined;
   const remove = (): Promise<void> =>
-    (removal ??= removeContainer(docker, id).then(() => void attachedStdin?.destroy()));
-  const diagnose = (): Promise<string | null> => diagnoseContainer(docker, id, since);
+    (removal ??= removeContainer(endpoint, id).then(() => void attachedStdin?.destroy()));
+  const diagnose = (): Promise<string | null> => diagnoseContainer(clientFor(endpoint), id, since);
 
   try {
-    // dockerode would also send these as a body, which the engine takes for input.
-    const attachment = { _query: { stream: true, stdin: true, stdout: true }, _body: {}, hijack: true };
-    attachedStdin = (await created.attach(attachment)) as Socket;
+    const query = { stream: true, stdin: true, stdout: true };
+    attachedStdin = await hijack(endpoint, { method: 'POST', path: `${path}/attach`, query });
     attachedStdin.on('error', () => {}).resume();
-    await created.start();
+    await askEngine(endpoint, { method: 'POST', path: `${path}/start`, onSent: meanwhile });
     attachedStdin.unref();
-    const networks = network && (await created.inspect()).NetworkSettings.Networks;
+    const inspect = (): Promise<ContainerInspectInfo> =>
+      askEngine(endpoint, { method: 'GET', path: `${path}/json` });
+    const networks = network && (await inspect()).NetworkSettings.Networks;
     const address = (network && networks?.[network.name]?.IPAddress) ?? '127.0.0.1';
 
     const exec: Container['exec'] = (argv, execOptions = {}) =>
-      within(EXEC_TIMEOUT_MS, startExec(created, argv, execOptions)).catch(async (error: unknown) => {
+      within(EXEC_TIMEOUT_MS, startExec(endpoint, id, argv, execOptions)).catch(async (error: unknown) => {
         const cause = (await diagnose()) ?? engineMessage(error);
         throw new InfrastructureError(`Cannot run ${argv[0]} in ${options.Hostname}: ${cause}`, {
           cause: error,
@@ -123,12 +136,13 @@ async function launch(
 
 /** Starts a program in a running container. */
 export async function startExec(
-  container: Dockerode.Container,
+  endpoint: Endpoint,
+  containerId: string,
   argv: readonly string[],
   options: ExecOptions,
 ): Promise<Exec> {
   const { user, tty } = options;
-  const exec = await container.exec({
+  const body = {
     Cmd: [...argv],
     User: user,
     Tty: tty !== undefined,
@@ -136,19 +150,31 @@ export async function startExec(
     AttachStdin: true,
     AttachStdout: true,
     AttachStderr: true,
+  };
+  const { Id } = await askEngine<{ Id: string }>(endpoint, {
+    method: 'POST',
+    path: `/containers/${containerId}/exec`,
+    body,
   });
-  const socket = (await exec.start({ hijack: true, stdin: true, Tty: tty !== undefined })) as Socket;
+  const path = `/exec/${Id}`;
+  const socket = await hijack(endpoint, { method: 'POST', path: `${path}/start`, body: { Tty: body.Tty } });
   socket.setNoDelay(true);
   const streams = splitExecStream(socket, tty === undefined);
   // A program that has ended already cannot be resized, and needs no size.
-  const resize: Exec['resize'] = ({ rows, columns }) => exec.resize({ h: rows, w: columns }).catch(() => {});
+  const resize: Exec['resize'] = ({ rows, columns }) =>
+    askEngine(endpoint, { method: 'POST', path: `${path}/resize`, query: { h: rows, w: columns } }).catch(
+      () => {},
+    );
   if (tty) await resize(tty);
 
   async function exitCode(): Promise<number | null> {
     let status: number | null = null;
     // The engine records the status a moment after it closes the stream.
     await waitUntil(async () => {
-      const { Running, ExitCode } = await within(EXEC_TIMEOUT_MS, exec.inspect());
+      const { Running, ExitCode } = await within(
+        EXEC_TIMEOUT_MS,
+        askEngine<ExecInspectInfo>(endpoint, { method: 'GET', path: `${path}/json` }),
+      );
       status = Running ? null : ExitCode;
       return status !== null;
     }, 3000).catch(() => {});

@@ -28,7 +28,7 @@ export async function createNetwork(engine: EngineInfo, runId: string): Promise<
     const failure = `${engine.description} could not create a network: ${message}`;
     throw new InfrastructureError(failure + runtimeAdvice(message), { cause: error });
   }
-  return { name, remove: () => removeNetwork(docker, name).then(() => {}) };
+  return { name, remove: () => removeNetwork(engine.endpoint, name).then(() => {}) };
 }
 
 // Either engine would give the bridge an address, at which containers reach this machine's own services.

@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
-import { connectionOptions, usesTls } from './endpoint.ts';
+import { usesTls } from './endpoint.ts';
 import type { Endpoint } from './endpoint.ts';
+import { openRequest } from './request.ts';
 
 /** What an engine says about itself. */
 export interface EngineProduct {
@@ -11,17 +12,13 @@ export interface EngineProduct {
 }
 
 /**
- * Asks who listens at an endpoint. The headers of `/_ping` have the answer, but dockerode hides headers.
+ * Asks who listens at an endpoint. The headers of `/_ping` have the answer.
  * `/version` would be slow, because it makes Podman query the package manager.
  */
 export async function ping(endpoint: Endpoint, timeoutMs: number): Promise<EngineProduct> {
-  const { get } = usesTls(endpoint) ? await import('node:https') : await import('node:http');
-  const signal = AbortSignal.timeout(timeoutMs);
+  const request = await openRequest(endpoint, { path: '/_ping', signal: AbortSignal.timeout(timeoutMs) });
   const response = await new Promise<IncomingMessage>((resolve, reject) => {
-    get({ ...connectionOptions(endpoint), path: '/_ping', agent: false, signal }, resolve).on(
-      'error',
-      reject,
-    );
+    request.on('response', resolve).on('error', reject).end();
   });
   response.destroy();
 

@@ -3,7 +3,6 @@ import { randomBytes } from 'node:crypto';
 import { closeSync, existsSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import { excerpt } from '../common/errors.ts';
-import { loadDockerode } from './client.ts';
 import type { Endpoint } from './endpoint.ts';
 import { ping } from './ping.ts';
 import type { EngineProduct } from './ping.ts';
@@ -43,9 +42,6 @@ export async function startPodmanService(runDir: string): Promise<EngineProduct 
   closeSync(log);
   service.unref();
   if (service.pid !== undefined) noteForCleanUp(runDir, 'service', identifyProcess(service.pid));
-
-  // dockerode is slow to load and is needed next, so it loads while Podman starts.
-  loadDockerode();
 
   let ending: string | undefined;
   service.on('error', ({ message }) => (ending = message));

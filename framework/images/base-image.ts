@@ -1,9 +1,11 @@
+import type { ImageInspectInfo } from 'dockerode';
 import { clearTimeout, setTimeout } from '../common/clock.ts';
 import { InfrastructureError, messageOf, UsageError } from '../common/errors.ts';
 import { BOOTSTRAP_REPOSITORY, bootstrapDebian, bootstrapFor } from './bootstrap.ts';
 import { withBuildLock } from './build-lock.ts';
 import { clientFor, engineFailure, engineMessage, statusOf, within } from '../engine/client.ts';
 import type { EngineInfo } from '../engine/engine-info.ts';
+import { askEngine } from '../engine/request.ts';
 import { BOOTSTRAPPED_LABEL } from '../engine/clean-up/labels.ts';
 import { followProgress, OutputLog } from './progress.ts';
 import type { Progress } from './progress.ts';
@@ -30,9 +32,12 @@ export function pullPolicy(): 'missing' | 'never' | 'always' {
 
 /** Looks an image up in the engine. */
 export async function findImage(engine: EngineInfo, image: string): Promise<LocalImage | null> {
-  const docker = clientFor(engine.endpoint);
   try {
-    const { Id, Config } = await within(60_000, docker.getImage(image).inspect());
+    const inspection = askEngine<ImageInspectInfo>(engine.endpoint, {
+      method: 'GET',
+      path: `/images/${image}/json`,
+    });
+    const { Id, Config } = await within(60_000, inspection);
     const isBootstrapped =
       image.startsWith(`${BOOTSTRAP_REPOSITORY}:`) || Boolean(Config?.Labels?.[BOOTSTRAPPED_LABEL]);
     return { image, id: Id, isBootstrapped };

@@ -45,7 +45,8 @@ export class Recorder {
   /** The first failure to write. The run goes on, and must not end with status 0. */
   writeError: Error | null = null;
   readonly #run: StoredRun;
-  readonly #loadAllure: () => Promise<AllureWriter>;
+  readonly #loadAllure: LoadAllure;
+  readonly #openAllure: () => Promise<AllureWriter>;
   #allure: Promise<AllureWriter> | undefined;
 
   /** Throws when the artifacts folder cannot be written, before any test has run. */
@@ -60,7 +61,8 @@ export class Recorder {
     } catch (error) {
       throw cannotWrite(artifactsDir, error);
     }
-    this.#loadAllure = async () => {
+    this.#loadAllure = loadAllure;
+    this.#openAllure = async () => {
       const { allureWriter } = await loadAllure().catch((error: unknown) => {
         throw cannotLoadAllure(error);
       });
@@ -74,6 +76,12 @@ export class Recorder {
     this.#attempt(() => appendLine(this.#run, line));
   }
 
+  /** Loads Allure while the first hosts start. Earlier it would slow the worker, and later the run's end. */
+  expectTests(): void {
+    // A failure is reported with the first test.
+    this.#loadAllure().catch(() => {});
+  }
+
   /** Records a test. In the files, its artifacts are relative to the artifacts folder, which may move. */
   addTest(test: TestResult): void {
     this.results.tests.push(test.outcome === 'failed' ? test : { ...test, commands: [] });
@@ -83,8 +91,7 @@ export class Recorder {
       : test;
     this.#attempt(() => appendLine(this.#run, { type: 'test', ...stored }));
     const source = sourceOf(this.results, test.distro);
-    // Allure is loaded only now, so that it does not slow the first worker's start.
-    this.#allure ??= this.#loadAllure();
+    this.#allure ??= this.#openAllure();
     this.#allure.then((write) => write(stored, source)).catch((error: unknown) => this.#allureFailed(error));
   }
 

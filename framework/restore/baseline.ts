@@ -59,8 +59,10 @@ export class Baseline {
     });
     const mounts = decode(output.mounts);
     const mountPoints = new Set(mounts.split('\n').map((line) => line.split(' ')[1] ?? ''));
-    const files = await FileBaseline.take(remote, scope, stateDir, mountPoints);
-    const kernel = await KernelBaseline.take(remote, 'own');
+    const [files, kernel] = await Promise.all([
+      FileBaseline.take(remote, scope, stateDir, mountPoints),
+      KernelBaseline.take(remote, 'own'),
+    ]);
     return new Baseline(remote, files, kernel, await foreignProcesses(remote, output.processes));
   }
 

@@ -51,11 +51,14 @@ export class FileBaseline {
     const listed = await way.scanFiles(baseline.scanRequest);
     const scanned = baseline.#recordsOf(listed);
     baseline.#scanned = new Snapshot(scanned);
-    baseline.#deferred = new DeferredFiles(await baseline.#listAll(false), scanned);
     baseline.#checksums = parseChecksums(listed.checksums);
 
     const entries = baseline.#scanned.entries();
-    await baseline.#save(treesWithout(entries, [...scope.unsaved, ...scope.ignored]), entries);
+    const [all] = await Promise.all([
+      baseline.#listAll(false),
+      baseline.#save(treesWithout(entries, [...scope.unsaved, ...scope.ignored]), entries),
+    ]);
+    baseline.#deferred = new DeferredFiles(all, scanned);
     await way.awaitTick();
     return baseline;
   }

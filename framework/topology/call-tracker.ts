@@ -169,7 +169,8 @@ const inherited = new WeakMap<object, ReadonlyMap<string, unknown>>();
 /** The fields and methods of an object, with those that it inherits. Getters are not called. */
 function membersOf(target: object): Map<string, unknown> {
   const parent = Object.getPrototypeOf(target) as object | null;
-  if (parent && parent !== Object.prototype && !inherited.has(parent)) inherited.set(parent, membersOf(parent));
+  if (parent && parent !== Object.prototype && !inherited.has(parent))
+    inherited.set(parent, membersOf(parent));
   const members = new Map((parent && inherited.get(parent)) ?? []);
   for (const key of Object.getOwnPropertyNames(target))
     if (key !== 'constructor') members.set(key, Object.getOwnPropertyDescriptor(target, key)?.value);

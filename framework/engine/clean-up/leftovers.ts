@@ -1,9 +1,10 @@
-import type Dockerode from 'dockerode';
-import { clientFor, statusOf, within } from '../client.ts';
+import type { ContainerInfo, NetworkInspectInfo } from 'dockerode';
+import { statusOf, within } from '../client.ts';
 import type { Endpoint } from '../endpoint.ts';
 import { labelFilter, PROJECT_LABELS } from './labels.ts';
 import type { Labels } from './labels.ts';
 import { waitUntil } from '../processes.ts';
+import { askEngine } from '../request.ts';
 
 const REMOVAL_TIMEOUT_MS = 15_000;
 
@@ -30,20 +31,23 @@ async function removeWithRetries(remove: () => Promise<unknown>): Promise<boolea
 }
 
 /** Removes a container in any state. */
-export function removeContainer(docker: Dockerode, id: string): Promise<boolean> {
-  const container = docker.getContainer(id);
+export function removeContainer(endpoint: Endpoint, id: string): Promise<boolean> {
+  const path = `/containers/${id}`;
   return removeWithRetries(() =>
-    container.remove({ force: true, v: true }).catch(async (error: unknown) => {
-      // Under cgroups v1 a frozen process cannot even be killed.
-      if (statusOf(error) === 500) await container.unpause().catch(() => {});
-      throw error;
-    }),
+    askEngine(endpoint, { method: 'DELETE', path, query: { force: true, v: true } }).catch(
+      async (error: unknown) => {
+        // Under cgroups v1 a frozen process cannot even be killed.
+        if (statusOf(error) === 500)
+          await askEngine(endpoint, { method: 'POST', path: `${path}/unpause` }).catch(() => {});
+        throw error;
+      },
+    ),
   );
 }
 
 /** Removes a network, once its containers have left it. */
-export function removeNetwork(docker: Dockerode, name: string): Promise<boolean> {
-  return removeWithRetries(() => docker.getNetwork(name).remove());
+export function removeNetwork(endpoint: Endpoint, name: string): Promise<boolean> {
+  return removeWithRetries(() => askEngine(endpoint, { method: 'DELETE', path: `/networks/${name}` }));
 }
 
 /** Removes those of this project's containers and networks whose labels are `chosen`. */
@@ -51,26 +55,33 @@ export async function removeLeftovers(
   endpoint: Endpoint,
   chosen: (labels: Labels) => boolean,
 ): Promise<Removed> {
-  const docker = clientFor(endpoint);
   const filters = labelFilter(PROJECT_LABELS);
   const [containers, networks] = await within(
     REMOVAL_TIMEOUT_MS,
     Promise.all([
-      docker.listContainers({ all: true, filters }),
+      askEngine<ContainerInfo[]>(endpoint, {
+        method: 'GET',
+        path: '/containers/json',
+        query: { all: true, filters },
+      }),
       // Podman without a network backend cannot list networks, and has none of ours.
-      docker.listNetworks({ filters }).catch(() => []),
+      askEngine<NetworkInspectInfo[]>(endpoint, {
+        method: 'GET',
+        path: '/networks',
+        query: { filters },
+      }).catch(() => []),
     ]),
   );
 
   const removed: Removed = { containers: [], networks: [] };
   await Promise.all(
     containers.map(async ({ Id, Names, Labels }) => {
-      if (!chosen(Labels) || !(await removeContainer(docker, Id))) return;
+      if (!chosen(Labels) || !(await removeContainer(endpoint, Id))) return;
       removed.containers.push(Names[0]?.replace(/^\//, '') ?? Id);
     }),
   );
   for (const { Name, Labels } of networks) {
-    if (chosen(Labels ?? {}) && (await removeNetwork(docker, Name))) removed.networks.push(Name);
+    if (chosen(Labels ?? {}) && (await removeNetwork(endpoint, Name))) removed.networks.push(Name);
   }
   return removed;
 }

@@ -17,7 +17,8 @@ export async function startContainerMachine(
   spec: MachineSpec,
   overlay: Overlay | null = null,
 ): Promise<Machine> {
-  const [container] = await Promise.all([startContainer(engine, spec), loadSsh()]);
+  // A failure to load shows at the login.
+  const container = await startContainer(engine, spec, () => void loadSsh().catch(() => {}));
   const { hostname, image, needs = [], privileged = false } = spec;
   const description = `a container of ${image}`;
   return connectMachine(container, {

@@ -69,7 +69,7 @@ async function exportRoot({ engine, runId, image }: BuiltImage, path: string): P
     });
   } finally {
     rmSync(draft, { force: true });
-    await removeContainer(docker, name);
+    await removeContainer(engine.endpoint, name);
   }
 }
 

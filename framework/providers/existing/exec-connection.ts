@@ -29,7 +29,10 @@ export async function attachToContainer(
     new ConnectionLostError(`The connection to the container ${name} was lost: ${cause}.`);
   const connection: Connection = {
     async open(commandLine, tty) {
-      const starting = startExec(container, ['/bin/sh', '-c', commandLine], { user, ...(tty && { tty }) });
+      const starting = startExec(engine.endpoint, container.id, ['/bin/sh', '-c', commandLine], {
+        user,
+        ...(tty && { tty }),
+      });
       const exec = await within(TIMEOUT_MS, starting).catch((error: unknown) => {
         throw lost(engineMessage(error));
       });
