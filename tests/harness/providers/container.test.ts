@@ -85,7 +85,11 @@ test('exec carries bytes both ways, keeps stderr apart, and has users and termin
 test('a killed container is named as the cause', async () => {
   const container = await start();
 
-  await clientFor(run.engine.endpoint).getContainer(container.id).kill();
+  // Podman may remove the container before it has answered.
+  await clientFor(run.engine.endpoint)
+    .getContainer(container.id)
+    .kill()
+    .catch((error: unknown) => expect(String(error)).toContain('no such container'));
 
   await expect.poll(() => container.diagnose(), { timeout: 20_000 }).toMatch(/^the container was killed/);
   await expect(container.exec(['true'])).rejects.toThrow('Cannot run true in box: the container was killed');

@@ -58,6 +58,32 @@ test('a same-size edit with the mtime put back', async ({ client }) => {
   expect(await client.fs.read('/etc/shells')).toMatch(/^X/);
 });
 
+// Each edit follows the restore of the same file as closely as it can.
+test.for(Array.from({ length: 20 }, (_, at) => at))(
+  'a hidden edit right after restore %i',
+  async (_, { client }) => {
+    const hide = 'touch -r /etc/shells /tmp/old && printf X 1<>/etc/shells && touch -r /tmp/old /etc/shells';
+    const { stdout } = await client.host.query(`head -c 1 /etc/shells && ${hide}`);
+    expect(stdout).not.toBe('X');
+  },
+);
+
+// The resident helper remembers the names in a folder that has not changed for two seconds.
+test('a quiet folder', async ({ client }) => {
+  await sleep(3100);
+  expect(await client.fs.list('/opt')).toEqual([]);
+});
+
+test('a new name in that folder, with its mtime put back', async ({ client }) => {
+  await client.run('touch -r /opt /tmp/old && echo x >/opt/hidden && touch -r /tmp/old /opt && rm /tmp/old');
+  expect(await client.fs.list('/opt')).toEqual(['hidden']);
+});
+
+test('a longer file with another owner and a setuid bit', async ({ client }) => {
+  await client.run('seq 5000 >>/etc/shells && chown 5:5 /etc/shells && chmod 4755 /etc/shells');
+  expect(await client.fs.stat('/etc/shells')).toBeFile({ mode: 0o4755, uid: 5 });
+});
+
 // To the scan, a stamp in the future is a clock that was set back.
 test('changes that are older than the last restore', async ({ client }) => {
   await client.run(`set -e; touch -d @4000000000 /run/shadow-test/before
