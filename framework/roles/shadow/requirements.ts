@@ -71,6 +71,7 @@ export const SHADOW_REQUIREMENTS: Record<string, Requirement> = {
   ),
   source: holds('[ -e /etc/shadow-test/wrappers ]', 'the programs are not built with --source'),
   libaudit: holds('grep -q libaudit "$(command -v useradd)"', 'shadow is built without libaudit'),
+  libselinux: holds('grep -q libselinux "$(command -v useradd)"', 'shadow is built without libselinux'),
   pam: usesPam('passwd', true),
   'no-pam': usesPam('passwd', false),
   pwquality: holds(QUALITY_MODULE, 'PAM has no password quality module'),
