@@ -46,6 +46,24 @@ describe('grpck: checks', { tier: 1 }, () => {
     },
   );
 
+  test.for(['band:!:', 'band:!', 'band'])(
+    'reports the gshadow line %s, which has too few fields',
+    {
+      tier: 2,
+      // Only glibc has this database. Elsewhere shadow parses the line itself.
+      knownBug: finding('grpck-accepts-short-gshadow-line', '*', {
+        requires: 'getent:gshadow',
+        symptom: { exitCode: 0, message: /grpck -r \/tmp\/group/ },
+      }),
+    },
+    async (line, { client }) => {
+      expect(await grpckOnFiles(client, 'band:x:7000:', line)).toExitWith(
+        2,
+        'invalid shadow group file entry',
+      );
+    },
+  );
+
   test.for([
     ['too many fields', `${BAND}:more`, BAND_GSHADOW, 'invalid group file entry'],
     ['an empty GID', 'band:x::root', BAND_GSHADOW, 'invalid group file entry'],
