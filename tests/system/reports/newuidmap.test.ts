@@ -1,0 +1,3 @@
+import { describeIdMap } from '../support/id-maps.ts';
+
+describeIdMap('uid');
