@@ -1,0 +1,259 @@
+import type { Argument, CommandOptions, Program, ShadowRole } from 'shadow-test-framework';
+import { test } from 'shadow-test-framework/topologies/client';
+import { expect } from 'vitest';
+import { blockCommit, blockOpen, LIVE_PID } from './file-faults.ts';
+import { writePamStack } from './passwords.ts';
+import type { Case, Line } from './reports.ts';
+import { dropEntry, OLD_HASH, replaceEntry, seed } from './seeded-accounts.ts';
+import { duplicateEntry, installScript } from './users.ts';
+
+/** A circumstance of a case, with what the program says about it. */
+export type Part = Omit<Case, 'name'>;
+type UserFile = 'passwd' | 'shadow';
+
+const FUNCTION_PREFIX = { passwd: 'pw', shadow: 'spw' };
+const LISTS = ['stdout', 'stderr', 'log', 'audit', 'locksLeft', 'failing'] as const;
+
+/** Several parts as one. Their preparations run in this order, and their lines follow one another. */
+export function together(...parts: readonly Part[]): Part {
+  const lists = LISTS.filter((key) => parts.some((part) => part[key])).map((key) => [
+    key,
+    parts.flatMap((part): unknown => part[key] ?? []),
+  ]);
+  const given = async (client: ShadowRole) => {
+    for (const part of parts) await part.given?.(client);
+  };
+  return Object.assign({}, ...parts, Object.fromEntries(lists), { given });
+}
+
+/** A case of several parts. */
+export function caseOf(name: string, ...parts: readonly Part[]): Case {
+  return { name, ...together(...parts) };
+}
+
+/** What can go wrong with passwd and shadow, and how a program words it. `folder` is how it names /etc. */
+export function fileFaultsOf(program: Program, folder = '/etc') {
+  const said = (message: string, logged: boolean): Part => ({
+    stderr: [`${program}: ${message}`],
+    log: logged ? [message] : [],
+  });
+  const unprepared = (file: UserFile, place = '') =>
+    `${program}: ${place}failed to prepare the new ${folder}/${file} entry 'alice'`;
+  return {
+    /** Another process has the lock. */
+    held: (file: UserFile): Part => ({
+      given: (client) => client.fs.write(`/etc/${file}.lock`, LIVE_PID),
+      stderr: [
+        `${program}: lock ${folder}/${file}.lock already used by PID ${LIVE_PID}`,
+        `${program}: cannot lock ${folder}/${file}; try again later.`,
+      ],
+    }),
+    /** The file cannot be opened. */
+    unopenable: (file: UserFile, { logged = false } = {}): Part => ({
+      given: (client) => blockOpen(client, file),
+      ...said(`cannot open ${folder}/${file}`, logged),
+    }),
+    /** The file has two entries for alice. */
+    doubled: (file: UserFile, place = ''): Part => ({
+      given: (client) => duplicateEntry(client, `/etc/${file}`, 'alice'),
+      stderr: [
+        `Multiple entries named 'alice' in ${folder}/${file}. Please fix this with pwck or grpck.`,
+        unprepared(file, place),
+      ],
+    }),
+    /** alice's new entry is refused, as when memory runs out. */
+    refused: (file: UserFile): Part => ({
+      failing: `${FUNCTION_PREFIX[file]}_update`,
+      stderr: [unprepared(file)],
+    }),
+    /** The changed file cannot be written. */
+    unwritable: (file: UserFile, { logged = true } = {}): Part => ({
+      given: (client) => blockCommit(client, file),
+      ...said(`failure while writing changes to ${folder}/${file}`, logged),
+    }),
+    /** The lock cannot be released. */
+    stuck: (file: UserFile, { logged = true } = {}): Part => ({
+      failing: `${FUNCTION_PREFIX[file]}_unlock`,
+      locksLeft: [`${file}.lock`],
+      ...said(`failed to unlock ${folder}/${file}`, logged),
+    }),
+  };
+}
+
+/** Gives alice these fields after her name in shadow. */
+export function aliceInShadow(fields: string): Part {
+  return { given: (client) => replaceEntry(client, 'shadow', `alice:${fields}`) };
+}
+
+/** alice has her hash in passwd as well as in shadow. */
+export const HASH_IN_PASSWD: Part = {
+  given: (client) => replaceEntry(client, 'passwd', `alice:${OLD_HASH}:5001:5001:Alice:/home/alice:/bin/sh`),
+};
+
+/** alice has no entry in shadow. */
+export const NO_SHADOW_ENTRY: Part = { given: (client) => dropEntry(client, 'shadow', 'alice') };
+
+/** login.defs says nothing on ageing. */
+export const NO_DEFAULT_AGEING: Part = {
+  given: (client) => client.loginDefs.unset('PASS_MIN_DAYS', 'PASS_MAX_DAYS', 'PASS_WARN_AGE'),
+};
+
+/** The ageing fields of a shadow entry, all empty. */
+export const NO_AGEING = {
+  lastChange: null,
+  minDays: null,
+  maxDays: null,
+  warnDays: null,
+  inactiveDays: null,
+  expire: null,
+} as const;
+
+/** The change of some fields of alice's entry in a file. */
+export const ofAlice = <const Fields>(fields: Fields) => ({ changed: { alice: fields } });
+
+/** The environment in which shadow takes `day` for today. */
+export const onDay = (day: number) => ({ SOURCE_DATE_EPOCH: String(day * 86_400) });
+
+/** The caller has no name. The status is the case's to give. */
+export function namelessCaller(program: Program): Part {
+  return {
+    failing: 'get_my_pwent',
+    stderr: [`${program}: Cannot determine your user name.`],
+    log: ['Cannot determine the user name of the caller (UID 0)'],
+  };
+}
+
+/** The program cannot become root. */
+export const CANNOT_BECOME_ROOT: Part = {
+  failing: 'setuid',
+  status: 1,
+  stderr: ['Cannot change ID to root.'],
+  log: ["can't setuid(0)"],
+};
+
+/** SELinux denies what the program asks for. */
+export const SELINUX_DENIES: Part = { requires: 'libselinux', failing: 'check_selinux_permit', status: 1 };
+
+/** Stands for the second line of an option's description. */
+export const CONTINUED = '';
+
+/** The case for `--help`: its first line, and each option with a description. */
+export function help(synopsis: string, options: readonly string[]): Part {
+  const described = (option: string) => new RegExp(`^${`  ${option}`.padEnd(32)}\\S`);
+  return { args: ['--help'], stdout: [`Usage: ${synopsis}`, '', 'Options:', ...options.map(described), ''] };
+}
+
+/** Tests that an unknown option stops a command line that is otherwise good. */
+export function testUnknownOption(program: Program, status: number, ...args: Argument[]): void {
+  test(`${program} stops at an unknown option`, { tier: 2, requires: program }, async ({ client }) => {
+    await seed(client);
+
+    const attempt = await client.attempt(() => client[program]('--no-such-option', ...args));
+
+    expect(attempt).toBeRefused(status, `Usage: ${program}`);
+  });
+}
+
+/** Runs a program from a shell, after `setting`, such as a `ulimit`. */
+export function after(setting: string, argv: readonly Argument[], options: CommandOptions = {}): Part {
+  return {
+    run: (client) =>
+      client.exec(['sh', '-c', `${setting}; exec "$@"`, 'sh', ...argv], { ...options, reject: false }),
+  };
+}
+
+const NOTES = '/srv/cache-notes';
+
+function cachesNoting(note: string, check: (notes: string[]) => void): Part {
+  return {
+    given: async (client) => {
+      await client.fs.write(NOTES, '');
+      for (const name of ['nscd', 'sss_cache'])
+        await installScript(client, `/usr/sbin/${name}`, `echo "${name} ${note}" >> ${NOTES}`);
+    },
+    also: async (client) => check((await client.fs.read(NOTES)).split('\n').slice(0, -1)),
+  };
+}
+
+/** The program's last act is to have these caches flushed. With none given, it must flush nothing. */
+export function flushes(...calls: readonly Exclude<Line, symbol>[]): Part {
+  const expected = calls.map((call) => (typeof call === 'string' ? call : expect.stringMatching(call)));
+  return cachesNoting('$*', (notes) => expect(notes.slice(-calls.length)).toEqual(expected));
+}
+
+/** The caches of users are flushed. */
+export const FLUSHES_USERS = flushes('nscd -i passwd', 'sss_cache -U');
+
+/** Started without standard input, the program puts /dev/null there. The nscd that it starts inherits that. */
+export function withClosedInput(...argv: Argument[]): Part {
+  return {
+    ...after('exec <&-', argv),
+    ...cachesNoting('$(readlink /proc/$$/fd/0)', (notes) => expect(notes).toContain('nscd /dev/null')),
+  };
+}
+
+/** Gives a service a stack whose two stages each permit or deny. */
+export function pamAnswers(program: Program, auth: 'permit' | 'deny', account: 'permit' | 'deny'): Part {
+  const stack = [`auth required pam_${auth}.so`, `account required pam_${account}.so`];
+  return { given: (client) => writePamStack(client, program, ...stack) };
+}
+
+/** The refusals and failures that chfn and chsh share. `change` is an option that changes alice's entry. */
+export function formFailures(program: 'chfn' | 'chsh', ...change: string[]): Case[] {
+  const { held, unopenable, doubled, unwritable, stuck } = fileFaultsOf(program);
+  const pamSays = (reason: string): Part => ({
+    requires: `pam:${program}`,
+    stderr: [`${program}: PAM: ${reason}`],
+    log: [reason],
+  });
+  return [
+    caseOf('a name that no user can have', {
+      args: [...change, 'a:b'],
+      stderr: [`${program}: Provided user name is not a valid name`],
+    }),
+    caseOf('an unknown user', {
+      args: [...change, 'ghost'],
+      stderr: [`${program}: user 'ghost' does not exist`],
+    }),
+    caseOf('a caller without a name', { args: change }, namelessCaller(program)),
+    caseOf('a caller without a name for PAM', {
+      requires: `pam:${program}`,
+      failing: 'getpwuid',
+      stderr: [`${program}: Cannot determine your user name.`],
+    }),
+    caseOf('that PAM cannot start', { failing: 'pam_start' }, pamSays('System error')),
+    caseOf(
+      'a failed authentication',
+      pamAnswers(program, 'deny', 'permit'),
+      pamSays('Authentication failure'),
+    ),
+    caseOf('a denied account', pamAnswers(program, 'permit', 'deny'), pamSays('Authentication failure')),
+    caseOf('that it cannot become root', CANNOT_BECOME_ROOT),
+    caseOf('a held lock', held('passwd')),
+    caseOf('that passwd cannot be opened', unopenable('passwd', { logged: program === 'chsh' })),
+    caseOf('a user whom only NSS knows', {
+      failing: 'pw_locate',
+      stderr: [`${program}: user 'alice' does not exist in /etc/passwd`],
+    }),
+    caseOf('two entries of the user', doubled('passwd')),
+    caseOf('that passwd cannot be written', unwritable('passwd')),
+    caseOf('a lock that stays after a failure', doubled('passwd'), stuck('passwd')),
+  ];
+}
+
+/** alice, who has no password, calls a program whose stack allows that. */
+export function withoutPassword(program: Program): Part {
+  return {
+    requires: `pam:${program}`,
+    options: { user: 'alice' },
+    given: async (client) => {
+      await replaceEntry(client, 'shadow', 'alice::19000::::::');
+      await writePamStack(
+        client,
+        program,
+        'auth required pam_unix.so nullok nodelay',
+        'account required pam_unix.so',
+      );
+    },
+  };
+}
