@@ -14,7 +14,8 @@ const OWN_DIALOGUE = ['--prefix', '/.', 'alice'];
 async function prepare(client: ShadowRole) {
   await seed(client);
   await client.loginDefs.unset('PASS_MIN_LEN', 'PASS_MAX_LEN', 'PASS_CHANGE_TRIES', 'PASS_ALWAYS_WARN');
-  await client.loginDefs.set({ ENCRYPT_METHOD: 'SHA256', MD5_CRYPT_ENAB: 'no' });
+  await client.loginDefs.set({ ENCRYPT_METHOD: 'SHA256' });
+  await client.loginDefs.unset('MD5_CRYPT_ENAB');
   await client.fs.chmod('/etc/shadow', 0o644);
 }
 
@@ -67,6 +68,7 @@ describeReports('passwd', 'tells root', { given: prepare, args: OWN_DIALOGUE }, 
     NO_METHOD,
     settings({ MD5_CRYPT_ENAB: 'yes' }),
     NO_MAXIMUM,
+    { requires: '<4.20.0' },
   ),
   caseOf('the maximum length for DES', settings({ ENCRYPT_METHOD: 'DES' }), MAXIMUM),
   caseOf('the maximum length where no method is set', NO_METHOD, MAXIMUM),
