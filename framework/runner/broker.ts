@@ -47,6 +47,8 @@ export interface Broker {
   listen(listeners: BrokerListeners): void;
   /** Starts the engine now, for a run that is sure to need it. */
   warmUp(): void;
+  /** Does the same, and waits for the source build. */
+  prepare(): Promise<void>;
   /** The source builds that have finished, by distro. */
   readonly builds: ReadonlyMap<string, SourceBuild>;
   /** Under `--watch`: forgets the last round, and starts on the next one's build. */
@@ -128,6 +130,7 @@ export async function startBroker(settings: RunSettings, editedFiles?: () => Sou
     },
     builds: supply.builds,
     warmUp,
+    prepare: () => supply.warmUp(),
     beginRound() {
       claimed.clear();
       supply.forget();

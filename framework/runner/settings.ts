@@ -13,6 +13,8 @@ export interface RunSettings {
   readonly selection: Selection;
   /** The only tests to run, or `null` for all that the selection allows. */
   readonly picked: PickedTests | null;
+  /** A group for each test, by `FILE > NAME`. Once a test has failed, the rest of its group is skipped. */
+  readonly bailGroups: Readonly<Record<string, string>>;
   /** Whether the run repeats at each change. */
   readonly watch: boolean;
   /** Link templates by tracker name; `{id}` stands for the ticket's ID. */
@@ -68,6 +70,7 @@ export function defaultSettings(root: string): RunSettings {
     distros: ['debian'],
     selection: { tickets: [], tiers: [], importances: [], topologies: [], notTopologies: [] },
     picked: null,
+    bailGroups: {},
     watch: false,
     trackers: BUILT_IN_TRACKERS,
     isolation: 'restore',

@@ -48,6 +48,8 @@ export interface SourceBuild {
   overlay: Overlay;
   /** Makes the backtraces of its programs readable. */
   symboliser: Symboliser;
+  /** The builder that made it. Only with `watch` or `editedFiles` is one still running. */
+  builder(): Promise<Builder>;
   /** The counts that containers have handed in, and how many containers handed in none. */
   coverage(): Promise<{ counts: FileCounts[]; lost: number }>;
 }
@@ -124,7 +126,16 @@ export class TreeBuilder {
       ),
     );
     const coverage = (): ReturnType<SourceBuild['coverage']> => coverageOf(built.workspace, overlay, files);
-    return { description: await description, files, builderImage: image, overlay, symboliser, coverage };
+    const builder = (): Promise<Builder> => built.workspace.startBuilder();
+    return {
+      description: await description,
+      files,
+      builderImage: image,
+      overlay,
+      symboliser,
+      builder,
+      coverage,
+    };
   }
 
   #writeOverlay(programs: Buffer): Overlay {

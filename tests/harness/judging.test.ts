@@ -45,7 +45,7 @@ beforeAll(async () => {
     5: () => writeFiles(tree, { [file]: source().replace('\tno_such_name;\n', '') }),
     6: () => plant(tree, file, 'if (gr_remove (', '\tfputs ("out of cheese\\n", stderr); exit (42);'),
     8: () =>
-      plant(tree, file, 'FILE *usageout', '\tputs ("Hello");\n\tif (status == 77)\n\t\tputs ("unreached");'),
+      plant(tree, file, 'FILE *usageout', '\tputs ("Hello");\n\tif (optind == 77)\n\t\tputs ("unreached");'),
   };
   for (let number = 0; number <= 10; number++) {
     edits[number]?.();
@@ -127,7 +127,7 @@ test("mutate lists the faults in a change's lines that no test notices, and goes
   expect(stdout).toContain('Going on from');
   expect(stdout).toMatch(/deleted statement: caught by a.test.ts > greets/);
   expect(stdout).toMatch(
-    /SURVIVOR src\/groupdel\.c:\d+, constant in usage\(\): survived 1 test\n +-\tif \(status == 77\)\n +\+\tif \(status == 78\)/,
+    /SURVIVOR src\/groupdel\.c:\d+, constant in usage\(\): survived 1 test\n +-\tif \(optind == 77\)\n +\+\tif \(optind == 78\)/,
   );
   expect(stdout).toMatch(/no passing test reaches it\n +-\t\tputs \("unreached"\);/);
   expect(stdout).toMatch(/1 of 4 faults caught \(25%\), 2 survived, 1 not reached\n$/);
@@ -135,6 +135,44 @@ test("mutate lists the faults in a change's lines that no test notices, and goes
     4,
   );
   expect(repository()).toEqual(untouched);
+});
+
+test('mutate does not count a fault that changes nothing or does not compile', async ({ onTestFinished }) => {
+  const file = 'src/useradd.c';
+  const original = read(`shadow/${file}`);
+  onTestFinished(() => writeFiles(tree, { [file]: original }));
+  const lines = [
+    'int spare = 5, zero;',
+    // Without this line the variable is unset, and a plain -O2 takes it for 0 all the same.
+    'zero = EXIT_SUCCESS;',
+    'if (zero)',
+    '\tabort ();',
+    'if (optind == INT_MAX) {',
+    "\tchar name[1] = { [0] = 'a' };",
+    '\tputchar (*name);',
+    '}',
+  ];
+  const first = Number(plant(tree, file, 'process_flags (argc, argv);', lines.join('\n')).split(':')[1]);
+
+  const { stdout, output } = await run('mutate', '--base=HEAD', '-t', 'adds a user');
+
+  const { mutants } = JSON.parse(read('artifacts/mutation/mutation.json')).files[file] as {
+    mutants: { location: { start: { line: number } }; status: string }[];
+  };
+  const inOrder = mutants.toSorted((one, other) => one.location.start.line - other.location.start.line);
+  expect(
+    inOrder.map(({ location, status }) => `${location.start.line - first} ${status}`),
+    output,
+  ).toEqual([
+    '0 Ignored',
+    expect.stringMatching(/^1 (Killed|Survived)$/),
+    '2 Killed',
+    '3 Ignored',
+    '4 Survived',
+    '5 CompileError',
+    '6 NoCoverage',
+  ]);
+  expect(stdout).toMatch(/ of 4 faults caught .*, 2 more changed no behaviour, 1 more did not build\n$/);
 });
 
 test('Ctrl-C ends a search and leaves nothing', async () => {

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { UsageError } from '../../common/errors.ts';
 import { renderMutationReport } from '../../reports/mutants/json.ts';
 import { renderScore, renderSurvivors } from '../../reports/mutants/render.ts';
-import { isSurvivor, type JudgedFault } from '../../reports/mutants/verdicts.ts';
+import { isReplaced, isSurvivor, type JudgedFault } from '../../reports/mutants/verdicts.ts';
 import { Progress } from '../../reports/progress.ts';
 import { replaceFile } from '../../reports/replace-file.ts';
 import { plural } from '../../reports/text.ts';
@@ -22,11 +22,11 @@ import { watchSignals } from '../signals.ts';
 
 const REPORT = 'mutation.json';
 
-/** Plants faults in the tree's C, one at a time, and lists those that no test notices. */
+/** Plants faults in the tree's C, and lists those that no test notices. */
 export async function mutate(args: Arguments): Promise<number> {
   const { size, seed } = samplingOf(args);
   const plan = await makePlan(args);
-  const { request, sources } = plan;
+  const { request, originals } = plan;
   const journal = new Journal(join(request.settings.artifactsDir, 'mutation'), plan.basis);
   // An earlier report must not pass for that of a run which stops early.
   rmSync(join(journal.folder, REPORT), { force: true });
@@ -45,22 +45,24 @@ export async function mutate(args: Arguments): Promise<number> {
     progress.print(
       `Trying ${Math.min(size, faults.length)} of ${plural(faults.length, 'fault')}, with --seed=${seed}.`,
     );
-    campaign = new Campaign(new Judge(bench, request, sources, survey.tests), journal, (text) =>
-      progress.print(text),
-    );
-    await campaign.run(faults, size);
+    const judge = new Judge(bench, request, originals, survey.tests);
+    campaign = new Campaign({ faults, size }, judge, journal, (text) => progress.print(text));
+    await campaign.run();
   } catch (error) {
     if (!interruption.aborted) throw error;
     progress.print('Interrupted: cleaning up. The same command goes on from here.');
   } finally {
     await bench.close();
   }
-  const judged = [...(campaign?.judged.values() ?? [])];
+  const judged = campaign?.judged ?? [];
   if (judged.length > 0) report(plan, judged, join(journal.folder, REPORT));
+  const open = campaign?.open.length ?? 0;
+  if (judged.length > 0 && open > 0)
+    console.log(`Still without a verdict: ${plural(open, 'fault')}. Survivors are the last to get theirs.`);
   if (interruption.aborted) return EXIT.interrupted;
   if (judged.some(({ status }) => status === 'RuntimeError')) return EXIT.infrastructure;
-  if (judged.every(({ status }) => status === 'CompileError'))
-    return noFaults(plan, 'None of the faults builds.');
+  if (judged.every(isReplaced))
+    return noFaults(plan, 'None of the faults both builds and changes the behaviour.');
   return judged.some(isSurvivor) ? EXIT.failed : EXIT.passed;
 }
 
@@ -71,19 +73,14 @@ async function surveyFor(plan: Plan, bench: Bench, journal: Journal, progress: P
       : 'Running the tests without a fault, to see which lines each one reaches.',
   );
   const survey =
-    journal.survey ??
-    journal.keepSurvey(await takeSurvey(bench, plan.sources.probed, plan.request, progress));
+    journal.survey ?? journal.keepSurvey(await takeSurvey(bench, plan.probed, plan.request, progress));
   const others =
     survey.failing > 0 ? ` Left out, for failing without one: ${plural(survey.failing, 'test')}.` : '';
   progress.print(`${plural(survey.tests.length, 'test')} can catch a fault.${others}`);
   return survey;
 }
 
-function report(
-  { request, sources: { originals } }: Plan,
-  judged: readonly JudgedFault[],
-  file: string,
-): void {
+function report({ request, originals }: Plan, judged: readonly JudgedFault[], file: string): void {
   replaceFile(file, renderMutationReport(request.settings.source as string, originals, judged));
   console.log(['', ...renderSurvivors(originals, judged), `Report: ${file}`, renderScore(judged)].join('\n'));
 }

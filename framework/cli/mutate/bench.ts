@@ -1,9 +1,14 @@
+import { UsageError } from '../../common/errors.ts';
+import { titleOf } from '../../reports/mutants/verdicts.ts';
 import type { Progress } from '../../reports/progress.ts';
 import type { RunEvent } from '../../reports/record.ts';
 import { describeFailure, type TestResult } from '../../reports/result.ts';
 import { type Broker, startBroker } from '../../runner/broker.ts';
+import type { SourceBuild } from '../../source/build.ts';
+import { compileFaults, type RuledOut } from '../../source/mutants/compile.ts';
+import type { Fault } from '../../source/mutants/fault.ts';
+import { probesIn } from '../../source/mutants/probes.ts';
 import type { SourceFiles } from '../../source/tree.ts';
-import { UsageError } from '../../common/errors.ts';
 import type { RunRequest } from '../../vitest/request.ts';
 import { VitestRun } from '../../vitest/vitest-run.ts';
 import { onAbort } from '../signals.ts';
@@ -14,6 +19,8 @@ export interface Round {
   readonly tests: readonly TestResult[];
   /** What went wrong outside them, such as the build. */
   readonly errors: readonly string[];
+  /** The probes that each test reached, by its title. A test that damaged its host has no entry. */
+  readonly reached: ReadonlyMap<string, ReadonlySet<number>>;
 }
 
 /** Runs tests on one version of the sources after another. The engine and the compiler stay up, and hosts are new. */
@@ -21,6 +28,7 @@ export class Bench {
   readonly #broker: Broker;
   readonly #sources: { files: SourceFiles };
   readonly #interruption: AbortSignal;
+  #lastBuild: SourceBuild | undefined;
 
   private constructor(broker: Broker, sources: { files: SourceFiles }, interruption: AbortSignal) {
     this.#broker = broker;
@@ -34,22 +42,31 @@ export class Bench {
     return new Bench(await startBroker(settings, () => sources.files), sources, interruption);
   }
 
-  /** The file with the programs of the last build, if it succeeded. */
+  /** The file with the programs of the last build that succeeded. */
   get programsFile(): string | undefined {
-    return [...this.#broker.builds.values()][0]?.overlay.programsFile;
+    return this.#lastBuild?.overlay.programsFile;
   }
 
   /** Builds the files and runs the request's tests, with no reports. After Ctrl-C it throws the signal's reason. */
   async run(files: SourceFiles, request: RunRequest, watcher: RoundWatcher = {}): Promise<Round> {
     const [broker, interruption] = [this.#broker, this.#interruption];
     interruption.throwIfAborted();
-    const round = { tests: [] as TestResult[], errors: [] as string[] };
+    const round = {
+      tests: [] as TestResult[],
+      errors: [] as string[],
+      reached: new Map<string, Set<number>>(),
+    };
     let run: VitestRun | undefined;
     let misuse: string | undefined;
     broker.listen({
       onEvent(event) {
         if (interruption.aborted) return;
         watcher.onEvent?.(event);
+        if (event.type === 'executed') {
+          const title = titleOf({ file: event.file, name: event.test });
+          const probes = probesIn(event.functions.join());
+          round.reached.set(title, new Set([...(round.reached.get(title) ?? []), ...probes]));
+        }
         if (event.type === 'error') round.errors.push(event.text);
         if (event.type !== 'unavailable') return;
         round.errors.push(event.reason);
@@ -69,6 +86,7 @@ export class Bench {
         onTest(test) {
           round.tests.push(test);
           watcher.progress?.test(test);
+          if (watcher.isOver?.(test)) run.stop('gave up');
         },
         onFile: (tests) => watcher.progress?.file(tests),
         onUnhandled: (failure) => round.errors.push(describeFailure(failure)),
@@ -81,14 +99,37 @@ export class Bench {
       await run.close();
     }
     await broker.endRound();
+    this.#lastBuild = [...broker.builds.values()][0] ?? this.#lastBuild;
     interruption.throwIfAborted();
     if (misuse !== undefined) throw new UsageError(misuse);
     return round;
   }
 
+  /** Asks the compiler which faults it can rule out. After Ctrl-C it throws the signal's reason. */
+  async compile(originals: SourceFiles, faults: readonly Fault[]): Promise<RuledOut> {
+    const compiling = async (): Promise<RuledOut> => {
+      const build = (this.#lastBuild ??= await this.#build(originals));
+      return compileFaults(await build.builder(), originals, faults);
+    };
+    const interruption = this.#interruption;
+    interruption.throwIfAborted();
+    let withdraw = (): void => {};
+    const interrupted = new Promise<never>((_, reject) => {
+      withdraw = onAbort(interruption, () => reject(interruption.reason));
+    });
+    return Promise.race([compiling(), interrupted]).finally(() => withdraw());
+  }
+
   /** Removes all that the bench started. */
   close(): Promise<void> {
     return this.#broker.close();
+  }
+
+  async #build(files: SourceFiles): Promise<SourceBuild> {
+    this.#sources.files = files;
+    this.#broker.beginRound();
+    await this.#broker.prepare();
+    return [...this.#broker.builds.values()][0] as SourceBuild;
   }
 }
 
@@ -96,6 +137,8 @@ export class Bench {
 export interface RoundWatcher {
   /** Shows the tests. */
   readonly progress?: Progress;
+  /** Hears each result, and says whether the run can stop there. */
+  readonly isOver?: (test: TestResult) => boolean;
   /** Hears the rest. */
   readonly onEvent?: (event: RunEvent) => void;
 }

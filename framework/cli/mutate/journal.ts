@@ -3,7 +3,7 @@ import { join } from 'node:path';
 
 import { digest } from '../../common/digest.ts';
 import { cannotWrite } from '../../reports/artifacts.ts';
-import { type FaultVerdict, titleOf } from '../../reports/mutants/verdicts.ts';
+import { type FaultVerdict, isReplaced, titleOf } from '../../reports/mutants/verdicts.ts';
 import { replaceFile } from '../../reports/replace-file.ts';
 import type { Survey } from './survey.ts';
 
@@ -56,8 +56,9 @@ export class Journal {
     if (!entry) return undefined;
     const { restsOn, ...verdict } = entry;
     const { killer } = verdict;
-    const isSelected = !killer || this.#survey?.tests.some((test) => titleOf(test) === titleOf(killer));
-    return restsOn === this.#groundsOf(verdict) && (isSelected || killer.name === null) ? verdict : undefined;
+    if (restsOn !== this.#groundsOf(verdict)) return undefined;
+    if (!killer || killer.name === null) return verdict;
+    return this.#survey?.tests.some((test) => titleOf(test) === titleOf(killer)) ? verdict : undefined;
   }
 
   /** Keeps a verdict, or with `null` forgets it. */
@@ -67,8 +68,9 @@ export class Journal {
     this.#write('verdicts.json', this.#basis.build, this.#entries);
   }
 
-  #groundsOf({ status, killer }: FaultVerdict): string {
-    if (status === 'CompileError') return this.#basis.build;
+  #groundsOf(verdict: FaultVerdict): string {
+    if (isReplaced(verdict)) return this.#basis.build;
+    const { killer } = verdict;
     return (killer?.name && this.#basis.files[killer.file]) || this.#wholeBasis;
   }
 

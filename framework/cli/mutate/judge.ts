@@ -1,52 +1,65 @@
 import { basename } from 'node:path';
 
 import { performance } from '../../common/clock.ts';
-import { excerpt, InfrastructureError } from '../../common/errors.ts';
+import { InfrastructureError } from '../../common/errors.ts';
 import { type FaultVerdict, type TestName, titleOf } from '../../reports/mutants/verdicts.ts';
-import { describeFailure, groupBy } from '../../reports/result.ts';
 import { isBuildFailure } from '../../source/build-log.ts';
-import { type Fault, withFault } from '../../source/mutants/fault.ts';
+import type { Fault } from '../../source/mutants/fault.ts';
+import { withFaults } from '../../source/mutants/probes.ts';
 import type { SourceFiles } from '../../source/tree.ts';
 import type { RunRequest } from '../../vitest/request.ts';
-import { failuresAmong, picksOf } from '../selection/last-failed.ts';
-import { narrowTo } from '../selection/picks.ts';
-import { type Bench, breakdownsOf, type Round } from './bench.ts';
+import { failuresAmong } from '../selection/last-failed.ts';
+import { nextBatch, type Share, type Trial } from './batch.ts';
+import { type Bench, breakdownsOf } from './bench.ts';
+import { type Finding, findingOf } from './findings.ts';
+import type { Witness } from './ranking.ts';
+import { planRun, requestFor } from './requests.ts';
 import type { SurveyedTest } from './survey.ts';
 
-/** A tree as it is, and with its probes. Faults are planted in the latter, since the tests were surveyed on it. */
-export interface Sources {
-  /** The user's files. */
-  readonly originals: SourceFiles;
-  /** Those with probes. */
-  readonly probed: SourceFiles;
+/** More faults than this in the queue make no better batches. */
+const MOST_IN_VIEW = 400;
+const SAME_CODE = 'At -O2 the compiler makes the same code with and without it.';
+
+/** A fault and its verdict. */
+export type Ruling = readonly [Fault, FaultVerdict];
+
+/** A trial, with what the verdict needs. */
+interface Case extends Trial {
+  /** Compiling at -O2 takes longer than most catches, so it waits until there is a doubt about the fault. */
+  compilation: 'not needed' | 'due' | 'done';
+  testsRun: number;
+  durationMs: number;
 }
 
-/** Finds out whether the tests notice a fault. */
+/** Finds out whether the tests notice faults. */
 export class Judge {
-  readonly #bench: Bench;
+  readonly #bench: Pick<Bench, 'run' | 'compile'>;
   readonly #request: RunRequest;
-  readonly #sources: Sources;
-  #tests: readonly SurveyedTest[];
+  readonly #originals: SourceFiles;
+  readonly #cases = new Map<string, Case>();
+  readonly #catchesByFile = new Map<string, number>();
+  #tests: readonly Witness[];
 
-  constructor(bench: Bench, request: RunRequest, sources: Sources, tests: readonly SurveyedTest[]) {
+  constructor(
+    bench: Pick<Bench, 'run' | 'compile'>,
+    request: RunRequest,
+    originals: SourceFiles,
+    tests: readonly SurveyedTest[],
+  ) {
     this.#bench = bench;
     this.#request = request;
-    this.#sources = sources;
-    this.#tests = tests;
+    this.#originals = originals;
+    this.#tests = tests.map((test) => ({ ...test, probes: new Set(test.probes) }));
   }
 
-  /** Runs the tests that reach a fault, until one fails twice in a row. */
-  async judge(fault: Fault): Promise<FaultVerdict> {
-    const tests = likeliestFirst(this.#tests, fault);
-    if (tests.length === 0) return { status: 'NoCoverage', testsRun: 0, durationMs: 0 };
-    const began = performance.now();
-    const request = narrowTo(this.#request, tests);
-    const round = await this.#bench.run(withFault(this.#sources.probed, this.#sources.originals, fault), {
-      ...request,
-      options: { ...request.options, bail: 1, retry: 1 },
-    });
-    const durationMs = Math.round(performance.now() - began);
-    return { ...verdictOf(round, tests.length), testsRun: round.tests.length, durationMs };
+  /** Does one more step of the work on these faults, and gives the verdicts that come of it, if any. */
+  async advance(faults: readonly Fault[]): Promise<Ruling[]> {
+    const cases = faults.slice(0, MOST_IN_VIEW).map((fault) => this.#caseOf(fault));
+    const due = cases.filter(({ compilation }) => compilation === 'due');
+    if (due.length > 0) return this.#compile(due);
+    const finished = cases.filter(({ untried }) => untried.length === 0);
+    if (finished.length === 0) return this.#run(nextBatch(cases, this.#catchesByFile));
+    return finished.map((each) => this.#close(each, { status: each.runs > 0 ? 'Survived' : 'NoCoverage' }));
   }
 
   /**
@@ -55,7 +68,7 @@ export class Judge {
    */
   async disqualify(killers: readonly TestName[]): Promise<TestName[]> {
     if (killers.length === 0) return [];
-    const round = await this.#bench.run(this.#sources.probed, narrowTo(this.#request, killers));
+    const round = await this.#bench.run(this.#originals, requestFor(this.#request, killers));
     const [breakdown] = breakdownsOf(round);
     if (breakdown !== undefined) throw new InfrastructureError(breakdown);
     const failed = new Set(failuresAmong(round.tests).map(titleOf));
@@ -63,35 +76,91 @@ export class Judge {
     this.#tests = this.#tests.filter((test) => !hasFailed(test));
     return killers.filter(hasFailed);
   }
-}
 
-/** What a round says of its fault. Only one in which all of the `expected` tests ran can let it survive. */
-export function verdictOf(
-  round: Round,
-  expected: number,
-): Pick<FaultVerdict, 'status' | 'killer' | 'reason'> {
-  const failed = round.tests.find((test) => test.outcome === 'failed' && !test.infrastructure);
-  if (failed) {
-    const reason = excerpt(failed.failures.map(describeFailure).at(-1) ?? '');
-    return { status: 'Killed', killer: picksOf([failed]).at(-1) as TestName, reason };
+  #caseOf(fault: Fault): Case {
+    const known = this.#cases.get(fault.id);
+    if (known) return known;
+    const untried = this.#tests.filter(({ probes }) => probes.has(fault.probe));
+    const opened: Case = {
+      fault,
+      untried,
+      runs: 0,
+      isAlone: false,
+      overdue: null,
+      detours: new Set(),
+      compilation: untried.length === 0 ? 'due' : 'not needed',
+      testsRun: 0,
+      durationMs: 0,
+    };
+    this.#cases.set(fault.id, opened);
+    return opened;
   }
-  const [reason] = breakdownsOf(round);
-  if (reason !== undefined)
-    return { status: isBuildFailure(reason) ? 'CompileError' : 'RuntimeError', reason };
-  if (round.tests.length >= expected) return { status: 'Survived' };
-  return { status: 'RuntimeError', reason: `only ${round.tests.length} of its ${expected} tests ran` };
-}
 
-/** The tests that reach a fault. Files that are named after its program come first, and then those with quick tests. */
-export function likeliestFirst(tests: readonly SurveyedTest[], { path, probe }: Fault): SurveyedTest[] {
-  const program = basename(path, '.c');
-  const reaching = tests.filter(({ probes }) => probes.includes(probe));
-  return [...groupBy(reaching, ({ file }) => file)]
-    .map(([file, own]) => ({
-      own,
-      isNamed: Number(file.split(/[/.]/).includes(program)),
-      meanMs: own.reduce((sum, { durationMs }) => sum + durationMs, 0) / own.length,
-    }))
-    .sort((one, other) => other.isNamed - one.isNamed || one.meanMs - other.meanMs)
-    .flatMap(({ own }) => own);
+  async #compile(cases: readonly Case[]): Promise<Ruling[]> {
+    const faults = cases.map(({ fault }) => fault);
+    const ruledOut = await this.#bench.compile(this.#originals, faults);
+    return cases.flatMap((each) => {
+      each.compilation = 'done';
+      const result = ruledOut.get(each.fault.id);
+      if (result === 'same') return [this.#close(each, { status: 'Ignored', reason: SAME_CODE })];
+      return result === 'refused' ? [this.#close(each, { status: 'CompileError' })] : [];
+    });
+  }
+
+  async #run(batch: readonly Share<Case>[]): Promise<Ruling[]> {
+    const began = performance.now();
+    const faults = batch.map(({ trial }) => trial.fault);
+    const run = planRun(this.#request, batch);
+    const round = await this.#bench.run(withFaults(this.#originals, faults), run.request, {
+      isOver: run.isOver,
+    });
+    for (const { trial } of batch) trial.durationMs += Math.round((performance.now() - began) / batch.length);
+    const buildFailure = round.errors.find(isBuildFailure);
+    if (buildFailure !== undefined) return this.#afterFailedBuild(batch, buildFailure);
+    return batch.flatMap((share) =>
+      this.#note(share, findingOf(round, share, batch, run), batch.length === 1),
+    );
+  }
+
+  #afterFailedBuild(batch: readonly Share<Case>[], reason: string): Ruling[] {
+    const cases = batch.map(({ trial }) => trial);
+    if (cases.length === 1) return cases.map((each) => this.#close(each, { status: 'CompileError', reason }));
+    const named = cases.filter(({ fault }) => reason.includes(`${basename(fault.path)}:`));
+    for (const suspect of named.length > 0 ? named : cases) {
+      if (suspect.compilation === 'done') suspect.isAlone = true;
+      else suspect.compilation = 'due';
+    }
+    return [];
+  }
+
+  #note({ trial, tests }: Share<Case>, finding: Finding, wasAlone: boolean): Ruling[] {
+    trial.isAlone = finding.type === 'unclear';
+    if (finding.type === 'unclear')
+      return wasAlone ? [this.#close(trial, { status: 'RuntimeError', reason: finding.reason })] : [];
+    if (finding.type === 'detour') {
+      for (const probe of finding.probes) trial.detours.add(probe);
+      return [];
+    }
+    trial.overdue = finding.type === 'overdue' ? finding.test : null;
+    if (finding.type === 'overdue') return [];
+    trial.testsRun += finding.tests;
+    if (finding.type === 'caught') {
+      const { killer, reason } = finding;
+      this.#catchesByFile.set(killer.file, (this.#catchesByFile.get(killer.file) ?? 0) + 1);
+      return [this.#close(trial, { status: 'Killed', killer, reason })];
+    }
+    const passed = new Set(tests);
+    trial.untried = trial.untried.filter((test) => !passed.has(test));
+    trial.runs++;
+    if (trial.compilation === 'not needed') trial.compilation = 'due';
+    return [];
+  }
+
+  #close(
+    { fault, testsRun, durationMs }: Case,
+    verdict: Pick<FaultVerdict, 'status' | 'killer' | 'reason'>,
+  ): Ruling {
+    this.#cases.delete(fault.id);
+    return [fault, { ...verdict, testsRun, durationMs }];
+  }
 }

@@ -5,7 +5,7 @@ import { UsageError } from '../../common/errors.ts';
 import { parseDistros } from '../../images/distro.ts';
 import type { Fault } from '../../source/mutants/fault.ts';
 import { probeTree } from '../../source/mutants/probes.ts';
-import { readSourceTree } from '../../source/tree.ts';
+import { readSourceTree, type SourceFiles } from '../../source/tree.ts';
 import { listFiles } from '../../vitest/open.ts';
 import type { RunRequest } from '../../vitest/request.ts';
 import type { Arguments } from '../flags.ts';
@@ -16,7 +16,6 @@ import { TestSources } from '../selection/imports.ts';
 import { selectTests } from '../selection/select.ts';
 import { toSettings } from '../settings.ts';
 import type { Basis } from './journal.ts';
-import type { Sources } from './judge.ts';
 import { scopeOf } from './options.ts';
 import type { Survey } from './survey.ts';
 
@@ -24,8 +23,10 @@ import type { Survey } from './survey.ts';
 export interface Plan {
   /** The tests and the settings. */
   readonly request: RunRequest;
-  /** The tree. */
-  readonly sources: Sources;
+  /** The user's files. */
+  readonly originals: SourceFiles;
+  /** Those with a probe for each fault. */
+  readonly probed: SourceFiles;
   /** The faults within `--in` and `--base`. */
   readonly faults: readonly Fault[];
   /** Whether only the tests were chosen, so that the code which they do not reach is of no interest. */
@@ -54,10 +55,13 @@ export async function makePlan(args: Arguments): Promise<Plan> {
   const hasSelection =
     given.files.filters.length > 0 ||
     given.namePattern !== null ||
+    given.shard !== null ||
+    request.settings.picked !== null ||
     Object.values(selection).some((values: unknown[]) => values.length > 0);
   return {
     request,
-    sources: { originals, probed },
+    originals,
+    probed,
     faults,
     followsTests: hasSelection && !args.flags.has('in') && !args.flags.has('base'),
     basis: {
@@ -67,7 +71,13 @@ export async function makePlan(args: Arguments): Promise<Plan> {
         request.options.testTimeout,
       ),
       files: await hashTestFiles(request),
-      choice: hashOf(request.files.filters, request.namePattern, selection, request.settings.picked),
+      choice: hashOf(
+        request.files.filters,
+        request.namePattern,
+        selection,
+        request.settings.picked,
+        request.shard,
+      ),
     },
   };
 }

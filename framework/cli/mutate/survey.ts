@@ -5,12 +5,15 @@ import { type TestName, titleOf } from '../../reports/mutants/verdicts.ts';
 import type { Progress } from '../../reports/progress.ts';
 import type { RunEvent } from '../../reports/record.ts';
 import { plural } from '../../reports/text.ts';
-import { builtProbes, probesIn } from '../../source/mutants/probes.ts';
+import { builtProbes } from '../../source/mutants/probes.ts';
 import type { SourceFiles } from '../../source/tree.ts';
 import { nothingSelected } from '../../vitest/collect.ts';
 import type { RunRequest } from '../../vitest/request.ts';
 import { picksOf } from '../selection/last-failed.ts';
 import { type Bench, breakdownsOf } from './bench.ts';
+
+/** A host that breaks under so small a share of the tests costs only those, and not the whole long run. */
+const BEARABLE_BREAKDOWNS = 0.01;
 
 /** A test that passes without any fault. */
 export interface SurveyedTest extends TestName {
@@ -37,18 +40,16 @@ export async function takeSurvey(
   request: RunRequest,
   progress: Progress,
 ): Promise<Survey> {
-  const reached = new Map<string, number[]>();
   const onEvent = (event: RunEvent): void => {
     // The compiler's warnings would quote the probes.
     const isWarning = event.type === 'progress' && event.text.startsWith('The compiler gave');
     if (event.type !== 'unavailable' && !isWarning) progress.event(event);
-    if (event.type !== 'executed') return;
-    const key = titleOf({ file: event.file, name: event.test });
-    reached.set(key, [...(reached.get(key) ?? []), ...probesIn(event.functions.join())]);
   };
   const round = await bench.run(probed, request, { progress, onEvent });
   const [breakdown] = breakdownsOf(round);
-  if (breakdown !== undefined) throw new InfrastructureError(withAdvice(breakdown));
+  const broken = round.tests.filter(({ infrastructure }) => infrastructure).length;
+  const isBearable = round.errors.length === 0 && broken <= round.tests.length * BEARABLE_BREAKDOWNS;
+  if (breakdown !== undefined && !isBearable) throw new InfrastructureError(withAdvice(breakdown));
   if (round.tests.length === 0) throw nothingSelected(request);
 
   // Tests that share a name can only be selected together, and a file's own failure shows in any run of it.
@@ -56,12 +57,14 @@ export async function takeSurvey(
   const tests = new Map<string, SurveyedTest>();
   for (const result of round.tests) {
     for (const test of picksOf([result])) {
-      const probes = reached.get(titleOf(test));
+      const probes = round.reached.get(titleOf(test));
       if (probes && !spoilt.has(titleOf(test)) && !spoilt.has(test.file))
-        tests.set(titleOf(test), { ...test, probes: [...new Set(probes)], durationMs: result.durationMs });
+        tests.set(titleOf(test), { ...test, probes: [...probes], durationMs: result.durationMs });
     }
   }
-  const failing = round.tests.filter(({ outcome }) => outcome === 'failed').length;
+  const failing = round.tests.filter(
+    ({ outcome, infrastructure }) => outcome === 'failed' || infrastructure,
+  ).length;
   const built = bench.programsFile ? await builtProbes(readFileSync(bench.programsFile)) : [];
   if (!round.tests.some(({ outcome }) => outcome === 'passed'))
     throw new UsageError(

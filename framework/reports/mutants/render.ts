@@ -36,6 +36,7 @@ export function renderScore(faults: readonly JudgedFault[]): string {
   const others = [
     `${count('Survived')} survived`,
     `${count('NoCoverage')} not reached`,
+    ...(count('Ignored') > 0 ? [`${count('Ignored')} more changed no behaviour`] : []),
     ...(count('CompileError') > 0 ? [`${count('CompileError')} more did not build`] : []),
     ...(count('RuntimeError') > 0 ? [`${count('RuntimeError')} more could not be judged`] : []),
   ];
@@ -50,5 +51,6 @@ function outcomeOf({ status, killer, reason, testsRun }: JudgedFault): string {
   if (killer) return `caught by ${titleOf(killer)}`;
   if (status === 'Survived') return `survived ${plural(testsRun, 'test')}`;
   if (status === 'NoCoverage') return 'no passing test reaches it';
+  if (status === 'Ignored') return 'changes no behaviour';
   return status === 'CompileError' ? 'does not build' : `could not be judged: ${reason}`;
 }

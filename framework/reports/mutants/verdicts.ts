@@ -10,15 +10,18 @@ export interface TestName {
 
 /** What came of a fault. The states are named as in the standard mutation report. */
 export interface FaultVerdict {
-  /** `NoCoverage` is for a fault that no test reaches, and `RuntimeError` for a run that broke down. */
-  readonly status: 'Killed' | 'Survived' | 'NoCoverage' | 'CompileError' | 'RuntimeError';
+  /**
+   * `NoCoverage` is for a fault that no test reaches, `Ignored` for one that is shown to change no behaviour, and
+   * `RuntimeError` for a run that broke down.
+   */
+  readonly status: 'Killed' | 'Survived' | 'NoCoverage' | 'Ignored' | 'CompileError' | 'RuntimeError';
   /** The test that failed. */
   readonly killer?: TestName;
   /** That test's failure, or why the fault was not judged. */
   readonly reason?: string;
   /** How many tests ran. */
   readonly testsRun: number;
-  /** How long the build and the tests took. */
+  /** Its part of the time that its builds and runs took. */
   readonly durationMs: number;
 }
 
@@ -28,6 +31,11 @@ export type JudgedFault = Fault & FaultVerdict;
 /** Whether no test noticed it. */
 export function isSurvivor({ status }: FaultVerdict): boolean {
   return status === 'Survived' || status === 'NoCoverage';
+}
+
+/** Whether the fault is none that a test could notice, so that the next one takes its place in the sample. */
+export function isReplaced(verdict: FaultVerdict | undefined): boolean {
+  return verdict?.status === 'CompileError' || verdict?.status === 'Ignored';
 }
 
 /** A test's file and name on one line. */

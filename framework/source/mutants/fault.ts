@@ -1,6 +1,6 @@
 import { digest } from '../../common/digest.ts';
-import type { SourceFiles } from '../tree.ts';
 import type { Edit } from './operators.ts';
+import type { Site } from './sites.ts';
 
 /** One small wrong edit of a C file. */
 export interface Fault extends Edit {
@@ -14,15 +14,12 @@ export interface Fault extends Edit {
   readonly owner: string;
   /** The number of the probe that tells which tests reach it. */
   readonly probe: number;
-}
-
-/** The files with a fault planted in one of them. That file is taken from `originals`. */
-export function withFault(files: SourceFiles, originals: SourceFiles, fault: Fault): SourceFiles {
-  return new Map(files).set(fault.path, applyEdit(originals.get(fault.path) as Buffer, fault));
+  /** The kind of code before which that probe goes, and where it begins. */
+  readonly site: { readonly kind: Site['kind']; readonly from: number };
 }
 
 /** A file's content after an edit. */
-export function applyEdit(content: Buffer, { from, to, replacement }: Edit): Buffer {
+export function applyEdit(content: Buffer, { from, to, replacement }: Omit<Edit, 'kind'>): Buffer {
   return Buffer.concat([content.subarray(0, from), Buffer.from(replacement, 'latin1'), content.subarray(to)]);
 }
 

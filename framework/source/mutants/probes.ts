@@ -1,7 +1,7 @@
 import { digest } from '../../common/digest.ts';
 import { unpackFiles } from '../archive.ts';
 import { isCompiled, type SourceFiles } from '../tree.ts';
-import type { Fault } from './fault.ts';
+import { applyEdit, type Fault } from './fault.ts';
 import { editsOf } from './operators.ts';
 import { type Site, sitesOf } from './sites.ts';
 
@@ -30,11 +30,12 @@ export function probeTree(originals: SourceFiles, scope: FaultScope): ProbedTree
     const lineAt = lineFinder(source);
     let [probed, copied] = ['', 0];
     for (const site of sitesOf(source)) {
+      const place = { kind: site.kind, from: site.node.from };
       const own = editsOf(site, source).flatMap((edit) => {
         const [line, last] = [lineAt(edit.from), lineAt(edit.to)];
         const isAllowed = Array.from({ length: last - line + 1 }, (_, at) => line + at).some(allows);
         const id = digest(`${path} ${edit.from} ${edit.to} ${edit.replacement}`).slice(0, 12);
-        return isAllowed ? { ...edit, id, path, line, owner: site.owner, probe } : [];
+        return isAllowed ? { ...edit, id, path, line, owner: site.owner, probe, site: place } : [];
       });
       if (own.length === 0) continue;
       faults.push(...own);
@@ -44,6 +45,18 @@ export function probeTree(originals: SourceFiles, scope: FaultScope): ProbedTree
     files.set(path, Buffer.from(probed + source.slice(copied), 'latin1'));
   }
   return { faults, files };
+}
+
+/** The tree with these faults, no two of which may share a probe. Each keeps its probe, and there are no others. */
+export function withFaults(originals: SourceFiles, faults: readonly Fault[]): SourceFiles {
+  const files = new Map(originals);
+  // From the end of a file backwards, so that no edit moves the place of the next.
+  for (const fault of faults.toSorted((one, other) => other.from - one.from)) {
+    const { path, site, probe } = fault;
+    const insertion = { from: site.from, to: site.from, replacement: probeBefore(site, probe) };
+    files.set(path, applyEdit(applyEdit(files.get(path) as Buffer, fault), insertion));
+  }
+  return files;
 }
 
 /** The numbers of the probes among the functions that a test executed, or in any text that lists functions. */
@@ -60,7 +73,7 @@ export async function builtProbes(programs: Buffer): Promise<number[]> {
 }
 
 // The counter is named like one of gcov's, so hosts report it as they do a function that has run.
-function probeBefore({ kind }: Site, number: number): string {
+function probeBefore({ kind }: Pick<Site, 'kind'>, number: number): string {
   const probe = `__extension__({ static long long n_ __asm__("__gcov0.fault_probe_${number}"); n_++; })`;
   if (kind === 'statement') return `if (${probe}, 0) {} else `;
   return kind === 'condition' ? `${probe}, ` : `${probe}; `;

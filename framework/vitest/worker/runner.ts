@@ -10,7 +10,15 @@ import { explainHostInSuiteHook, explainUnknownFixture, watchUnknownFixtures } f
 import { refusePromisesInMatchers } from './promise-guard.ts';
 import './result-snapshots.ts';
 import { isSelected } from '../../runner/selection.ts';
-import { closeWorker, endTry, hasRunningTest, startedPool, tryOf } from './worker.ts';
+import {
+  closeWorker,
+  endTry,
+  failGroup,
+  hasGroupFailed,
+  hasRunningTest,
+  startedPool,
+  tryOf,
+} from './worker.ts';
 
 // Ctrl-C reaches the whole process group, and the main process decides what follows from it.
 process.on('SIGINT', () => {});
@@ -39,6 +47,7 @@ export default class HostRunner extends TestRunner {
     const unmarked = { topology: '', tier: null, importance: 'medium', tickets: [] } as const;
     const { selection, exactHosts } = inject('shadowTest').settings;
     if (!declarations.has(test) && (exactHosts || !isSelected(unmarked, selection))) test.mode = 'skip';
+    if (await hasGroupFailed(test)) test.mode = 'skip';
     watchUnknownFixtures(test.context);
     await super.onBeforeRunTask(test);
   }
@@ -67,6 +76,12 @@ export default class HostRunner extends TestRunner {
   async onAfterRetryTask(test: RunnerTestCase): Promise<void> {
     explainUnknownFixture(test);
     if (declarations.has(test)) await endTry(test);
+  }
+
+  // oxlint-disable-next-line typescript/no-misused-promises -- vitest awaits this hook.
+  override async onAfterRunTask(test: RunnerTestCase): Promise<void> {
+    super.onAfterRunTask(test);
+    if (test.result?.state === 'fail') await failGroup(test);
   }
 
   override async onAfterRunSuite(suite: RunnerTestSuite): Promise<void> {

@@ -35,6 +35,18 @@ export async function endTry(test: RunnerTestCase): Promise<void> {
   }
 }
 
+/** Whether another test of this one's bail group has failed, in any worker. */
+export async function hasGroupFailed(test: RunnerTestCase): Promise<boolean> {
+  const key = failureKeyOf(test);
+  return key !== null && workerPool().broker.call('isClaimed', key);
+}
+
+/** Tells all workers that a test has failed, if it is in a bail group. */
+export async function failGroup(test: RunnerTestCase): Promise<void> {
+  const key = failureKeyOf(test);
+  if (key !== null) await workerPool().broker.call('claim', key);
+}
+
 /** Whether a test with hosts is running in this worker. */
 export function hasRunningTest(): boolean {
   return tries.size > 0;
@@ -50,6 +62,11 @@ export async function closeWorker(): Promise<void> {
   const closing = pool;
   pool = null;
   await closing?.close();
+}
+
+function failureKeyOf({ file, fullTestName }: RunnerTestCase): string | null {
+  const group = inject('shadowTest').settings.bailGroups[`${file.name} > ${fullTestName}`];
+  return group === undefined ? null : `failure in ${group}`;
 }
 
 function workerPool(): HostPool {

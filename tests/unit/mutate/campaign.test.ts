@@ -5,10 +5,9 @@ import { describe, expect, test } from 'vitest';
 import { splitArguments } from '../../../framework/cli/flags.ts';
 import { Campaign } from '../../../framework/cli/mutate/campaign.ts';
 import { type Basis, Journal } from '../../../framework/cli/mutate/journal.ts';
-import { verdictOf } from '../../../framework/cli/mutate/judge.ts';
+import type { Ruling } from '../../../framework/cli/mutate/judge.ts';
 import { samplingOf, scopeOf } from '../../../framework/cli/mutate/options.ts';
 import type { FaultVerdict, TestName } from '../../../framework/reports/mutants/verdicts.ts';
-import type { TestResult } from '../../../framework/reports/result.ts';
 import type { Fault } from '../../../framework/source/mutants/fault.ts';
 import { temporaryFolder } from '../../harness/support/project.ts';
 
@@ -27,29 +26,33 @@ async function campaignOn(journal: Journal, ids: string[], { size = Infinity, is
   const tried: string[] = [];
   let isDisqualified = false;
   const judge = {
-    async judge({ id }: Fault): Promise<FaultVerdict> {
-      tried.push(id);
-      const status = isDisqualified ? 'Survived' : (id.replace(/\d/, '') as FaultVerdict['status']);
-      return { status, testsRun: 1, durationMs: 1, ...(status === 'Killed' && { killer: KILLER }) };
+    // Verdicts come in any order.
+    async advance(faults: readonly Fault[]): Promise<Ruling[]> {
+      tried.push(...faults.map(({ id }) => id));
+      return faults.toReversed().map((fault) => {
+        const status = isDisqualified ? 'Survived' : (fault.id.replace(/\d/, '') as FaultVerdict['status']);
+        return [
+          fault,
+          { status, testsRun: 1, durationMs: 1, ...(status === 'Killed' && { killer: KILLER }) },
+        ];
+      });
     },
     async disqualify(killers: readonly TestName[]): Promise<TestName[]> {
       isDisqualified = !isKillerSound;
       return isKillerSound ? [] : [...killers];
     },
   };
-  const campaign = new Campaign(judge, journal, () => {});
-  await campaign.run(
-    ids.map((id) => ({ id, path: 'src/a.c', line: 1, kind: 'bound' }) as Fault),
-    size,
-  );
-  return { tried, statuses: [...campaign.judged.values()].map(({ status }) => status) };
+  const faults = ids.map((id) => ({ id, path: 'src/a.c', line: 1, kind: 'bound' }) as Fault);
+  const campaign = new Campaign({ faults, size }, judge, journal, () => {});
+  await campaign.run();
+  return { tried, statuses: campaign.judged.map(({ status }) => status) };
 }
 
 describe('a campaign', () => {
-  test('replaces a fault that does not build by the next', async () => {
-    const ids = ['CompileError', 'Killed', 'Survived', 'NoCoverage'];
-    const { tried } = await campaignOn(openJournal(temporaryFolder()), ids, { size: 2 });
-    expect(tried).toEqual(ids.slice(0, 3));
+  test('replaces a fault that does not build or changes nothing by the next, and keeps the order', async () => {
+    const ids = ['CompileError', 'Killed', 'Ignored', 'Survived', 'NoCoverage'];
+    const outcome = await campaignOn(openJournal(temporaryFolder()), ids, { size: 2 });
+    expect(outcome).toEqual({ tried: ids.slice(0, 4), statuses: ids.slice(0, 4) });
   });
 
   test('takes back the catches of a test that fails without a fault', async () => {
@@ -70,14 +73,14 @@ describe('a campaign', () => {
 });
 
 describe('a second campaign tries again', () => {
-  const ids = ['RuntimeError', 'Survived', 'Killed', 'CompileError'];
+  const ids = ['RuntimeError', 'Survived', 'Killed', 'CompileError', 'Ignored'];
 
   test.for<[string, Partial<Basis>, TestName[], number]>([
     ['what broke down', {}, [KILLER], 1],
     ['the survivors when a test changes', { files: { ...BASIS.files, 'b.test.ts': 'new' } }, [KILLER], 2],
     ['a catch when its test changes', { files: { ...BASIS.files, 'a.test.ts': 'new' } }, [KILLER], 3],
     ['a catch when its test is left out', { choice: 'fewer' }, [], 3],
-    ['everything when the tree changes', { build: 'edited' }, [KILLER], 4],
+    ['everything when the tree changes', { build: 'edited' }, [KILLER], 5],
   ])('%s', async ([, change, tests, count]) => {
     const folder = temporaryFolder();
     await campaignOn(openJournal(folder), ids);
@@ -92,20 +95,6 @@ describe('a second campaign tries again', () => {
     writeFileSync(join(folder, 'verdicts.json'), '{"key');
     expect((await campaignOn(openJournal(folder), ids)).tried).toEqual(ids);
   });
-});
-
-test('a fault survives only when all of its tests ran, and a broken host catches nothing', () => {
-  const resultOf = (fields: object) =>
-    ({ file: 'a.test.ts', titles: ['adds'], failures: [], ...fields }) as unknown as TestResult;
-  const statusOf = (tests: object[], errors: string[] = []) =>
-    verdictOf({ tests: tests.map(resultOf), errors }, 2).status;
-  const [passed, failed] = [{ outcome: 'passed' }, { outcome: 'failed' }];
-
-  expect(statusOf([passed, passed])).toBe('Survived');
-  expect(statusOf([failed])).toBe('Killed');
-  expect(statusOf([passed])).toBe('RuntimeError');
-  expect(statusOf([passed, { ...failed, infrastructure: true }])).toBe('RuntimeError');
-  expect(statusOf([], ['Building shadow from /tree failed:\nerror: no'])).toBe('CompileError');
 });
 
 test('a mistake in a flag is named', async () => {

@@ -7,7 +7,7 @@ import { renderMutationReport } from '../../../framework/reports/mutants/json.ts
 import { renderScore } from '../../../framework/reports/mutants/render.ts';
 import type { JudgedFault } from '../../../framework/reports/mutants/verdicts.ts';
 import { applyEdit, diffOf, type Fault, shuffled } from '../../../framework/source/mutants/fault.ts';
-import { type FaultScope, probeTree } from '../../../framework/source/mutants/probes.ts';
+import { type FaultScope, probeTree, withFaults } from '../../../framework/source/mutants/probes.ts';
 
 const PATH = 'src/tool.c';
 const PROBE = /if \(__extension__\(\{[^}]*\}\), 0\) \{\} else |__extension__\(\{[^}]*\}\)[,;] /g;
@@ -98,6 +98,15 @@ describe('in any function', () => {
     });
   });
 
+  test('faults that are planted together each make their own edit, and keep their probes', () => {
+    holds((content) => {
+      const faults = [...new Map(probe(content).faults.map((fault) => [fault.probe, fault])).values()];
+      const planted = String(withFaults(new Map([[PATH, content]]), shuffled(faults, 1)).get(PATH));
+      expect(planted.replace(PROBE, '')).toBe(String(faults.reduceRight(applyEdit, content)));
+      expect(planted.match(PROBE)).toEqual(String(probe(content).files.get(PATH)).match(PROBE));
+    });
+  });
+
   test('text that is no C is no error', () => {
     const pieces = fc.array(
       fc.constantFrom(...'if ( ) { } ; " \' /* */ # \\ \n a 1 09 == for else'.split(' ')),
@@ -121,9 +130,9 @@ test('a seed gives one order, whatever other faults there are', () => {
 });
 
 describe('the reports', () => {
-  const content = inMain('\tf("é", a < b);\n\tg(1);');
+  const content = inMain('\tf("é", a < b);\n\tg(1);\n\th();');
   const killer = { file: 'a.test.ts', name: 'adds' };
-  const judged = (['Killed', 'Survived', 'NoCoverage', 'CompileError'] as const).map(
+  const judged = (['Killed', 'Survived', 'NoCoverage', 'Ignored', 'CompileError'] as const).map(
     (status, at): JudgedFault => ({
       ...(probe(content).faults[at] as Fault),
       status,
@@ -149,9 +158,9 @@ describe('the reports', () => {
     });
   });
 
-  test('the score counts what no test reaches, and not what does not build', () => {
+  test('the score counts what no test reaches, and not what does not build or changes nothing', () => {
     expect(renderScore(judged)).toBe(
-      '1 of 3 faults caught (33%), 1 survived, 1 not reached, 1 more did not build',
+      '1 of 3 faults caught (33%), 1 survived, 1 not reached, 1 more changed no behaviour, 1 more did not build',
     );
   });
 });
