@@ -9,7 +9,7 @@
 /* A folder that changed more recently could change again within one tick of its file system's clock. */
 #define SETTLED_SECONDS 2
 
-static struct folder {
+static _Thread_local struct folder {
 	struct folder *next;
 	/* Its status when the names were read, if they may be used again. */
 	struct stat status;
@@ -37,7 +37,7 @@ static int is_unchanged(const struct stat *old, const struct stat *new)
 	       old->st_ctim.tv_sec == new->st_ctim.tv_sec && old->st_ctim.tv_nsec == new->st_ctim.tv_nsec;
 }
 
-static int read_names(int fd, struct text *names)
+static int append_entries(int fd, struct text *names)
 {
 	int copy = openat(fd, ".", O_RDONLY | O_DIRECTORY);
 	DIR *folder = copy < 0 ? NULL : fdopendir(copy);
@@ -52,18 +52,31 @@ static int read_names(int fd, struct text *names)
 	return (errno = error) == 0 ? 0 : -1;
 }
 
-int append_names(struct text *names, int fd, const struct text *path, const struct stat *status)
+static struct folder **place_of(const struct text *path)
 {
 	struct folder **place = &folders[hash_of(path->bytes, path->length) % BUCKETS];
-	size_t start = names->length;
 
 	while (*place != NULL && strcmp((*place)->path, path->bytes) != 0)
 		place = &(*place)->next;
-	if (*place != NULL && is_unchanged(&(*place)->status, status)) {
-		append(names, (*place)->names.bytes, (*place)->names.length);
+	return place;
+}
+
+int recall_names(struct text *names, const struct text *path, const struct stat *status)
+{
+	const struct folder *known = *place_of(path);
+
+	if (known == NULL || !is_unchanged(&known->status, status))
 		return 0;
-	}
-	if (read_names(fd, names) != 0)
+	append(names, known->names.bytes, known->names.length);
+	return 1;
+}
+
+int read_names(struct text *names, int fd, const struct text *path, const struct stat *status)
+{
+	struct folder **place = place_of(path);
+	size_t start = names->length;
+
+	if (append_entries(fd, names) != 0)
 		return -1;
 	if (status->st_ctime + SETTLED_SECONDS >= time(NULL) || !keeps_ctime(fd))
 		return 0;

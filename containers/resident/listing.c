@@ -3,47 +3,43 @@
 
 #include <fnmatch.h>
 
-#define BUCKETS 4096
-#define LISTINGS 2
-
-/* The records that have been gathered and not handed over. Each ends with a NUL. */
-static struct text gathered;
-static struct text path;
+/* Each thread has a walk of its own. */
+_Thread_local struct text gathered;
+static _Thread_local struct text path;
 /* The names in each folder that the walk is in, one folder after the other. */
-static struct text names;
+static _Thread_local struct text names;
 
-static void append_number(unsigned long long number, unsigned base, int least_digits, char after)
+/* Writes a number and what follows it in front of `end`, and gives its start. */
+static inline char *put_number(char *end, unsigned long long number, unsigned base, int least_digits, char after)
 {
-	char digits[32], *first = digits + sizeof digits;
-
-	*--first = after;
+	*--end = after;
 	for (; number > 0 || least_digits > 0; number /= base, least_digits--)
-		*--first = '0' + number % base;
-	append(&gathered, first, digits + sizeof digits - first);
+		*--end = '0' + number % base;
+	return end;
 }
 
-static void append_time(struct timespec time)
+static char *put_time(char *end, struct timespec time)
 {
+	end = put_number(put_number(end, time.tv_nsec, 10, 9, '|'), llabs(time.tv_sec), 10, 1, '.');
 	if (time.tv_sec < 0)
-		append(&gathered, "-", 1);
-	append_number(llabs(time.tv_sec), 10, 1, '.');
-	append_number(time.tv_nsec, 10, 9, '|');
+		*--end = '-';
+	return end;
 }
 
-/* printf would take longer than the system calls do. */
+/* printf would take longer than the system calls do. The fields are written from the last to the first. */
 static void record(const struct stat *status)
 {
-	char type[] = { "?pc?d?b?-?l?s???"[status->st_mode >> 12 & 15], '|' };
+	char fields[256], *first = fields + sizeof fields;
 
-	append(&gathered, type, 2);
-	append_number(status->st_mode & 07777, 8, 1, '|');
-	append_number(status->st_uid, 10, 1, ':');
-	append_number(status->st_gid, 10, 1, '|');
-	append_number(status->st_size, 10, 1, '|');
-	append_number(status->st_nlink, 10, 1, '|');
-	append_time(status->st_mtim);
-	append_time(status->st_ctim);
-	append_number(status->st_ino, 10, 1, '|');
+	first = put_number(first, status->st_ino, 10, 1, '|');
+	first = put_time(put_time(first, status->st_ctim), status->st_mtim);
+	first = put_number(first, status->st_nlink, 10, 1, '|');
+	first = put_number(first, status->st_size, 10, 1, '|');
+	first = put_number(put_number(first, status->st_gid, 10, 1, '|'), status->st_uid, 10, 1, ':');
+	first = put_number(first, status->st_mode & 07777, 8, 1, '|');
+	*--first = '|';
+	*--first = "?pc?d?b?-?l?s???"[status->st_mode >> 12 & 15];
+	append(&gathered, first, fields + sizeof fields - first);
 	append(&gathered, path.bytes, path.length + 1);
 }
 
@@ -82,17 +78,20 @@ static int visit(int parent, const char *name, int count, const struct text *rul
 		return 0;
 
 	size_t first = names.length;
+	int is_known = recall_names(&names, &path, &status);
+	if (is_known && names.length == first)
+		return 0;
 	int fd = openat(parent, name, O_PATH | O_DIRECTORY | O_NOFOLLOW);
-	if (fd < 0)
-		return unless_gone();
-	if (append_names(&names, fd, &path, &status) != 0)
+	if (fd < 0 || (!is_known && read_names(&names, fd, &path, &status) != 0)) {
 		result = unless_gone();
+		cut(&names, first);
+	}
 	/* A deeper folder adds its names, which may move ours. */
 	for (size_t at = first; result == 0 && at < names.length; at += strlen(names.bytes + at) + 1) {
 		if (path.bytes[length - 1] != '/')
 			append(&path, "/", 1);
 		append(&path, names.bytes + at, strlen(names.bytes + at));
-		result = visit(fd, names.bytes + at, count, rules);
+		result = visit(fd, path.bytes + path.length - strlen(names.bytes + at), count, rules);
 		cut(&path, length);
 	}
 	cut(&names, first);
@@ -125,75 +124,4 @@ int list_trees(int count, struct text *args)
 int list_paths(int count, struct text *args)
 {
 	return visit_roots(count, args, NULL);
-}
-
-struct known {
-	struct known *next;
-	unsigned seen_in;
-	char record[];
-};
-
-static struct listing {
-	unsigned round;
-	struct known *buckets[BUCKETS];
-} listings[LISTINGS];
-
-static void print_change(char sign, const char *record)
-{
-	append(&answer, &sign, 1);
-	append(&answer, record, strlen(record) + 1);
-}
-
-static void note(struct listing *listing, const char *record)
-{
-	size_t length = strlen(record);
-	struct known **place = &listing->buckets[hash_of(record, length) % BUCKETS];
-
-	while (*place != NULL && strcmp((*place)->record, record) != 0)
-		place = &(*place)->next;
-	if (*place == NULL) {
-		if ((*place = calloc(1, sizeof **place + length + 1)) == NULL)
-			abort();
-		memcpy((*place)->record, record, length);
-		print_change('+', record);
-	}
-	(*place)->seen_in = listing->round;
-}
-
-static void forget_unseen(struct listing *listing)
-{
-	for (int at = 0; at < BUCKETS; at++) {
-		for (struct known **place = &listing->buckets[at], *known; (known = *place) != NULL;) {
-			if (known->seen_in == listing->round) {
-				place = &known->next;
-				continue;
-			}
-			print_change('-', known->record);
-			*place = known->next;
-			free(known);
-		}
-	}
-}
-
-/*
- * listing: prints what has been gathered.
- * listing 0|1: prints only how that differs from the last listing of this number, as +RECORD and -RECORD.
- * The first begins with "=", since the reader may remember the listing of a helper that was killed.
- */
-int hand_over_listing(int count, struct text *args)
-{
-	cut(&gathered, gathered.length);
-	if (count == 0) {
-		append(&answer, gathered.bytes, gathered.length);
-	} else {
-		struct listing *listing = &listings[args->bytes[0] == '1'];
-
-		if (listing->round++ == 0)
-			print_change('=', "");
-		for (size_t at = 0; at < gathered.length; at += strlen(gathered.bytes + at) + 1)
-			note(listing, gathered.bytes + at);
-		forget_unseen(listing);
-	}
-	cut(&gathered, 0);
-	return 0;
 }

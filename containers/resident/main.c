@@ -14,7 +14,7 @@
 /* The room that stays reserved after a large answer. */
 #define KEPT_ROOM 4000000
 
-struct text answer;
+_Thread_local struct text answer;
 
 static const struct {
 	const char *name;
@@ -22,6 +22,7 @@ static const struct {
 	int least_arguments;
 } CALLS[] = {
 	{ "trees", list_trees, 0 },
+	{ "trees-beside", list_trees_beside, 0 },
 	{ "paths", list_paths, 0 },
 	{ "listing", hand_over_listing, 0 },
 	{ "remove", remove_trees, 0 },
@@ -76,6 +77,28 @@ static struct text read_word(void)
 	return word;
 }
 
+struct request {
+	size_t count;
+	struct text *words;
+};
+
+static struct request read_call(void)
+{
+	struct request asked = { read_number(), NULL };
+
+	asked.words = calloc(asked.count + 1, sizeof *asked.words);
+	for (size_t at = 0; at < asked.count; at++)
+		asked.words[at] = read_word();
+	return asked;
+}
+
+static void free_call(struct request asked)
+{
+	for (size_t at = 0; at < asked.count; at++)
+		free(asked.words[at].bytes);
+	free(asked.words);
+}
+
 static int run_call(int count, struct text *words)
 {
 	cut(&answer, 0);
@@ -108,24 +131,25 @@ int main(void)
 	umask(022);
 	setvbuf(stdin, input, _IOFBF, sizeof input);
 	for (;;) {
+		size_t count = read_number();
+		struct request *calls = calloc(count + 1, sizeof *calls);
 		int has_failed = 0;
 
 		cut(&answers, 0);
-		for (size_t calls = read_number(); calls > 0; calls--) {
-			size_t count = read_number();
-			struct text *words = calloc(count + 1, sizeof *words);
-
-			for (size_t at = 0; at < count; at++)
-				words[at] = read_word();
-			if (!has_failed) {
-				has_failed = run_call(count, words) != 0;
-				append_format(&answers, "%c%zu:", has_failed ? '-' : '+', answer.length);
-				append(&answers, answer.bytes, answer.length);
-			}
-			for (size_t at = 0; at < count; at++)
-				free(words[at].bytes);
-			free(words);
+		for (size_t at = 0; at < count; at++) {
+			calls[at] = read_call();
+			if (has_failed)
+				continue;
+			has_failed = run_call(calls[at].count, calls[at].words) != 0;
+			append_format(&answers, "%c%zu:", has_failed ? '-' : '+', answer.length);
+			append(&answers, answer.bytes, answer.length);
 		}
+		/* After a failure, nothing is left for the next request. The second thread still has its words. */
+		join_trees();
+		cut(&gathered, 0);
+		for (size_t at = 0; at < count; at++)
+			free_call(calls[at]);
+		free(calls);
 		if (write_all(STDOUT_FILENO, answers.bytes, answers.length) != 0)
 			return 1;
 		shrink(&answers);

@@ -116,7 +116,7 @@ int list_folder(int, struct text *args)
 {
 	struct stat status;
 	int fd = open(args->bytes, O_PATH | O_DIRECTORY);
-	int result = fd >= 0 && fstat(fd, &status) == 0 && append_names(&answer, fd, args, &status) == 0 ? 0 : fail(args->bytes);
+	int result = fd >= 0 && fstat(fd, &status) == 0 && read_names(&answer, fd, args, &status) == 0 ? 0 : fail(args->bytes);
 
 	close(fd);
 	return result;

@@ -26,11 +26,18 @@ int write_all(int fd, const char *bytes, size_t length);
 unsigned long long hash_of(const char *bytes, size_t length);
 
 int is_dots(const char *name);
-/* Appends the names in a folder, each with its NUL. The status must have been read before this call. */
-int append_names(struct text *names, int fd, const struct text *path, const struct stat *status);
+/* These append the names in a folder, each with its NUL. Its status must have been read before. */
+int read_names(struct text *names, int fd, const struct text *path, const struct stat *status);
+/* Returns 0 and appends nothing unless the names are known. */
+int recall_names(struct text *names, const struct text *path, const struct stat *status);
+
+/* The records that have been gathered and not handed over. Each ends with a NUL. */
+extern _Thread_local struct text gathered;
+/* Waits for the second thread, if it is at work, and adds its records. Returns 0, or -1 with its answer. */
+int join_trees(void);
 
 /* What the call in progress has printed. */
-extern struct text answer;
+extern _Thread_local struct text answer;
 
 /* Makes errno and the path the answer, and returns -1. */
 int fail(const char *path);
@@ -38,7 +45,7 @@ int fail(const char *path);
 /* A call gets its arguments, without its name, and returns 0 or the result of fail(). */
 typedef int call(int count, struct text *args);
 
-call list_trees, list_paths, hand_over_listing;
+call list_trees, list_trees_beside, list_paths, hand_over_listing;
 call remove_trees, copy_tree, overwrite_file, set_access, set_time, await_tick;
 call send_to_syslog, read_log;
 call confirm_no_faults, take_counters;

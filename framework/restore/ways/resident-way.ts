@@ -6,7 +6,7 @@ import { kernelFiles, type KernelSources } from '../kernel/sources.ts';
 import { Lister } from '../listing.ts';
 import { PROCESS_FILES } from '../processes.ts';
 import type { Repair } from '../repair.ts';
-import { parentOf, type Scope } from '../scope.ts';
+import { isWithin, parentOf, type Scope } from '../scope.ts';
 import type { FileScan, HostScan, RepairCheck, RepairResult, ScanRequest, Way } from './way.ts';
 
 const NOTHING = Buffer.alloc(0);
@@ -28,8 +28,9 @@ export class ResidentWay implements Way {
     return split(listing);
   }
 
-  async listAll({ roots, ignored }: Scope): Promise<string[]> {
-    const calls = [treesCall(roots, ignored, []), this.#all.call];
+  async listAll(scope: Scope): Promise<string[]> {
+    // Nearly all of a host is in /usr, so this halves that.
+    const calls = [...treesCalls({ ...scope, apart: ['/usr/share'], deferred: [] }), this.#all.call];
     return this.#all.update((await this.#remote.call("list the host's files", calls)).at(-1));
   }
 
@@ -82,8 +83,8 @@ export class ResidentWay implements Way {
   // The listing is last, so that no failure can come between it and its mirror.
   #scanCalls({ scope, announced }: ScanRequest): Call[] {
     return [
+      ...treesCalls(scope),
       ['checksums', ...scope.compareContent],
-      treesCall(scope.roots, scope.ignored, scope.deferred),
       ['trees', ...announced],
       ['paths', ...announced.map(parentOf)],
       this.#scanned.call,
@@ -91,7 +92,7 @@ export class ResidentWay implements Way {
   }
 
   #read(answers: readonly Buffer[]): FileScan {
-    return { checksums: answers[0] ?? NOTHING, records: this.#scanned.update(answers.at(-1)) };
+    return { checksums: answers[2] ?? NOTHING, records: this.#scanned.update(answers.at(-1)) };
   }
 }
 
@@ -114,12 +115,13 @@ class MirroredListing {
   }
 }
 
-function treesCall(roots: readonly string[], ignored: readonly string[], shallow: readonly string[]): Call {
+// A folder that is listed apart is left out of the other trees, unless it is a link or a file, which both list.
+function treesCalls({ roots, apart = [], ignored, deferred }: Scope): [Call, Call] {
+  const rules = [...ignored.map((path) => `!${path}`), ...deferred.map((pattern) => `~${pattern}`)];
+  const beside = apart.filter((path) => !ignored.some((tree) => isWithin(path, tree)));
   return [
-    'trees',
-    ...roots,
-    ...ignored.map((path) => `!${path}`),
-    ...shallow.map((pattern) => `~${pattern}`),
+    ['trees-beside', ...beside, ...rules],
+    ['trees', ...roots, ...beside.map((path) => `!${path}`), ...rules],
   ];
 }
 
