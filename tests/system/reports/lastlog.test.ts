@@ -1,0 +1,198 @@
+import type { ShadowRole } from 'shadow-test-framework';
+import { expect } from 'vitest';
+import { helpText } from '../support/help-text.ts';
+import { addRecordedUsers, daysAgo, namesIn, UIDS } from '../support/login-records.ts';
+import { type Case, describeReports, type Line, USAGE } from '../support/reports.ts';
+
+const LASTLOG = '/var/log/lastlog';
+/** On x86-64: the time in 4 bytes, then the terminal in 32 and the host in 256. */
+const SIZE = 292;
+const HEADING = /^Username +Port +(From +)?Latest$/;
+
+/** Records logins of root and bob on 10 January 2024, and one of ann 3 days ago. cat is past the end. */
+async function recordLogins(client: ShadowRole) {
+  await addRecordedUsers(client);
+  const file = Buffer.alloc(SIZE * (UIDS.bob + 1));
+  for (const uid of [0, UIDS.ann, UIDS.bob]) {
+    file.writeUInt32LE(uid === UIDS.ann ? await daysAgo(client, 3) : 1_704_888_000, uid * SIZE);
+    file.write('pts/7', uid * SIZE + 4);
+  }
+  await client.fs.write(LASTLOG, file);
+}
+
+const LINES = {
+  root: /^root\s+pts\/7 +Wed Jan 10 12:00:00 \+0000 2024$/,
+  ann: /^ann\s+pts\/7 +\w{3} \w{3} [ \d]\d 12:00:00 \+0000 \d{4}$/,
+  bob: /^bob\s+pts\/7 +Wed Jan 10 12:00:00 \+0000 2024$/,
+  cat: /^cat\s+\*\*Never logged in\*\*$/,
+};
+type Name = keyof typeof LINES;
+
+const COMMON = { given: recordLogins, options: { env: { TZ: 'UTC0' } } };
+const limitToBob = (client: ShadowRole) => client.loginDefs.set({ LASTLOG_UID_MAX: UIDS.bob });
+const ABOVE_LIMIT = `lastlog: Selected uid(s) are higher than LASTLOG_UID_MAX (${UIDS.bob}),`;
+
+function lists(options: string, ...names: Name[]): Case {
+  return {
+    name: `${names.join(', ') || 'nobody'} for '${options}'`,
+    args: options.split(' '),
+    stdout: names.length > 0 ? [HEADING, ...names.map((name) => LINES[name])] : [],
+  };
+}
+
+describeReports('lastlog', 'lists', COMMON, [
+  lists('-u cat', 'cat'),
+  lists('-u 504'),
+  lists('-u 4294967295'),
+  lists('-u 501-502', 'ann', 'bob'),
+  lists('-u 502-503', 'bob', 'cat'),
+  lists('-a -u 502-', 'bob'),
+  lists('-a -u 0-', 'root', 'ann', 'bob'),
+  lists('-a -u -501', 'root', 'ann'),
+  lists('-t 4', 'ann'),
+  lists('-b 4 -a', 'root', 'bob'),
+  {
+    name: 'a time that cannot be converted as unknown',
+    args: ['-u', 'bob'],
+    failing: 'localtime',
+    stdout: [HEADING, /^bob\s+pts\/7 +\(unknown\)$/],
+  },
+]);
+
+const doubtful = (listing: Case): Case => ({
+  ...listing,
+  stderr: [ABOVE_LIMIT, '\tthe output might be incorrect.'],
+});
+
+describeReports(
+  'lastlog',
+  'with a limit on UIDs lists',
+  { ...COMMON, given: (client) => recordLogins(client).then(() => limitToBob(client)) },
+  [
+    lists('-a', 'root', 'ann', 'bob'),
+    lists('-u bob', 'bob'),
+    doubtful(lists('-u 502-503', 'bob', 'cat')),
+    doubtful(lists('-t 4 -u 503-')),
+  ],
+);
+
+/** shadow's words for these two records, `clearing` and `refreshing`, are each other's. */
+const audited = (name: string, uid: number) =>
+  new RegExp(`^ACCT_UNLOCK \\w+-lastlog acct=${name} id=${uid} success$`);
+
+function loggedInToday(...names: string[]) {
+  return async (client: ShadowRole) => expect(namesIn(await client.lastlog('-t', 1))).toEqual(names);
+}
+
+function sets(range: string, ...names: (keyof typeof UIDS)[]): Case {
+  return {
+    name: `-S -u ${range} records ${names.join(', ') || 'nobody'}`,
+    args: ['-S', '-u', range],
+    audit: names.map((name) => audited(name, UIDS[name])),
+    also: loggedInToday(...names),
+  };
+}
+
+const recordOfAnn = async (client: ShadowRole) =>
+  (await client.fs.read(LASTLOG, 'bytes')).subarray(UIDS.ann * SIZE, (UIDS.ann + 1) * SIZE);
+
+describeReports('lastlog', 'changes:', COMMON, [
+  sets('bob', 'bob'),
+  sets('501-502', 'ann', 'bob'),
+  sets('502-504', 'bob', 'cat'),
+  sets('504'),
+  sets('4294967295'),
+  {
+    ...sets('0-'),
+    name: '-S -u 0- records everybody',
+    given: (client) => client.run(`sed -i -E '/^(root|ann):/!d' /etc/passwd`),
+    audit: [audited('root', 0), audited('ann', UIDS.ann)],
+    also: loggedInToday('root', 'ann'),
+  },
+  { ...sets('bob', 'bob'), name: '-S records the UID at the limit', given: limitToBob },
+  ...['503-', '502-503'].map((range) => ({
+    ...sets(range),
+    name: `-S -u ${range} records nobody with a limit of 502`,
+    given: limitToBob,
+    stderr: [ABOVE_LIMIT, '\tthey will not be updated.'],
+  })),
+  {
+    ...sets('ann', 'ann'),
+    name: '-S names itself as the terminal',
+    also: async (client) =>
+      expect((await recordOfAnn(client)).toString('latin1', 4)).toMatch(/^lastlog\0+(localhost\0+)?$/),
+  },
+  {
+    name: '-C leaves a record of zeros',
+    args: ['-C', '-u', 'ann'],
+    audit: [audited('ann', UIDS.ann)],
+    also: async (client) => expect(await recordOfAnn(client)).toEqual(Buffer.alloc(SIZE)),
+  },
+]);
+
+function refuses(options: string, ...stderr: Line[]): Case {
+  return { name: `what is wrong with ${options}`, args: options.split(' '), stderr };
+}
+
+const NEEDS_USER = 'lastlog: Options -C and -S require option -u to specify the user';
+
+describeReports('lastlog', 'explains', { ...COMMON, status: 1 }, [
+  {
+    name: 'each of its options',
+    args: ['--help'],
+    status: 0,
+    // Unlike the other programs, it ends without an empty line.
+    stdout: helpText('lastlog [options]', [
+      '-b, --before DAYS',
+      '-C, --clear',
+      '-h, --help',
+      '-R, --root CHROOT_DIR',
+      '-S, --set',
+      '-t, --time DAYS',
+      '-u, --user LOGIN',
+      '-a, --active',
+    ]).slice(0, -1),
+    also: async (client) => expect((await client.lastlog('-h')).stdout).toMatch(/\n$/),
+  },
+  refuses('ann', 'lastlog: unexpected argument: ann', USAGE),
+  refuses('-C', NEEDS_USER, USAGE),
+  refuses('-S', NEEDS_USER, USAGE),
+  refuses('-C -S -u ann', 'lastlog: Option -C cannot be used together with option -S', USAGE),
+  refuses('-b x', "lastlog: invalid numeric argument 'x'"),
+  refuses('-t x', "lastlog: invalid numeric argument 'x'"),
+  refuses('-u ghost', 'lastlog: Unknown user or range: ghost'),
+  { ...refuses('--root /srv/none', /^lastlog: .*\/srv\/none/), status: 3 },
+  {
+    name: 'a missing file',
+    given: (client) => client.fs.rm(LASTLOG),
+    stderr: [`${LASTLOG}: No such file or directory`],
+  },
+  {
+    name: 'a file of unknown size',
+    failing: 'fstat',
+    stderr: [`lastlog: Cannot get the size of ${LASTLOG}`],
+  },
+  {
+    name: 'a record that it cannot read',
+    args: ['-u', '501-502'],
+    failing: 'fread',
+    stderr: ['lastlog: Failed to get the entry for UID 501'],
+  },
+  ...Object.entries({
+    fwrite: 'the entry for UID 501',
+    fflush: 'the lastlog file',
+    fsync: 'the lastlog file',
+  }).map(([failing, what]) => ({
+    name: `that ${failing}() fails`,
+    args: ['-C', '-u', 'ann'],
+    failing,
+    stderr: [`lastlog: Failed to update ${what}`],
+    audit: [audited('ann', UIDS.ann)],
+  })),
+  {
+    name: 'that it cannot reach the audit system',
+    requires: 'libaudit',
+    failing: 'audit_open',
+    stderr: ['Cannot open audit interface - aborting.'],
+  },
+]);
