@@ -80,7 +80,6 @@ export const SHADOW_REQUIREMENTS: Record<string, Requirement> = {
   'no-musl': holds(`! ${LINKS_MUSL}`, 'shadow is linked to musl'),
   'merged-usr': holds('[ /bin -ef /usr/bin ]', '/bin and /usr/bin are two folders'),
   'no-merged-usr': holds('! [ /bin -ef /usr/bin ]', '/bin and /usr/bin are one folder'),
-  libselinux: holds('grep -q libselinux "$(command -v useradd)"', 'shadow is built without libselinux'),
   libacl: holds('grep -q libacl "$(command -v usermod)"', 'shadow is built without libacl'),
   'no-libeconf': holds('! grep -q libeconf "$(command -v useradd)"', 'shadow is built with libeconf'),
   'user-namespaces': holds('unshare -U true', 'root cannot make a user namespace'),
