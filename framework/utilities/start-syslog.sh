@@ -11,10 +11,13 @@ if [ -S /run/systemd/journal/dev-log ] && grep -qsx ForwardToSyslog=yes /etc/sys
 fi
 
 start_rsyslogd() {
+  # The traditional line, with facility.level after the host as busybox writes it.
+  line='%timestamp% %hostname% %pri-text% %syslogtag%%msg:::sp-if-no-1st-sp%%msg:::drop-last-lf%\n'
   # A build with libcap-ng, such as Fedora's, gives up when it lacks the capability SETPCAP to drop the others.
   printf '%s\n' 'global(libcapng.enable="off")' \
     "module(load=\"imuxsock\" SysSock.Name=\"$socket\" SysSock.RateLimit.Interval=\"0\")" \
-    "*.* action(type=\"omfile\" file=\"$log\" template=\"RSYSLOG_TraditionalFileFormat\")" >"$state/rsyslog.conf"
+    "template(name=\"line\" type=\"string\" string=\"$line\")" \
+    "*.* action(type=\"omfile\" file=\"$log\" template=\"line\")" >"$state/rsyslog.conf"
   # Ubuntu's AppArmor takes a container's /usr/sbin/rsyslogd for the machine's own, and keeps it from these
   # files. It goes by the path, so a copy is not mistaken.
   cp "$(command -v rsyslogd)" "$state/rsyslogd" &&

@@ -16,7 +16,7 @@ export interface SyslogLine {
   readonly text: string;
 }
 
-// Time and host; busybox then adds facility.level.
+// Time, host and facility.level.
 const HEADER = /^(?:\w{3} [ \d]\d [\d:]{8}|\d{4}-\S+) \S+ (?:[a-z\d]+\.[a-z]+ )?/;
 
 /** What the host has logged since the test began. The test requires `syslog`. */
