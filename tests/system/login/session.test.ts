@@ -54,9 +54,9 @@ describe('login', { tier: 1, requires: 'login' }, () => {
   test('-h names the remote host', async ({ client }) => {
     await prepare(client);
 
-    const result = await client.interactive.login(['-h', 'far.example.test', '-f', 'tuser']);
+    const result = await client.interactive.login(['-h', '192.0.2.7', '-f', 'tuser']);
 
-    expect(sessionOf(result)?.env.REMOTEHOST).toBe('far.example.test');
+    expect(sessionOf(result)?.env.REMOTEHOST).toBe('192.0.2.7');
   });
 
   test('takes variables after the name, but not PATH', async ({ client }) => {
@@ -140,12 +140,12 @@ describe('login', { tier: 1, requires: 'login' }, () => {
     await client.loginDefs.set({ LOG_OK_LOGINS: 'yes', FAKE_SHELL: PROBE });
 
     await client.interactive.login(['-f', 'root']);
-    await client.interactive.login(['-h', 'far.example.test', '-f', 'tuser']);
+    await client.interactive.login(['-h', '192.0.2.7', '-f', 'tuser']);
 
     expect(await client.syslog.messages('login')).toEqual(
       expect.arrayContaining([
         expect.stringMatching(/^ROOT LOGIN +on '\/dev\/pts\/\d+'/),
-        expect.stringMatching(/^'tuser' logged in .* from 'far\.example\.test'/),
+        expect.stringMatching(/^'tuser' logged in .* from '192\.0\.2\.7'/),
       ]),
     );
   });
