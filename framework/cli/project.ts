@@ -26,8 +26,12 @@ const SETTINGS = record(
             : 'shadowTest.trackers must map names to link templates.',
       })
       .default({}),
+    strictOutput: z.boolean('shadowTest.strictOutput must be true or false.').default(false),
   },
-  { keyIs: 'a setting of shadowTest', form: 'shadowTest must be an object with include or trackers' },
+  {
+    keyIs: 'a setting of shadowTest',
+    form: 'shadowTest must be an object with include, trackers or strictOutput',
+  },
 );
 
 /** What a project says under `shadowTest` in its package.json. */
@@ -36,6 +40,8 @@ export interface ProjectSettings {
   readonly include: readonly string[];
   /** Its link templates, by tracker. One that was a path in the project is a `file:` address. */
   readonly trackers: Readonly<Record<string, string>>;
+  /** Whether its tests must look at each complaint of a built program that succeeds. */
+  readonly strictOutput: boolean;
 }
 
 /** The nearest folder with a package.json, or `start` when there is none. */
@@ -63,10 +69,10 @@ export function readPackage(root: string): Record<string, unknown> {
 /** A project's settings, checked and with their defaults. */
 export function readProjectSettings(root: string): ProjectSettings {
   const given = readPackage(root)['shadowTest'] ?? {};
-  const { include, trackers } = validate(SETTINGS, given, `${join(root, 'package.json')}: `);
+  const { trackers, ...others } = validate(SETTINGS, given, `${join(root, 'package.json')}: `);
   const links = Object.entries(trackers).map(([name, template]) => [
     name,
     URL.canParse(template) ? template : `${pathToFileURL(root).href}/${template}`,
   ]);
-  return { include, trackers: Object.fromEntries(links) as Record<string, string> };
+  return { ...others, trackers: Object.fromEntries(links) as Record<string, string> };
 }

@@ -23,11 +23,9 @@ export function toSettings(args: Arguments): RunSettings {
   const { flags } = args;
   checkLegacyFlags(args);
   checkCombinations(args);
-  const trackers = {
-    ...defaults.trackers,
-    ...(flags.has('builtin') && readProjectSettings(PACKAGE_ROOT).trackers),
-    ...readProjectSettings(defaults.root).trackers,
-  };
+  const project = readProjectSettings(defaults.root);
+  const builtIn = flags.has('builtin') ? readProjectSettings(PACKAGE_ROOT) : null;
+  const trackers = { ...defaults.trackers, ...builtIn?.trackers, ...project.trackers };
   const distros = listValues(args, 'distro').map((value) =>
     value.startsWith('.') && process.cwd() !== defaults.root ? resolve(value) : value,
   );
@@ -40,6 +38,7 @@ export function toSettings(args: Arguments): RunSettings {
     selection: toSelection(args, trackers),
     watch: flags.has('watch'),
     trackers,
+    strictOutput: (builtIn ?? project).strictOutput,
     isolation: oneOf('--isolation', lastValue(args, 'isolation') ?? defaults.isolation, ISOLATIONS),
     artifacts: oneOf('--artifacts', lastValue(args, 'artifacts') ?? defaults.artifacts, ARTIFACT_MODES),
     compressArtifacts: flags.has('compress-artifacts'),

@@ -144,6 +144,9 @@ export class Role {
     return null;
   }
 
+  /** Hook: under `strictOutput`, runs when a test's body has passed, and throws to fail the test. */
+  async checkOutput(): Promise<void> {}
+
   /**
    * Hook: gets the paths that a passed test left changed, and throws to fail the test. It is not called
    * once the test has used `exec`, `run`, `spawn`, `terminal` or a writing method of `fs`.

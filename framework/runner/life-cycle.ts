@@ -211,6 +211,15 @@ export class TestLifeCycle {
       await this.#debug(session, why.join('\n')).catch((error: unknown) => errors.push(error));
     }
     const keep = failed || (settings.artifacts === 'always' && standing.state !== 'skip');
+    // Distros patch what their programs say, so only a build of the source is held to it.
+    if (settings.strictOutput && settings.source !== null && standing.state === 'pass')
+      lease.checks.push(
+        ...session.roles.members.map(
+          ({ role }) =>
+            () =>
+              role.checkOutput(),
+        ),
+      );
     if (standing.state !== 'skip') this.#callJudge(session, standing);
     const teardown = await session.end({
       passed: standing.state === 'pass' && !failed,

@@ -29,6 +29,8 @@ export interface RunSettings {
   readonly artifactsDir: string;
   /** Whether a known bug that no longer shows fails its test. */
   readonly strictKnownBugs: boolean;
+  /** Whether a complaint of a built program that succeeds fails a test that does not look at it. */
+  readonly strictOutput: boolean;
   /** The shadow tree to build and test, or `null` for the distro's packages. */
   readonly source: string | null;
   /** The commit of that tree to build, or `null` for its files as they are. */
@@ -78,6 +80,7 @@ export function defaultSettings(root: string): RunSettings {
     compressArtifacts: false,
     artifactsDir: `${root}/artifacts`,
     strictKnownBugs: false,
+    strictOutput: false,
     source: null,
     revision: null,
     configureFlags: [],

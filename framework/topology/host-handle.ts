@@ -145,7 +145,7 @@ export class HostHandle implements Host {
     const result = process.outcome.then(
       (outcome) => {
         log.finish(entry, outcome);
-        const ended = toResult(entry.command, entry.number, outcome);
+        const ended = toResult(entry.command, entry.number, outcome, process.shell.pid);
         const crash = crashWatch.examine(entry, ended, options);
         if (crash) pointAtCaller(crash);
         return ended;

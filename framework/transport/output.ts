@@ -18,16 +18,16 @@ export interface Outcome extends Pick<CommandResult, 'exitCode' | 'signal' | 'ti
 
 // Shorter output is decoded at once, so that console.log shows it and not a getter.
 const LAZY_FROM_BYTES = 64 * 1024;
-const results = new WeakSet<object>();
+const results = new WeakMap<object, number | undefined>();
 
-/** Turns an outcome into what a test sees. */
-export function toResult(command: string, number: number, outcome: Outcome): CommandResult {
+/** Turns an outcome into what a test sees. `pid` is that of the command's process, if it had one of its own. */
+export function toResult(command: string, number: number, outcome: Outcome, pid?: number): CommandResult {
   const { stdout, stderr, durationMs, ...ending } = outcome;
   const result = { command, number, ...ending };
-  results.add(result);
+  results.set(result, pid);
   return Object.defineProperties(result, {
     stdout: textProperty(stdout),
-    stderr: textProperty(stderr),
+    stderr: { ...textProperty(stderr), configurable: true },
     // These are not enumerable, so that two results of one command compare as equal and print alike.
     stdoutBytes: { value: stdout },
     durationMs: { value: durationMs },
@@ -38,6 +38,11 @@ export function toResult(command: string, number: number, outcome: Outcome): Com
 /** Whether a value is a result that `toResult` made. */
 export function isResult(value: unknown): value is CommandResult {
   return results.has(value as object);
+}
+
+/** The ID that a result's process had on its host. */
+export function pidOf(result: CommandResult): number | undefined {
+  return results.get(result);
 }
 
 function textProperty(bytes: Buffer): PropertyDescriptor {

@@ -17,11 +17,13 @@ export interface SyslogLine {
 }
 
 // Time, host and facility.level.
-const HEADER = /^(?:\w{3} [ \d]\d [\d:]{8}|\d{4}-\S+) \S+ (?:[a-z\d]+\.[a-z]+ )?/;
+const HEADER = /^(?:\w{3} [ \d]\d [\d:]{8}|\d{4}-\S+) \S+ (?:[a-z\d]+\.([a-z]+) )?/;
+const WORRYING = /^(emerg|alert|crit|err|warn|warning)$/;
 
 /** What the host has logged since the test began. The test requires `syslog`. */
 export class Syslog {
   readonly #host: Host;
+  #linesRead = 0;
 
   constructor(host: Host) {
     this.#host = host;
@@ -31,6 +33,29 @@ export class Syslog {
 
   /** Every line, with all that was sent before this call. */
   async lines(): Promise<SyslogLine[]> {
+    const lines = await this.#read();
+    this.#linesRead = lines.length;
+    return lines.map(parseSyslogLine);
+  }
+
+  /** The messages of one program, or of all, in order. */
+  async messages(program?: string): Promise<string[]> {
+    const lines = await this.lines();
+    return lines
+      .filter((line) => program === undefined || line.program === program)
+      .map(({ message }) => message);
+  }
+
+  /**
+   * The warnings and errors that no call has given yet. A host without a log has none.
+   * @internal
+   */
+  async unreadWarnings(): Promise<SyslogLine[]> {
+    if (this.#host.facts.syslogFile === null) return [];
+    return (await this.#read()).slice(this.#linesRead).filter(isWorrying).map(parseSyslogLine);
+  }
+
+  async #read(): Promise<string[]> {
     const file = this.#host.facts.syslogFile;
     if (file === null) {
       throw new UsageError(
@@ -42,22 +67,12 @@ export class Syslog {
     const { stdout } = await this.#host.query(script, [file, MARKER_TAG, marker], {
       shortcut: ['read-log', markerMessage(marker), marker, file],
     });
-    const lines = stdout
-      .split('\n')
-      .filter((text) => text !== '')
-      .map(parseSyslogLine);
-    const start = lines.findLastIndex(
+    const lines = stdout.split('\n').filter((text) => text !== '');
+    const parsed = lines.map(parseSyslogLine);
+    const start = parsed.findLastIndex(
       ({ program, message }) => program === MARKER_TAG && message === TEST_BEGINS,
     );
-    return lines.slice(start + 1).filter(({ program }) => program !== MARKER_TAG);
-  }
-
-  /** The messages of one program, or of all, in order. */
-  async messages(program?: string): Promise<string[]> {
-    const lines = await this.lines();
-    return lines
-      .filter((line) => program === undefined || line.program === program)
-      .map(({ message }) => message);
+    return lines.filter((_, at) => at > start && parsed[at]?.program !== MARKER_TAG);
   }
 }
 
@@ -66,4 +81,9 @@ export function parseSyslogLine(text: string): SyslogLine {
   const body = text.replace(HEADER, '');
   const [tag = '', program = '', pid] = /^([^\s:[]+)(?:\[(\d+)\])?: ?/.exec(body) ?? [];
   return { program, pid: pid === undefined ? null : Number(pid), message: body.slice(tag.length), text };
+}
+
+/** Whether a line of either daemon is a warning or worse. */
+export function isWorrying(line: string): boolean {
+  return WORRYING.test(HEADER.exec(line)?.[1] ?? '');
 }

@@ -7,6 +7,7 @@ import { describeResult } from '../../transport/command-error.ts';
 import type { FileStat } from '../../utilities/files/file-stat.ts';
 import { type ExpectedChanges, inTermsOf, pick, withoutEmptyParts } from './expected-changes.ts';
 import { type Attempt, isResult, observations } from './observation.ts';
+import { claim as claimMessage, peek } from './unheard.ts';
 
 /** The matchers that a topology adds to `expect`. `Subject` is the type of the value under test. */
 export interface ShadowMatchers<Subject = unknown> {
@@ -47,9 +48,14 @@ function misuse(matcher: string, takes: string, received: unknown): UsageError {
 }
 
 function endsAs(result: CommandResult, status: number, message: string | RegExp = ''): boolean {
+  claimMessage(result, message);
   const has = (text: string): boolean =>
     typeof message === 'string' ? text.includes(message) : text.search(message) >= 0;
-  return result.exitCode === status && (has(result.stderr) || has(result.stdout));
+  return result.exitCode === status && (has(peek(() => result.stderr)) || has(result.stdout));
+}
+
+function describe(result: CommandResult): string {
+  return peek(() => describeResult(result));
 }
 
 function ending(status: number, message?: string | RegExp): string {
@@ -84,7 +90,7 @@ function isChanges(value: unknown): value is AccountChanges {
 expect.extend({
   toExitWith(result: unknown, status: number, message?: string | RegExp): Verdict {
     if (!isResult(result)) throw misuse('toExitWith', "a command's result", result);
-    return verdict(this, endsAs(result, status, message), ending(status, message), [describeResult(result)]);
+    return verdict(this, endsAs(result, status, message), ending(status, message), [describe(result)]);
   },
 
   toHaveFields(entry: unknown, fields: object): Verdict {
@@ -116,7 +122,7 @@ expect.extend({
       delete expected[file];
     }
     const actual = inTermsOf(expected, changes, this.equals);
-    const commands = observation?.results.map(describeResult) ?? [];
+    const commands = observation?.results.map(describe) ?? [];
     const pass = this.equals(actual, expected, [], true);
     return {
       ...verdict(this, pass, 'exactly these changes to the account files', commands),
@@ -130,9 +136,7 @@ expect.extend({
     const { result, changes } = attempt;
     const unchanged = Object.keys(changes).length === 0;
     const claim = `${ending(status, message)}, and no change to the account files`;
-    const outcome = verdict(this, unchanged && endsAs(result, status, message), claim, [
-      describeResult(result),
-    ]);
+    const outcome = verdict(this, unchanged && endsAs(result, status, message), claim, [describe(result)]);
     return unchanged ? outcome : { ...outcome, actual: changes, expected: {} };
   },
 });

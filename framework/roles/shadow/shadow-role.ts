@@ -25,6 +25,7 @@ import { type Attempt, isResult, observations } from './observation.ts';
 import { type Program, PROGRAM_NAMES, type ProgramWrappers } from './programs.ts';
 import { readAccounts, type TreeOptions } from './read-accounts.ts';
 import { SHADOW_REQUIREMENTS } from './requirements.ts';
+import { UnheardComplaints } from './unheard.ts';
 import { satisfies } from './version.ts';
 
 const MIDNIGHT_MARGIN_MS = 60_000;
@@ -54,6 +55,7 @@ export class ShadowRole extends Role {
   readonly interactive: Interactive;
   /** Makes C functions fail in the programs of a source build, and shows their audit records. */
   readonly functions: Functions;
+  readonly #complaints: UnheardComplaints = new UnheardComplaints();
   readonly #ran: Set<Program> = new Set();
   /** The commands seen so far by each `changes` that is under way. */
   readonly #watchers: Set<CommandResult[]> = new Set();
@@ -150,6 +152,16 @@ export class ShadowRole extends Role {
     return satisfies(this.host, range);
   }
 
+  /** Under `strictOutput`: lets programs print or log lines that hold one of these, at any time in this test. */
+  allowComplaints(...messages: readonly (string | RegExp)[]): void {
+    this.#complaints.allow(messages);
+  }
+
+  /** Fails a test in which a program succeeded, but printed or logged a complaint that the test did not look at. */
+  override checkOutput(): Promise<void> {
+    return this.#complaints.check(() => this.syslog.unreadWarnings());
+  }
+
   /** The version of shadow that the host reports. */
   override async software(): Promise<Software | null> {
     const { version, packageVersion } = await installationOf(this.host);
@@ -180,6 +192,7 @@ export class ShadowRole extends Role {
   async #track(program: Program, run: () => Promise<CommandResult>): Promise<CommandResult> {
     this.#ran.add(program);
     const result = await run();
+    this.#complaints.add(result);
     for (const results of this.#watchers) results.push(result);
     return result;
   }
