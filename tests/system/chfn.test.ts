@@ -55,6 +55,7 @@ describe('chfn', { tier: 1, requires: 'chfn' }, () => {
     ['takes non-ASCII names', '', ['-f', 'Zoë', '-r', 'Büro', '-o', 'é'], 'Zoë,Büro,,,é'],
     ['takes a comment of 79 characters', '', ['-f', 'x'.repeat(76)], `${'x'.repeat(76)},,,`],
   ] as const)('%s', async ([, before, args, gecos], { client }) => {
+    client.allowComplaints('non-ASCII characters');
     await addUser(client, 'tuser', '-c', before);
 
     expect(await client.changes(() => client.chfn(...args, 'tuser'))).toChangeOnly(inPasswd({ gecos }));

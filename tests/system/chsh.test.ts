@@ -37,6 +37,7 @@ describe('chsh', { tier: 1, requires: 'chsh' }, () => {
     ['/no/such/shell', 'does not exist'],
     ['/etc/passwd', 'is not executable'],
   ] as const)('lets root set %s, and warns that it %s', async ([shell, warning], { client }) => {
+    client.allowComplaints('is an invalid shell');
     await addUser(client);
 
     const { result, changes } = await client.attempt(() => client.chsh('-s', shell, 'tuser'));
@@ -106,6 +107,7 @@ describe('chsh', { tier: 1, requires: 'chsh' }, () => {
   );
 
   test.for(['-R', '--root'])('%s changes the tree alone', async (flag, { client }) => {
+    client.allowComplaints('Warning: /bin/false');
     const root = await treeWithUser(client);
     await permitInTree(client, root, 'chsh');
 
@@ -118,6 +120,7 @@ describe('chsh', { tier: 1, requires: 'chsh' }, () => {
   });
 
   test('logs the change', { requires: 'syslog' }, async ({ client }) => {
+    client.allowComplaints('is an invalid shell');
     await addUser(client);
 
     await client.chsh('-s', '/bin/false', 'tuser');

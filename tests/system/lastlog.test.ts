@@ -97,6 +97,7 @@ describe('lastlog', { tier: 1, requires: 'lastlog' }, () => {
   });
 
   test('neither lists nor records UIDs above LASTLOG_UID_MAX', { tier: 2 }, async ({ client }) => {
+    client.allowComplaints('higher than LASTLOG_UID_MAX', 'might be incorrect');
     await prepare(client);
     await client.loginDefs.set({ LASTLOG_UID_MAX: UIDS.ann });
 

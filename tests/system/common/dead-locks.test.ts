@@ -151,6 +151,7 @@ describe('the locks of a dead process do not stop', { tier: 1 }, () => {
   });
 
   test('chsh -s /bin/false tuser', { requires: 'chsh' }, async ({ client }) => {
+    client.allowComplaints('is an invalid shell');
     await addUserAndTeam(client);
     await leaveDeadLocks(client, ['passwd']);
 

@@ -90,6 +90,7 @@ describe('lines that shadow and gshadow lack are no obstacle to', { tier: 2 }, (
   });
 
   test('chsh -s /bin/false tuser', { requires: 'chsh' }, async ({ client }) => {
+    client.allowComplaints('is an invalid shell');
     await addUserAndTeam(client);
     await dropShadowEntries(client);
 

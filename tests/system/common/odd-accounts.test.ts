@@ -105,6 +105,7 @@ describe('an existing name that useradd would refuse is no obstacle to', { tier:
     'chsh -s /bin/false NAME',
     { requires: 'chsh', knownBug: CHFN_CHSH_REFUSE_NAME },
     async ({ client }) => {
+      client.allowComplaints('is an invalid shell');
       await addUserAndTeam(client, { name });
 
       const changes = await client.changes(() => client.chsh('-s', '/bin/false', name));
@@ -182,6 +183,7 @@ describe('the highest UID and GID are no obstacle to', { tier: 2 }, () => {
   });
 
   test('chsh -s /bin/false tuser', { requires: 'chsh' }, async ({ client }) => {
+    client.allowComplaints('is an invalid shell');
     await addUserAndTeam(client, { id });
 
     const changes = await client.changes(() => client.chsh('-s', '/bin/false', 'tuser'));

@@ -166,6 +166,7 @@ describe(
     });
 
     test('chsh -s /bin/false tuser', { requires: 'chsh' }, async ({ client }) => {
+      client.allowComplaints('is an invalid shell');
       await addUserAndTeam(client);
       const before = await giveOddModeAndOwner(client, ['passwd']);
 

@@ -85,6 +85,9 @@ async function expectValuesChecked(
 
 describe('each option takes a good value, and no odd one breaks a file, in', { tier: 2 }, () => {
   test('useradd', async ({ client }) => {
+    client.allowComplaints(
+      /mailbox|home directory|skel directory|outside of the UID_MIN|non-executable shell/,
+    );
     await addAccountsToAllFiles(client);
     await client.groupadd('-g', 7000, 'crew');
 
@@ -151,6 +154,7 @@ describe('each option takes a good value, and no odd one breaks a file, in', { t
   });
 
   test('chsh', { requires: 'chsh' }, async ({ client }) => {
+    client.allowComplaints('chsh: Warning:');
     await addAccountsToAllFiles(client);
 
     for (const option of await optionsOf(client, 'chsh')) {

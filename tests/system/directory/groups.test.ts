@@ -87,6 +87,7 @@ describe("a local group that is a remote user's primary group", { tier: 1 }, () 
   });
 
   test('outlives the local user whose private group it is', async ({ client, ldap }) => {
+    client.allowComplaints('is the primary group of another user');
     await client.loginDefs.set({ USERGROUPS_ENAB: 'yes' });
     await client.useradd('-u', 7000, 'tuser');
     await ldap.addUser('remote', { gid: 7000 });

@@ -22,6 +22,7 @@ describe(
     test.for([1, 2, 3, 4, 5])(
       'leaves the files as the model says, with seed %i',
       async (seed, { client }) => {
+        client.allowComplaints(/^userdel: group .* not removed/);
         await client.loginDefs.set({ USERGROUPS_ENAB: 'yes', SUB_UID_COUNT: 0, SUB_GID_COUNT: 0 });
         await client.useraddDefaults.set({ CREATE_MAIL_SPOOL: 'no' });
         await dropUnknownMembers(client);

@@ -127,6 +127,7 @@ describe('su run by root', { tier: 1, requires: 'su' }, () => {
   });
 
   test('runs a shell that is a script without #!', { tier: 2 }, async ({ client }) => {
+    client.allowComplaints('non-executable shell');
     await addUser(client, 'tuser', '-s', '/srv/script');
     await client.fs.write('/srv/script', 'echo "got $*"\n', { mode: 0o755 });
 
@@ -146,6 +147,7 @@ describe('su run by root', { tier: 1, requires: 'su' }, () => {
     'makes the home the root folder when the shell starts with *',
     { tier: 2, requires: 'pam:su' },
     async ({ client }) => {
+      client.allowComplaints('cannot retrieve authentication info', '(Ignored)');
       await addUser(client, 'tuser', '-M', '-d', '/srv/tree', '-s', '*');
       await usePlainPam(client, 'su', ROOT_OK);
       const tree = await client.createTree('/srv/tree');

@@ -4,6 +4,8 @@ import type { ShadowRole } from 'shadow-test-framework';
 import { finding } from '../support/known-bugs.ts';
 import { added } from '../support/users.ts';
 
+// useradd -D saves its built-in GROUP=1000, whether or not the host has that group.
+const NO_DEFAULT_GROUP = [/group '\d+' does not exist/, 'the GROUP= configuration'];
 const FILE = '/etc/default/useradd';
 
 const FILE_CLOSED = {
@@ -57,6 +59,7 @@ describe('useradd -D', { tier: 1 }, () => {
     ['-f', '9', 'INACTIVE=9', { shadow: { inactiveDays: 9 } }],
   ] as const) {
     test(`${option} saves ${line} and no other change, for the next user`, async ({ client }) => {
+      client.allowComplaints(...NO_DEFAULT_GROUP);
       const before = (await client.useradd('-D')).stdout.split('\n');
 
       expect(await client.changes(() => client.useradd('-D', option, value))).toChangeOnly({});
@@ -101,6 +104,7 @@ describe('useradd -D', { tier: 1 }, () => {
   });
 
   test('makes the file and its folder, and saving again changes nothing', async ({ client }) => {
+    client.allowComplaints(...NO_DEFAULT_GROUP);
     await client.fs.rm('/etc/default');
 
     await client.useradd('-D', '-s', '/bin/false');
@@ -176,6 +180,7 @@ describe('useradd and a bad default', { tier: 1 }, () => {
     const { result, changes } = await client.attempt(() => client.useradd('tuser'));
 
     expect(result).toExitWith(0, message);
+    expect(result).toExitWith(0, `the ${key}= configuration in ${FILE} will be ignored`);
     expect(changes).toChangeOnly(added({ shadow: { inactiveDays: null } }));
   });
 
@@ -196,6 +201,7 @@ describe('useradd and a bad default', { tier: 1 }, () => {
 
 describe('useradd and GROUPS', { tier: 1, requires: '>=4.14.0' }, () => {
   test('a new user joins those that exist', async ({ client }) => {
+    client.allowComplaints("group 'nogroupsuch' does not exist");
     await client.groupadd('team');
     await client.groupadd('crew');
     await client.useraddDefaults.set({ GROUPS: 'team,nogroupsuch,crew' });

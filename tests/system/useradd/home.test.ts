@@ -59,6 +59,7 @@ describe('useradd and the home', { tier: 1 }, () => {
   });
 
   test('a home that exists is left as it is', { importance: 'high' }, async ({ client }) => {
+    client.allowComplaints('Not copying any file from skel');
     await client.fs.mkdir(HOME, { mode: 0o711 });
     await client.fs.mkdir('/srv/skel/marker');
 

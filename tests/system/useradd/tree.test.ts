@@ -109,6 +109,7 @@ describe('useradd in another tree', { tier: 1 }, () => {
   );
 
   test('--prefix starts the account files of an empty tree', async ({ client }) => {
+    client.allowComplaints('Creating mailbox file');
     const root = '/srv/empty';
     await client.fs.mkdir(`${root}/etc`);
 

@@ -164,6 +164,8 @@ describe('userdel and running processes', { tier: 1, importance: 'high' }, () =>
     await client.useradd('tuser');
     await (await client.spawn(WAIT, { user: 'tuser' })).waitFor('ready');
 
+    client.allowComplaints('is currently used by process');
+
     expect(await client.changes(() => client.userdel(option, 'tuser'))).toChangeOnly(removed());
   });
 

@@ -182,6 +182,7 @@ describe('userdel in another tree', { tier: 1 }, () => {
   test.for(['-R', '--root', '-P', '--prefix'])(
     '%s removes the account and home there alone',
     async (option, { client }) => {
+      client.allowComplaints(/mail spool .* not found/);
       await addUserWithFiles(client);
       const root = await client.createTree();
       await client.fs.mkdir(`${root}${HOME}`, { owner: 'tuser:tuser' });
@@ -204,6 +205,7 @@ describe('userdel in another tree', { tier: 1 }, () => {
     ['--prefix', SPOOL_PATH_CUT],
   ] as const) {
     test(`${option} removes the mail spool there alone`, { knownBug }, async ({ client }) => {
+      client.allowComplaints(/home directory .* not found/);
       const spool = await addUserWithFiles(client);
       const root = await client.createTree();
       await client.fs.write(`${root}${spool}`, '', { owner: 'tuser:tuser' });

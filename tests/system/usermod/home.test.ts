@@ -99,6 +99,7 @@ describe('usermod: moving the home', { tier: 1, importance: 'high' }, () => {
   });
 
   test('-m makes no home when there was none', async ({ client }) => {
+    client.allowComplaints('Move cannot be completed');
     await seed(client);
 
     const changes = await client.changes(() => client.usermod('-m', '-d', '/home/moved', 'alice'));

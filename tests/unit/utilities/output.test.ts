@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parseSyslogLine } from '../../../framework/utilities/syslog.ts';
+import { isWorrying, parseSyslogLine } from '../../../framework/utilities/syslog.ts';
 import { parseId } from '../../../framework/utilities/tools.ts';
 
 test('id: groups without a name, spaces, commas and an SELinux context', () => {
@@ -26,4 +26,15 @@ test.for([
   ['a line of no known form', '', null, 'a line of no known form'],
 ] as const)('syslog: %s', ([text, program, pid, message]) => {
   expect(parseSyslogLine(text)).toEqual({ program, pid, message, text });
+});
+
+test.for([
+  ['<err>Dec  1 05:59:16 client useradd[12]: failed', true],
+  ['<warning>Dec  1 05:59:16 client useradd[12]: failed', true],
+  ['<info>Dec  1 05:59:16 client useradd[12]: <err>', false],
+  ['Dec 21 05:59:16 client authpriv.warn useradd[12]: failed', true],
+  ['Dec 21 05:59:16 client authpriv.notice useradd[12]: done', false],
+] as const)('the level of %s', ([line, worrying]) => {
+  expect(isWorrying(line)).toBe(worrying);
+  expect(parseSyslogLine(line)).toMatchObject({ program: 'useradd', text: expect.stringMatching(/^Dec/) });
 });
