@@ -42,6 +42,45 @@ const SUITE = {
     test('known without a symptom', bug(), overflow);`,
 };
 
+const COMPLAINTS = [
+  'if (getenv("PRINTS")) fputs("a false alarm\\nand another\\n", stderr);',
+  'if (getenv("LOGS")) syslog(LOG_ERR, "a false alarm");',
+].join('');
+
+const STRICT_SUITE = {
+  'package.json': '{ "type": "module", "shadowTest": { "strictOutput": true } }',
+  'a.test.ts': `${IMPORTS}
+    const add = (client, name) => client.groupadd('team', { env: { [name]: '1' } });
+    test('quiet', ({ client }) => add(client, 'NOTHING'));
+    test('prints', ({ client }) => add(client, 'PRINTS'));
+    test('prints, with the status checked', async ({ client }) => expect(await add(client, 'PRINTS')).toExitWith(0));
+    test('prints, with one line named', async ({ client }) => expect(await add(client, 'PRINTS')).toExitWith(0, /false/));
+    test('prints, and is read', async ({ client }) => expect((await add(client, 'PRINTS')).stderr).toContain('alarm'));
+    test('prints, as allowed', ({ client }) => (client.allowComplaints('alarm', /^and/), add(client, 'PRINTS')));
+    test('logs', ({ client }) => add(client, 'LOGS'));
+    test('logs, and is read', async ({ client }) => {
+      await add(client, 'LOGS');
+      expect(await client.syslog.messages('groupadd')).toContain('a false alarm');
+    });
+
+    const addWhile = (client, failing) => client.functions.during(failing, () => client.groupadd('-g', 7000, 'team', { reject: false }));
+    test('no function fails', async ({ client }) => {
+      const { value, audit } = await addWhile(client, []);
+      expect(value).toExitWith(0);
+      expect(audit[0]).toEqual({ type: 'ADD_GROUP', operation: 'add-group', name: 'team', id: 7000, success: true });
+    });
+    test('a function of shadow fails', async ({ client }) => {
+      expect((await addWhile(client, { function: 'sgr_update' })).value).toExitWith(10, 'prepare the new /etc/gshadow');
+      await client.groupadd('team');
+    });
+    test('one call of libc fails', async ({ client }) => {
+      const { value } = await addWhile(client, { function: 'rename', argument: '/etc/gshadow' });
+      expect(value).toExitWith(10, 'writing changes to /etc/gshadow');
+    });
+    test('the call is never made', ({ client }) => addWhile(client, { function: 'sgr_update', nth: 2 }));
+    test('the function is misspelt', ({ client }) => addWhile(client, { function: 'sgr_updat' }));`,
+};
+
 const project = createProject(SUITE, { keep: true });
 const env = { XDG_CACHE_HOME: `${project}/cache` };
 afterAll(() => removeFolder(project));
@@ -54,6 +93,7 @@ describe('a tree with a heap overflow in groupadd and a signed overflow in chage
   beforeAll(async () => {
     cpSync(await shadowSource(), tree, { recursive: true });
     plant(tree, 'src/groupadd.c', '\tprocess_root_flag', LEAK);
+    plant(tree, 'src/groupadd.c', '\tgrp_update ();', COMPLAINTS);
     heap = plant(tree, 'src/groupadd.c', '\tgrp_update ();', HEAP);
     signed = plant(tree, 'src/chage.c', '\tsanitize_env ();', SIGNED);
     run = await shadowTest(project, ['--sanitize', 'a.test.ts', `--source=${tree}`, '--gcov'], { env });
@@ -90,6 +130,21 @@ describe('a tree with a heap overflow in groupadd and a signed overflow in chage
 
     expect(failuresOf(run, 'signed, thrice, setuid under su')).toEqual([expect.stringMatching(firstLine)]);
     expect(run.stdout).toContain(`#0 main ${signed}`);
+  });
+
+  test('fails a test that overlooks a complaint, and makes functions fail', async () => {
+    const strict = await shadowTest(createProject(STRICT_SUITE), ['--sanitize', `--source=${tree}`], { env });
+
+    const failed = Object.keys(strict.outcomes).filter((name) => strict.outcomes[name] !== 'passed');
+    expect(Object.keys(strict.outcomes), strict.output).toHaveLength(13);
+    expect(Object.fromEntries(failed.map((name) => [name, failuresOf(strict, name).join()]))).toEqual({
+      prints: expect.stringMatching(/printed a complaint.*\n {2}a false alarm\n {2}and another\nIf/),
+      'prints, with the status checked': expect.stringContaining('printed a complaint'),
+      'prints, with one line named': expect.stringMatching(/expect:\n {2}and another\nIf/),
+      logs: expect.stringMatching(/logged a complaint.*\n {2}a false alarm\nIf/),
+      'the call is never made': expect.stringContaining('No program made the call that was to fail'),
+      'the function is misspelt': expect.stringMatching(/Did you mean .?sgr_update/),
+    });
   });
 
   test('counts lines as well', () => {

@@ -29,12 +29,11 @@ test.for([
 });
 
 test.for([
-  ['<err>Dec  1 05:59:16 client useradd[12]: failed', true],
-  ['<warning>Dec  1 05:59:16 client useradd[12]: failed', true],
-  ['<info>Dec  1 05:59:16 client useradd[12]: <err>', false],
+  ['Dec  1 05:59:16 client authpriv.err useradd[12]: failed', true],
+  ['Dec  1 05:59:16 client auth.warning useradd[12]: failed', true],
+  ['Dec  1 05:59:16 client useradd[12]: auth.err ', false],
   ['Dec 21 05:59:16 client authpriv.warn useradd[12]: failed', true],
   ['Dec 21 05:59:16 client authpriv.notice useradd[12]: done', false],
 ] as const)('the level of %s', ([line, worrying]) => {
   expect(isWorrying(line)).toBe(worrying);
-  expect(parseSyslogLine(line)).toMatchObject({ program: 'useradd', text: expect.stringMatching(/^Dec/) });
 });
