@@ -21,9 +21,17 @@ export async function seedWithRanges(client: ShadowRole): Promise<void> {
   await Promise.all([
     seed(client),
     client.loginDefs.set({
-      ...{ UID_MIN: 7000, UID_MAX: 7999, SYS_UID_MIN: 700, SYS_UID_MAX: 799 },
-      ...{ GID_MIN: 7000, GID_MAX: 7999, SYS_GID_MIN: 700, SYS_GID_MAX: 799 },
-      ...{ USERGROUPS_ENAB: 'yes', CREATE_HOME: 'no', ENCRYPT_METHOD: 'SHA512' },
+      UID_MIN: 7000,
+      UID_MAX: 7999,
+      SYS_UID_MIN: 700,
+      SYS_UID_MAX: 799,
+      GID_MIN: 7000,
+      GID_MAX: 7999,
+      SYS_GID_MIN: 700,
+      SYS_GID_MAX: 799,
+      USERGROUPS_ENAB: 'yes',
+      CREATE_HOME: 'no',
+      ENCRYPT_METHOD: 'SHA512',
     }),
   ]);
 }

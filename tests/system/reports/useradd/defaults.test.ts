@@ -11,12 +11,28 @@ const OLD = 'SHELL=/bin/sh';
 const SAVE = ['-D', '-s', '/bin/false'];
 
 const BUILT_IN = {
-  ...{ GROUP: '1000', GROUPS: '', HOME: '/home', INACTIVE: '-1', EXPIRE: '', SHELL: '/bin/bash' },
-  ...{ SKEL: '/etc/skel', USRSKEL: '/usr/etc/skel', CREATE_MAIL_SPOOL: 'yes', LOG_INIT: 'yes' },
+  GROUP: '1000',
+  GROUPS: '',
+  HOME: '/home',
+  INACTIVE: '-1',
+  EXPIRE: '',
+  SHELL: '/bin/bash',
+  SKEL: '/etc/skel',
+  USRSKEL: '/usr/etc/skel',
+  CREATE_MAIL_SPOOL: 'yes',
+  LOG_INIT: 'yes',
 };
 const CHOSEN = {
-  ...{ GROUP: '6001', GROUPS: 'crew', HOME: '/srv', INACTIVE: '9', EXPIRE: '2030-06-15', SHELL: '/bin/sh' },
-  ...{ SKEL: '/srv/skel', USRSKEL: '/srv/vendor', CREATE_MAIL_SPOOL: 'no', LOG_INIT: 'no' },
+  GROUP: '6001',
+  GROUPS: 'crew',
+  HOME: '/srv',
+  INACTIVE: '9',
+  EXPIRE: '2030-06-15',
+  SHELL: '/bin/sh',
+  SKEL: '/srv/skel',
+  USRSKEL: '/srv/vendor',
+  CREATE_MAIL_SPOOL: 'no',
+  LOG_INIT: 'no',
 };
 type Values = Partial<typeof BUILT_IN>;
 

@@ -25,8 +25,15 @@ describeReports('useradd', 'and the account files', COMMON, [
         shadow: {
           added: [
             {
-              ...{ name: 'tuser', password: '!', lastChange: 1, minDays: null, maxDays: null },
-              ...{ warnDays: null, inactiveDays: null, expire: null, reserved: null },
+              name: 'tuser',
+              password: '!',
+              lastChange: 1,
+              minDays: null,
+              maxDays: null,
+              warnDays: null,
+              inactiveDays: null,
+              expire: null,
+              reserved: null,
             },
           ],
         },
