@@ -40,8 +40,13 @@ describeReports('chfn', 'reports', { given: seed, args: ROOM }, [
   caseOf(
     'its options',
     help('chfn [options] [LOGIN]', [
-      ...['-f, --full-name FULL_NAME', '-h, --home-phone HOME_PHONE', '-o, --other OTHER_INFO'],
-      ...['-r, --room ROOM_NUMBER', '-R, --root CHROOT_DIR', '-u, --help', '-w, --work-phone WORK_PHONE'],
+      '-f, --full-name FULL_NAME',
+      '-h, --home-phone HOME_PHONE',
+      '-o, --other OTHER_INFO',
+      '-r, --room ROOM_NUMBER',
+      '-R, --root CHROOT_DIR',
+      '-u, --help',
+      '-w, --work-phone WORK_PHONE',
     ]),
   ),
   caseOf('a change, and has the caches flushed', ROOM_SET, FLUSHES_USERS),

@@ -1,9 +1,9 @@
+import { CONTINUED } from '../support/help-text.ts';
 import type { Part } from '../support/password-reports.ts';
 import {
   after,
   aliceInShadow,
   caseOf,
-  CONTINUED,
   help,
   namelessCaller,
   NO_SHADOW_ENTRY,

@@ -1,7 +1,9 @@
 import type { Argument, CommandOptions, Program, ShadowRole } from 'shadow-test-framework';
 import { test } from 'shadow-test-framework/topologies/client';
 import { expect } from 'vitest';
+import { CACHE_CALLS } from './caches.ts';
 import { blockCommit, blockOpen, LIVE_PID } from './file-faults.ts';
+import { helpText } from './help-text.ts';
 import { writePamStack } from './passwords.ts';
 import type { Case, Line } from './reports.ts';
 import { dropEntry, OLD_HASH, replaceEntry, seed } from './seeded-accounts.ts';
@@ -134,13 +136,9 @@ export const CANNOT_BECOME_ROOT: Part = {
 /** SELinux denies what the program asks for. */
 export const SELINUX_DENIES: Part = { requires: 'libselinux', failing: 'check_selinux_permit', status: 1 };
 
-/** Stands for the second line of an option's description. */
-export const CONTINUED = '';
-
 /** The case for `--help`: its first line, and each option with a description. */
 export function help(synopsis: string, options: readonly string[]): Part {
-  const described = (option: string) => new RegExp(`^${`  ${option}`.padEnd(32)}\\S`);
-  return { args: ['--help'], stdout: [`Usage: ${synopsis}`, '', 'Options:', ...options.map(described), ''] };
+  return { args: ['--help'], stdout: helpText(synopsis, options) };
 }
 
 /** Tests that an unknown option stops a command line that is otherwise good. */
@@ -162,16 +160,14 @@ export function after(setting: string, argv: readonly Argument[], options: Comma
   };
 }
 
-const NOTES = '/srv/cache-notes';
-
 function cachesNoting(note: string, check: (notes: string[]) => void): Part {
   return {
     given: async (client) => {
-      await client.fs.write(NOTES, '');
+      await client.fs.write(CACHE_CALLS, '');
       for (const name of ['nscd', 'sss_cache'])
-        await installScript(client, `/usr/sbin/${name}`, `echo "${name} ${note}" >> ${NOTES}`);
+        await installScript(client, `/usr/sbin/${name}`, `echo "${name} ${note}" >> ${CACHE_CALLS}`);
     },
-    also: async (client) => check((await client.fs.read(NOTES)).split('\n').slice(0, -1)),
+    also: async (client) => check((await client.fs.read(CACHE_CALLS)).split('\n').slice(0, -1)),
   };
 }
 

@@ -1,9 +1,9 @@
 import { expect } from 'vitest';
+import { CONTINUED } from '../../support/help-text.ts';
 import type { Part } from '../../support/password-reports.ts';
 import {
   aliceInShadow,
   caseOf,
-  CONTINUED,
   fileFaultsOf,
   HASH_IN_PASSWD,
   help,
@@ -18,9 +18,19 @@ import { describeReports, USAGE } from '../../support/reports.ts';
 import { dropFile, OLD_HASH, seed } from '../../support/seeded-accounts.ts';
 
 const HELP = [
-  ...['-d, --lastday LAST_DAY', '-E, --expiredate EXPIRE_DATE', '-h, --help', '-i, --iso8601'],
-  ...['-I, --inactive INACTIVE', CONTINUED, '-l, --list', '-m, --mindays MIN_DAYS', CONTINUED],
-  ...['-M, --maxdays MAX_DAYS', CONTINUED, '-R, --root CHROOT_DIR', '-P, --prefix PREFIX_DIR'],
+  '-d, --lastday LAST_DAY',
+  '-E, --expiredate EXPIRE_DATE',
+  '-h, --help',
+  '-i, --iso8601',
+  '-I, --inactive INACTIVE',
+  CONTINUED,
+  '-l, --list',
+  '-m, --mindays MIN_DAYS',
+  CONTINUED,
+  '-M, --maxdays MAX_DAYS',
+  CONTINUED,
+  '-R, --root CHROOT_DIR',
+  '-P, --prefix PREFIX_DIR',
   '-W, --warndays WARN_DAYS',
 ];
 const SYNOPSIS = 'chage [options] LOGIN';

@@ -1,21 +1,22 @@
 import type { Argument } from 'shadow-test-framework';
 import { expect } from 'vitest';
+import { CONTINUED } from '../../support/help-text.ts';
 import { finding } from '../../support/known-bugs.ts';
 import type { Part } from '../../support/password-reports.ts';
-import {
-  caseOf,
-  CONTINUED,
-  help,
-  ofAlice,
-  onDay,
-  testUnknownOption,
-} from '../../support/password-reports.ts';
+import { caseOf, help, ofAlice, onDay, testUnknownOption } from '../../support/password-reports.ts';
 import { describeReports, USAGE } from '../../support/reports.ts';
 import { seed } from '../../support/seeded-accounts.ts';
 
 const HELP = [
-  ...['-c, --crypt-method METHOD', '-e, --encrypted', '-h, --help', '-m, --md5', CONTINUED],
-  ...['-R, --root CHROOT_DIR', '-P, --prefix PREFIX_DIR', '-s, --sha-rounds', CONTINUED],
+  '-c, --crypt-method METHOD',
+  '-e, --encrypted',
+  '-h, --help',
+  '-m, --md5',
+  CONTINUED,
+  '-R, --root CHROOT_DIR',
+  '-P, --prefix PREFIX_DIR',
+  '-s, --sha-rounds',
+  CONTINUED,
 ];
 const COMMON: Part = {
   given: async (client) => {

@@ -1,9 +1,9 @@
+import { CONTINUED } from '../../support/help-text.ts';
 import type { Part } from '../../support/password-reports.ts';
 import {
   after,
   aliceInShadow,
   caseOf,
-  CONTINUED,
   flushes,
   help,
   namelessCaller,
@@ -17,10 +17,26 @@ import { describeReports, USAGE } from '../../support/reports.ts';
 import { OLD_HASH, seed } from '../../support/seeded-accounts.ts';
 
 const HELP = [
-  ...['-a, --all', '-d, --delete', '-e, --expire', '-h, --help', '-k, --keep-tokens'],
-  ...['-i, --inactive INACTIVE', CONTINUED, '-l, --lock', '-n, --mindays MIN_DAYS', CONTINUED, '-q, --quiet'],
-  ...['-r, --repository REPOSITORY', '-R, --root CHROOT_DIR', '-P, --prefix PREFIX_DIR', '-S, --status'],
-  ...['-u, --unlock', '-w, --warndays WARN_DAYS', '-x, --maxdays MAX_DAYS', CONTINUED, '-s, --stdin'],
+  '-a, --all',
+  '-d, --delete',
+  '-e, --expire',
+  '-h, --help',
+  '-k, --keep-tokens',
+  '-i, --inactive INACTIVE',
+  CONTINUED,
+  '-l, --lock',
+  '-n, --mindays MIN_DAYS',
+  CONTINUED,
+  '-q, --quiet',
+  '-r, --repository REPOSITORY',
+  '-R, --root CHROOT_DIR',
+  '-P, --prefix PREFIX_DIR',
+  '-S, --status',
+  '-u, --unlock',
+  '-w, --warndays WARN_DAYS',
+  '-x, --maxdays MAX_DAYS',
+  CONTINUED,
+  '-s, --stdin',
 ];
 const SYNOPSIS = 'passwd [options] [LOGIN]';
 const DAYS = [
@@ -53,7 +69,7 @@ describeReports('passwd', 'reports', { given: seed }, [
   caseOf(
     'a change, and has the caches flushed',
     LOCKED,
-    flushes('nscd -i passwd', 'nscd -i group', /^sss_cache /),
+    flushes('nscd -i passwd', 'nscd -i group', /^sss_cache -U?G$/),
   ),
   caseOf(
     'a change under a low limit on file size',

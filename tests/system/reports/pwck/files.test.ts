@@ -1,8 +1,8 @@
 import { expect } from 'vitest';
+import { CONTINUED } from '../../support/help-text.ts';
 import type { Part } from '../../support/password-reports.ts';
 import {
   caseOf,
-  CONTINUED,
   fileFaultsOf,
   flushes,
   FLUSHES_USERS,
@@ -48,8 +48,13 @@ describeReports(
     caseOf(
       'its options',
       help('pwck [options] [passwd [shadow]]', [
-        ...['-b, --badname', '-h, --help', '-q, --quiet', '-r, --read-only', CONTINUED],
-        ...['-R, --root CHROOT_DIR', '-s, --sort'],
+        '-b, --badname',
+        '-h, --help',
+        '-q, --quiet',
+        '-r, --read-only',
+        CONTINUED,
+        '-R, --root CHROOT_DIR',
+        '-s, --sort',
       ]),
     ),
     { name: '-s with -r', args: ['-s', '-r'], status: 1, stderr: ['pwck: -s and -r are incompatible'] },
