@@ -7,7 +7,7 @@ import type { Endpoint } from './endpoint.ts';
 import { ping } from './ping.ts';
 import type { EngineProduct } from './ping.ts';
 import { findProgram, identifyProcess, readIfPresent, waitUntil } from './processes.ts';
-import { closingSignal, noteForCleanUp } from './clean-up/run-folder.ts';
+import { noteForCleanUp } from './clean-up/run-folder.ts';
 
 const START_TIMEOUT_MS = 60_000;
 

@@ -1,4 +1,4 @@
-import { beforeEach, describe, expect } from 'vitest';
+import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import { lastlogLeftOut } from '../support/change-bugs.ts';
 import { added, installScript } from '../support/users.ts';
@@ -12,7 +12,7 @@ const LASTLOG_LEFT_OUT = lastlogLeftOut([
 ]);
 
 describe('useradd and old login records', { tier: 1 }, () => {
-  beforeEach(({ client }) => client.allowComplaints('outside of the UID_MIN'));
+  test.beforeEach(({ client }) => client.allowComplaints('outside of the UID_MIN'));
 
   // useradd knows of lastlog only in a build that has the lastlog program.
   for (const [log, requires, knownBug] of [

@@ -1,10 +1,10 @@
-import { beforeEach, describe, expect } from 'vitest';
+import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
 import { finding } from '../support/known-bugs.ts';
 import { addLines, changesInBoth, members, renamedAlice, seedTree } from '../support/seeded-accounts.ts';
 
 describe('usermod: another tree', { tier: 1, importance: 'high' }, () => {
-  beforeEach(({ client }) => client.allowComplaints('opendir /proc'));
+  test.beforeEach(({ client }) => client.allowComplaints('opendir /proc'));
 
   test.for(['-P', '--prefix', '-R', '--root'])(
     '%s changes the tree and not the host',

@@ -4,7 +4,7 @@ import { describe, expect } from 'vitest';
 import { expectCachesFlushed, watchCaches } from '../../support/caches.ts';
 import { LIVE_PID } from '../../support/file-faults.ts';
 import { helpText } from '../../support/help-text.ts';
-import { type Case, describeReports, type Line } from '../../support/reports.ts';
+import { type Case, describeReports } from '../../support/reports.ts';
 import { dropFile } from '../../support/seeded-accounts.ts';
 import {
   COPY,
@@ -72,7 +72,7 @@ describeReports('vigr', 'edits', { ...COMMON, ...NO_BOB, requires: 'gshadow' }, 
 ]);
 
 const EIO = '(Input/output|I/O) error';
-const because = (message: string, reason = EIO): Line => new RegExp(`^vipw: ${message}: ${reason}$`);
+const because = (message: string, reason = EIO): RegExp => new RegExp(`^vipw: ${message}: ${reason}$`);
 const NO_FILE = 'No such file or directory';
 
 function copyFails(failing: string, requires: string[] = []): Case {
