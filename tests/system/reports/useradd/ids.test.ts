@@ -67,6 +67,8 @@ test.for([
   { tier: 2, requires: 'subids' },
   async ([uid, subids], { client }) => {
     await client.loginDefs.unset('UID_MAX');
+    // The tests of finding#useradd-warns-above-6000 hold this warning to its number.
+    client.allowComplaints('outside of the UID_MIN');
 
     expect(await client.changes(() => client.useradd('-u', uid, 'tuser'))).toChangeOnly(added({ subids }));
   },

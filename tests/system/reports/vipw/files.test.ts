@@ -183,6 +183,8 @@ describeReports('vipw', 'lists its options', { options: using('true'), status: 2
 describe('vipw', { tier: 2, requires: ['vipw', 'source', '>=4.17.0'] }, () => {
   // common/usage.test.ts has the first lines, which go to the wrong stream before 4.19.
   test('--help lists the options on standard output', async ({ client }) => {
+    client.allowComplaints('Usage: vipw [options]', 'Options:');
+
     expect(await client.vipw('--help', using('false'))).toExitWith(0);
     expect((await client.vipw('-h', using('false'))).stdout).toMatch(/^ {2}-s, --shadow /m);
   });
