@@ -48,6 +48,8 @@ export interface Container {
   address: string;
   /** Starts a program in it. */
   exec(argv: readonly string[], options?: ExecOptions): Promise<Exec>;
+  /** Where its files are seen from the engine's machine, or `null` when the engine does not say. */
+  findRoot(): Promise<string | null>;
   /** Why it is not running well, as in "the container was paused". Null when it is. */
   diagnose(): Promise<string | null>;
   /** Removes it. Never fails: what the engine does not remove now goes when the run closes. */
@@ -127,7 +129,12 @@ async function launch(
           cause: error,
         });
       });
-    return { id, address, exec, diagnose, remove };
+    const findRoot = (): Promise<string | null> =>
+      within(EXEC_TIMEOUT_MS, inspect()).then(
+        ({ State: { Pid } }) => (Pid > 0 ? `/proc/${Pid}/root` : null),
+        () => null,
+      );
+    return { id, address, exec, findRoot, diagnose, remove };
   } catch (error) {
     await remove();
     throw error;

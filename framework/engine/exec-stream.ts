@@ -30,11 +30,15 @@ export function frameReader(deliver: (channel: number, payload: Buffer) => void)
   };
 }
 
-// Each write wakes the engine, its monitor and the program in turn, so those of one tick go as one.
-function gather(socket: Duplex): void {
-  if (socket.writableCorked > 0) return;
-  socket.cork();
-  nextTick(() => socket.uncork());
+/** Writes for a stream that wraps `socket`. Each write wakes the other end, so those of one tick go as one. */
+export function writeGathered(socket: Duplex, chunk: Buffer, done: () => void): void {
+  if (socket.writableCorked === 0) {
+    socket.cork();
+    nextTick(() => socket.uncork());
+  }
+  // A failed write shows as the end of the output.
+  if (socket.write(chunk) || socket.destroyed) done();
+  else socket.write('', () => done());
 }
 
 /**
@@ -46,12 +50,7 @@ export function splitExecStream(socket: Duplex, framed: boolean): { stream: Dupl
   const stream = new Duplex({
     allowHalfOpen: false,
     read: () => void socket.resume(),
-    write(chunk: Buffer, _, done) {
-      gather(socket);
-      // A failed write shows as the end of the output.
-      if (socket.write(chunk) || socket.destroyed) done();
-      else socket.write('', () => done());
-    },
+    write: (chunk: Buffer, _, done) => writeGathered(socket, chunk, done),
     final(done) {
       socket.end();
       done();

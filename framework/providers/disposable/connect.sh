@@ -1,10 +1,11 @@
 #!/bin/sh
 # Checks that the image has what the harness needs, and then becomes an sshd on standard input and output.
-# Arguments: the state folder, the text of preflight.sh, and the arguments for that.
+# Arguments: the state folder, a path for named pipes or nothing, the text of preflight.sh, and the arguments for that.
 # An empty line of output asks for the keys. They come as input, so that no process list shows them.
 state=$1
-preflight=$2
-shift 2
+pipes=$2
+preflight=$3
+shift 3
 PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin
 export PATH
 
@@ -35,9 +36,14 @@ fi
 
 set -e
 umask 077
+[ -z "$pipes" ] || mkfifo "$pipes.in" "$pipes.out" 2>/dev/null || :
 echo
 read -r authorized_key
 read -r host_key
+read -r link
+# The harness says whether it could open the pipes.
+[ "$link" != direct ] || exec <"$pipes.in" >"$pipes.out"
+[ -z "$pipes" ] || rm -f "$pipes.in" "$pipes.out"
 printf '%s\n' "$authorized_key" >"$state/authorized_keys"
 printf '%b' "$host_key" >"$state/host_key"
 # Only keywords that every OpenSSH from 8.0 knows, since an unknown one is fatal. PAM is off by default.

@@ -4,6 +4,7 @@ import type { ExecTarget } from '../../source/run-step.ts';
 import { Remote } from '../../transport/remote.ts';
 import type { SshConnection } from '../../transport/ssh-connection.ts';
 import type { Machine } from '../machine.ts';
+import { planPipes } from './direct-link.ts';
 import { explainLoss, hangUpOnPause } from './lost-link.ts';
 import { logInOverStream, type LoginTarget, sshdCommand } from './stream-login.ts';
 
@@ -11,6 +12,8 @@ import { logInOverStream, type LoginTarget, sshdCommand } from './stream-login.t
 export interface StartedHost extends ExecTarget {
   /** Its IP address on its network, else 127.0.0.1. */
   readonly address: string;
+  /** Where this machine may see its files, or `null`. */
+  findRoot?(): Promise<string | null>;
   /** Removes it, and never fails. */
   remove(): Promise<void>;
 }
@@ -32,13 +35,15 @@ export async function connectMachine(host: StartedHost, plan: MachinePlan): Prom
   let connection: SshConnection;
   try {
     if (overlay) await installOverlay(host, overlay);
-    const sshd: Exec = await host.exec(sshdCommand(plan.needs), { user: '0' });
+    const pipes = host.findRoot && planPipes(host.findRoot());
+    const sshd: Exec = await host.exec(sshdCommand(plan.needs, pipes), { user: '0' });
     connection = await logInOverStream(sshd, {
       ...plan,
+      pipes,
       diagnose: () => host.diagnose(),
       explainLoss: () => explainLoss(host, sshd),
+      onLogin: (link) => hangUpOnPause(host, link),
     });
-    hangUpOnPause(host, sshd);
   } catch (error) {
     await host.remove();
     throw error;

@@ -1,3 +1,4 @@
+import type { Duplex } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { clearTimeout, setTimeout } from '../../common/clock.ts';
 import { within } from '../../engine/client.ts';
@@ -11,7 +12,7 @@ const SILENCE_MS = 4000;
 const ENDING_MS = 10_000;
 
 /** Closes the connection as soon as a silent container turns out to be paused. A slow one gets more time. */
-export function hangUpOnPause(container: ExecTarget, { stream }: Exec): void {
+export function hangUpOnPause(container: ExecTarget, stream: Duplex): void {
   async function ask(): Promise<void> {
     if ((await container.diagnose()) === CONTAINER_PAUSED) stream.destroy();
     else if (!stream.destroyed) timer.refresh();

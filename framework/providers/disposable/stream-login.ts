@@ -1,4 +1,4 @@
-import type { Readable } from 'node:stream';
+import type { Duplex, Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 
 import { excerpt, InfrastructureError, messageOf } from '../../common/errors.ts';
@@ -6,6 +6,7 @@ import { loadScript } from '../../common/script.ts';
 import { within } from '../../engine/client.ts';
 import { type Exec, STATE_DIR } from '../../engine/container.ts';
 import type { SshConnection } from '../../transport/ssh-connection.ts';
+import { type DirectPipes, openDirectLink } from './direct-link.ts';
 
 const LOGIN_TIMEOUT_MS = 60_000;
 const STDERR_WAIT_MS = 2000;
@@ -18,17 +19,21 @@ export interface LoginTarget {
   readonly description: string;
   /** How long each step of the login may take. A minute by default. */
   readonly timeoutMs?: number;
+  /** Those that `sshdCommand` was given. */
+  readonly pipes?: DirectPipes | undefined;
   /** Why it is not running well, or `null` when it is. */
   diagnose(): Promise<string | null>;
   /** Why the connection broke later on, or `null` when that is not known. */
   explainLoss(): Promise<string | null>;
+  /** Is given the stream that carries the connection, once that is up. */
+  onLogin?(link: Duplex): void;
 }
 
 /** The command that checks a host and then becomes its sshd. Run it as root, once `STATE_DIR` exists. */
-export function sshdCommand(needs: readonly string[]): string[] {
+export function sshdCommand(needs: readonly string[], pipes?: DirectPipes): string[] {
   const connect = loadScript(import.meta.url, 'connect.sh');
   const preflight = loadScript(import.meta.url, 'preflight.sh');
-  return ['/bin/sh', '-c', connect, 'sh', STATE_DIR, preflight, ...needs];
+  return ['/bin/sh', '-c', connect, 'sh', STATE_DIR, pipes?.stem ?? '', preflight, ...needs];
 }
 
 /** Loads ssh2, which is slow. Call it while a host starts. */
@@ -52,7 +57,6 @@ export async function logInOverStream(
   const ssh = await loadSsh();
   const [clientKey, hostKey] = [ssh.generateKeyPair(), ssh.generateKeyPair()];
   const config = {
-    sock: stream,
     username: 'root',
     privateKey: clientKey.private,
     hostVerifier: (key: Buffer) => key.equals(hostKey.blob),
@@ -61,8 +65,15 @@ export async function logInOverStream(
   try {
     // Nothing is sent before this: Podman drops the last output of a program that ends with input unread.
     await within(timeoutMs, firstOutput(stream));
-    stream.write(`${clientKey.public}\n${hostKey.private.replaceAll('\n', String.raw`\n`)}\n`);
-    return await ssh.SshConnection.connect(hostname, config, () => target.explainLoss());
+    const direct = target.pipes && (await openDirectLink(target.pipes, stream));
+    const hostKeyLine = hostKey.private.replaceAll('\n', String.raw`\n`);
+    stream.write(`${clientKey.public}\n${hostKeyLine}\n${direct ? 'direct' : 'relayed'}\n`);
+    const sock = direct ?? stream;
+    const connection = await ssh.SshConnection.connect(hostname, { ...config, sock }, () =>
+      target.explainLoss(),
+    );
+    target.onLogin?.(sock);
+    return connection;
   } catch (error) {
     const printed = excerpt(await within(STDERR_WAIT_MS, errorOutput).catch(() => '')).trim();
     const cause = printed || ((await target.diagnose()) ?? messageOf(error));
