@@ -1,4 +1,5 @@
 import { messageOf, UsageError } from '../common/errors.ts';
+import { startEarlyWorker } from '../vitest/early-worker.ts';
 import { COMMANDS, type Command } from './commands/index.ts';
 import { EXIT, statusOf } from './exit-status.ts';
 import { COMMAND_NAMES, splitArguments, type Arguments } from './flags.ts';
@@ -26,6 +27,7 @@ async function main(argv: readonly string[]): Promise<number> {
   if (isLegacySuite) args.rest.shift();
   if (isLegacySuite || name === 'legacy') args.flags.set('legacy', []);
   checkArguments(name, command, args);
+  if (name === 'run') startEarlyWorker();
   return (await command.load())(args);
 }
 

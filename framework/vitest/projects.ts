@@ -6,6 +6,7 @@ import { escapeRegExp } from '../common/regexp.ts';
 import { parseDistros } from '../images/distro.ts';
 import { slowness } from '../providers/qemu/qemu.ts';
 import type { RunSettings } from '../runner/settings.ts';
+import { POOL } from './pool.ts';
 
 const TEST_TIMEOUT_MS = 60_000;
 const compiled = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
@@ -44,7 +45,7 @@ export function distroProjects(
       root,
       include: [...include],
       runner: compiled('worker/runner.js'),
-      pool: 'forks',
+      pool: POOL,
       isolate: false,
       testTimeout: timeout,
       hookTimeout: timeout,

@@ -1,0 +1,54 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { isatty } from 'node:tty';
+import { isDeepStrictEqual } from 'node:util';
+
+/** What vitest would start a worker with. */
+export interface Assignment {
+  /** The module that makes a process vitest's worker. */
+  readonly entrypoint: string;
+  /** Its variables. */
+  readonly env: Partial<NodeJS.ProcessEnv>;
+  /** Its flags for Node. */
+  readonly execArgv: readonly string[];
+}
+
+let waiting: { child: ChildProcess; execArgv: readonly string[] } | null = null;
+
+/**
+ * Starts the run's first worker before vitest is imported, so that the two load side by side.
+ * Node's flags cannot change later, so they are those that vitest is expected to choose.
+ */
+export function startEarlyWorker(): void {
+  const mode = process.env['NODE_ENV'] === 'production' ? 'production' : 'development';
+  const execArgv = [
+    '--experimental-import-meta-resolve',
+    '--require',
+    join(createRequire(import.meta.url).resolve('vitest/package.json'), '../suppress-warnings.cjs'),
+    ...['node', mode].flatMap((condition) => ['--conditions', condition]),
+  ];
+  // Modules read these as they load.
+  const env = { ...process.env, TEST: 'true', VITEST: 'true', FORCE_TTY: isatty(1) ? 'true' : '' };
+  const options = { env, execArgv, stdio: 'pipe', serialization: 'advanced' } as const;
+  const child = fork(new URL('worker/early.js', import.meta.url), options);
+  waiting = { child, execArgv };
+  const forget = (): void => void (waiting = null);
+  child.on('error', forget).on('exit', forget);
+  process.on('exit', () => waiting?.child.kill('SIGKILL'));
+}
+
+/** Makes the early worker vitest's. Gives `null` when there is none that can serve. */
+export async function takeEarlyWorker(assignment: Assignment): Promise<ChildProcess | null> {
+  if (waiting === null) return null;
+  const { child, execArgv } = waiting;
+  waiting = null;
+  if (!isDeepStrictEqual(execArgv, assignment.execArgv)) {
+    child.kill('SIGKILL');
+    return null;
+  }
+  return new Promise((resolve) => {
+    child.once('message', () => resolve(child)).once('exit', () => resolve(null));
+    child.send(assignment);
+  });
+}
