@@ -122,3 +122,18 @@ test('Ctrl-C keeps the results so far, cleans up and exits 130', async () => {
   expect(readdirSync(join(run.artifactsDir, 'allure-results'))).toHaveLength(1);
   expect(run.stdout).toMatch(/interrupted[^]*\n1 passed, 0 failed, 0 skipped\n$/);
 });
+
+// It would be dropped without a word if an upgrade of vitest changed the flags that its workers get.
+test("the worker that starts ahead runs the first file, and has vitest's variables", async () => {
+  const project = createProject({
+    'tests/first.test.ts': `import { expect, test } from 'vitest';
+      test('first', () => {
+        expect(process.argv[1]).toMatch(/early\\.js$/);
+        expect(process.env).toMatchObject({ VITEST_POOL_ID: '1', NODE_ENV: 'test' });
+      });`,
+  });
+
+  const run = await shadowTest(project);
+
+  expect(run, run.output).toMatchObject({ status: 0, outcomes: { first: 'passed' }, leftovers: [] });
+});
