@@ -2,7 +2,12 @@ import { ForksPoolWorker, type PoolRunnerInitializer } from 'vitest/node';
 
 import { takeEarlyWorker } from './early-worker.ts';
 
+const NAME = 'shadow-test';
+
 class AdoptingWorker extends ForksPoolWorker {
+  // vitest keeps a worker for the next file only if it has its pool's name.
+  override readonly name: string = NAME;
+
   override async start(): Promise<void> {
     const { entrypoint, env, execArgv } = this;
     const early = await takeEarlyWorker({ entrypoint, env, execArgv });
@@ -14,6 +19,6 @@ class AdoptingWorker extends ForksPoolWorker {
 
 /** vitest's pool of forks, whose first process may have been started ahead. */
 export const POOL: PoolRunnerInitializer = {
-  name: 'shadow-test',
+  name: NAME,
   createPoolWorker: (options) => new AdoptingWorker(options),
 };

@@ -137,3 +137,15 @@ test("the worker that starts ahead runs the first file, and has vitest's variabl
 
   expect(run, run.output).toMatchObject({ status: 0, outcomes: { first: 'passed' }, leftovers: [] });
 });
+
+test('workers are kept from file to file', async () => {
+  const file = `import { test } from 'vitest';
+    test('prints', () => console.log('worker ' + process.pid));`;
+  const project = createProject(Object.fromEntries([1, 2, 3, 4, 5].map((n) => [`tests/${n}.test.ts`, file])));
+
+  const run = await shadowTest(project, ['--maxWorkers=2']);
+
+  const workers = run.output.match(/worker \d+/g);
+  expect(workers, run.output).toHaveLength(5);
+  expect(new Set(workers).size).toBe(2);
+});
