@@ -71,6 +71,7 @@ describe('chsh', { tier: 1, requires: 'chsh' }, () => {
       knownBug: EXISTING_NAME_REFUSED,
     },
     async ({ client }) => {
+      client.allowComplaints('/bin/false is an invalid shell');
       await addUser(client, 'ua@example.test', '--badname');
 
       const { changes } = await client.attempt(() => client.chsh('-s', '/bin/false', 'ua@example.test'));

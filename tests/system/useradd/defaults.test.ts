@@ -76,6 +76,7 @@ describe('useradd -D', { tier: 1 }, () => {
     'prints %s, and keeps it when saving',
     { requires: '>=4.20.0' },
     async (key, { client }) => {
+      client.allowComplaints(...NO_DEFAULT_GROUP);
       await writeDefaults(client, `${key}=yes\n`);
 
       await client.useradd('-D', '-s', '/bin/false');

@@ -93,7 +93,7 @@ describe('useradd and the home', { tier: 1 }, () => {
       skip((await client.run('stat -f -c %T /srv')).stdout === 'btrfs\n', '/srv is on btrfs');
       await client.useraddDefaults.set({ BTRFS_SUBVOLUME_HOME: 'yes' });
 
-      await client.useradd('-m', '-d', HOME, 'tuser');
+      expect(await client.useradd('-m', '-d', HOME, 'tuser')).toExitWith(0, 'is not on BTRFS');
 
       expect(await client.fs.stat(HOME)).toBeFile({ type: 'directory', ...OWNED });
     },

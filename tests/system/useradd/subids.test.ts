@@ -90,6 +90,8 @@ describe('useradd and subordinate IDs', { tier: 1, requires: 'subids' }, () => {
   );
 
   test('a second account with UID 0 gets none', { requires: '>=4.20.0' }, async ({ client }) => {
+    client.allowComplaints('uid 0 outside of the UID_MIN');
+
     const changes = await client.changes(() => client.useradd('-o', '-u', 0, 'tuser'));
 
     expect(changes).toChangeOnly(added({ passwd: { uid: 0 }, subids: false }));
