@@ -155,6 +155,12 @@ describeSessions('newgrp', 'with SYSLOG_SG_ENAB', LOGGED, [
     log: [entry(SWITCHED, 'pts/N'), entry("returned to group 'alice'", 'pts/N')],
     where: { 'no-pam': { log: [entry(SWITCHED, 'pts/N')] } },
   },
+  {
+    name: 'names no terminal when only the output goes to one',
+    terminal: true,
+    through: 'exec "$@" </dev/null',
+    where: { 'no-pam': { log: [entry(SWITCHED)] } },
+  },
 ]);
 
 describeSessions(
