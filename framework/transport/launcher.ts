@@ -95,8 +95,8 @@ export class Launcher {
     if (!pty) {
       if (input) channel.stdin.end(Buffer.concat([Buffer.from(`${line}\n`), input]));
       else channel.stdin.write(`${line}\n`);
-      // A shell that opens now competes with the command. After the test, a processor is free for it.
-      if (this.#spares.length === 0) this.refill();
+      // The command keeps one processor busy, and the harness needs all for the scan that follows.
+      this.refill();
     }
     const answer = await readPast(channel, channel.stdout, /^[+-]/);
     if (typeof answer !== 'string' && answer[0] === '+') return true;

@@ -40,12 +40,11 @@ export class ResidentWay implements Way {
 
   async scanHost(request: ScanRequest, kernel: KernelSources): Promise<HostScan> {
     const files = kernelFiles(kernel, await this.#remote.service.current());
-    const [[processes = NOTHING, lines = NOTHING, ...rest], printed] = await Promise.all([
-      this.#remote.call('scan the host', [
-        ['cat', PROCESS_FILES],
-        ['lines', ...files],
-        ...this.#scanCalls(request),
-      ]),
+    const [beside, ...others] = this.#scanCalls(request);
+    // The processes come first, so that none can write behind the scan and end unseen.
+    const calls = [['cat', PROCESS_FILES], beside, ['lines', ...files], ...others];
+    const [[processes = NOTHING, , lines = NOTHING, ...rest], printed] = await Promise.all([
+      this.#remote.call('scan the host', calls),
       kernel.script === '' ? NOTHING : this.#remote.demand("read the kernel's state", kernel.script),
     ]);
     return { ...this.#read(rest), processes, kernel: Buffer.concat([lines, printed]) };
@@ -81,7 +80,7 @@ export class ResidentWay implements Way {
   }
 
   // The listing is last, so that no failure can come between it and its mirror.
-  #scanCalls({ scope, announced }: ScanRequest): Call[] {
+  #scanCalls({ scope, announced }: ScanRequest): [Call, ...Call[]] {
     return [
       ...treesCalls(scope),
       ['checksums', ...scope.compareContent],
@@ -92,7 +91,7 @@ export class ResidentWay implements Way {
   }
 
   #read(answers: readonly Buffer[]): FileScan {
-    return { checksums: answers[2] ?? NOTHING, records: this.#scanned.update(answers.at(-1)) };
+    return { checksums: answers.at(-4) ?? NOTHING, records: this.#scanned.update(answers.at(-1)) };
   }
 }
 
