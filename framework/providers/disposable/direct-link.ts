@@ -41,7 +41,9 @@ export async function openDirectLink({ stem, root }: DirectPipes, relayed: Duple
       done(error);
     },
   });
-  output.on('data', (chunk: Buffer) => void (link.push(chunk) || output.pause()));
+  output.on('data', (chunk: Buffer) => {
+    if (!link.push(chunk)) output.pause();
+  });
   // The pipes end a moment sooner, when the engine cannot yet say why.
   const end = (): void => {
     input.destroy();
