@@ -41,7 +41,7 @@ export function processOf(running: Running, pattern: RegExp): number {
 }
 
 /** The command line of vitest's worker. */
-export const WORKER = /workers\/forks\.js/;
+export const WORKER = /workers\/forks\.js|worker\/early\.js/;
 
 /**
  * Gives a project the distro `./cold`, which no engine has built, and whose build runs `step` last.
