@@ -33,6 +33,15 @@ describe('useradd and subordinate IDs', { tier: 1, requires: 'subids' }, () => {
     expect(changes).toChangeOnly(added({ passwd: { uid: 777 } }));
   });
 
+  test('the ranges have their documented defaults', async ({ client }) => {
+    await client.loginDefs.unset('SUB_UID_MIN', 'SUB_UID_COUNT', 'SUB_GID_MIN', 'SUB_GID_COUNT');
+    const range = { added: [{ owner: 'tuser', start: 100_000, count: 65_536 }] };
+
+    const changes = await client.changes(() => client.useradd('tuser'));
+
+    expect(changes).toChangeOnly({ ...added(), subuid: range, subgid: range });
+  });
+
   test('a range goes into the first gap that is large enough', async ({ client }) => {
     await client.loginDefs.set({
       SUB_UID_MIN: 200_000,
