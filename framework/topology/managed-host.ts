@@ -76,14 +76,13 @@ export class ManagedHost {
 
   /** Undoes what a scan found, and confirms it, or throws. `restart` brings back the services that were stopped. */
   async restore(leftovers: Leftovers, restart: (() => Promise<void>) | null = null): Promise<void> {
-    const { launcher } = this.machine.remote;
-    launcher.refill();
     if (restart) {
       await this.baseline?.restoreAndRestart(leftovers, restart);
       await this.machine.remote.demand('empty the log', this.#resetLog().script);
     } else {
       await this.baseline?.restore(leftovers, this.#resetLog());
     }
+    const { launcher } = this.machine.remote;
     if (leftovers.changes.some(({ path }) => SHAPES_A_SHELL.test(path))) launcher.dropSpares();
     else launcher.keepOnly(this.#groups);
   }
