@@ -5,12 +5,12 @@ const here = (/** @type {string} */ path) => new URL(path, import.meta.url);
 
 // An installed package ships dist/ alone; a checkout compiles what was edited.
 if (existsSync(here('../framework'))) {
-  if (!existsSync(here('../node_modules/typescript'))) {
+  if (!existsSync(here('../node_modules/rolldown'))) {
     console.error('The npm packages are not installed. Run "npm run setup" first.');
     process.exit(2);
   }
   const { compile } = await import('../scripts/compile.js');
-  compile();
+  await compile();
 } else if (!existsSync(here('../dist'))) {
   console.error(
     'This package was installed from git without its "prepare" script. Install it again with scripts allowed.',

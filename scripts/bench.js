@@ -3,7 +3,7 @@ import { createVitest } from 'vitest/node';
 
 import { compile, root } from './compile.js';
 
-compile();
+await compile();
 const vitest = await createVitest('test', { config: false, root, watch: false });
 /** @type {typeof import('../tests/bench/main.ts')} */
 const { main } = await vitest.import('./tests/bench/main.ts');

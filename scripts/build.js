@@ -7,5 +7,5 @@ import { execaSync } from 'execa';
 import { compile, root } from './compile.js';
 
 rmSync(join(root, 'dist'), { recursive: true, force: true });
-compile();
+await compile();
 execaSync('tsc', ['--project', 'tsconfig.build.json'], { cwd: root, preferLocal: true, stdio: 'inherit' });

@@ -1,54 +1,74 @@
-import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
-import { renameSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 /** The checkout's folder. */
 export const root = fileURLToPath(new URL('..', import.meta.url));
 
+const STAMP = '.sources';
+
 /** Brings the JavaScript in dist/ up to date with the sources. With nothing to do it takes milliseconds. */
-export function compile() {
-  for (const folder of ['framework', 'topologies']) {
-    if (!existsSync(join(root, folder))) continue;
-    for (const name of readdirSync(join(root, folder), { recursive: true, encoding: 'utf8' })) {
-      if (/\.\w+$/.test(name)) compileFile(join(folder, name));
-    }
-  }
+export async function compile() {
+  const sources = ['framework', 'topologies'].flatMap(filesIn);
+  const stamp = stampOf([...sources, ...filesIn('scripts/bundle'), 'package.json']);
+  const stampFile = join(root, 'dist', STAMP);
+  if (existsSync(stampFile) && readFileSync(stampFile, 'utf8') === stamp) return;
+
+  const { bundle, LICENCES } = await import('./bundle/bundle.js');
+  const files = await bundle(root);
+  for (const [name, file] of Object.entries(LICENCES))
+    write(`licences/${name}.txt`, readFileSync(join(root, 'node_modules', name, file)));
+  for (const name of sources) if (!name.endsWith('.ts')) write(name, readFileSync(join(root, name)));
+  // Another run may be under way. Its chunks stay, and an entry changes only once the new ones are there.
+  for (const { fileName, code } of files.toSorted(
+    (one, other) => Number(one.isEntry) - Number(other.isEntry),
+  ))
+    write(fileName, code);
+  write(STAMP, stamp);
 }
 
-/** @param {string} name */
-function compileFile(name) {
-  const source = join(root, name);
-  const target = join(root, 'dist', name.replace(/\.ts$/, '.js'));
-  // The output carries its source's time, so a file that went back to an older version is noticed too.
-  const { mtimeMs } = statSync(source);
-  if (Math.abs((statSync(target, { throwIfNoEntry: false })?.mtimeMs ?? 0) - mtimeMs) < 0.01) return;
+/**
+ * Compiles, and gives the parts of the framework that scripts and tests use in compiled form.
+ * @returns {Promise<typeof import('../framework/tooling.ts')>}
+ */
+export async function compiledTooling() {
+  await compile();
+  return import(new URL('../dist/framework/tooling.js', import.meta.url).href);
+}
 
-  // Another run may be reading the target, so it is replaced in one step.
+/**
+ * @param {string} folder
+ * @returns {string[]}
+ */
+function filesIn(folder) {
+  return readdirSync(`${root}${folder}`, { withFileTypes: true }).flatMap((entry) => {
+    const name = `${folder}/${entry.name}`;
+    return entry.isDirectory() ? filesIn(name) : /\.\w+$/.test(name) ? name : [];
+  });
+}
+
+/**
+ * Changes with any file's time, so a file that went back to an older version is noticed too.
+ * @param {string[]} names
+ */
+function stampOf(names) {
+  return names.map((name) => `${name} ${statSync(`${root}${name}`).mtimeMs}\n`).join('');
+}
+
+/**
+ * Replaces a file of dist/ in one step.
+ * @param {string} name
+ * @param {string | Buffer} content
+ */
+function write(name, content) {
+  const target = join(root, 'dist', name);
   const draft = `${target}.${process.pid}`;
   mkdirSync(dirname(target), { recursive: true });
   try {
-    if (name.endsWith('.ts')) writeFileSync(draft, transpile(source));
-    else copyFileSync(source, draft);
-    utimesSync(draft, mtimeMs / 1000, mtimeMs / 1000);
+    writeFileSync(draft, content);
     renameSync(draft, target);
   } finally {
     rmSync(draft, { force: true });
   }
-}
-
-/** @param {string} fileName */
-function transpile(fileName) {
-  /** @type {typeof import('typescript')} */
-  const ts = createRequire(import.meta.url)('typescript');
-  return ts.transpileModule(readFileSync(fileName, 'utf8'), {
-    fileName,
-    compilerOptions: {
-      target: ts.ScriptTarget.ES2023,
-      module: ts.ModuleKind.ESNext,
-      verbatimModuleSyntax: true,
-      rewriteRelativeImportExtensions: true,
-    },
-  }).outputText;
 }

@@ -1,6 +1,6 @@
 // Checks that the latest runs in some artifacts folders together exercised every option in each program's
 // --help, in its short and its long form. It reads the results and starts no host.
-import { compile } from './compile.js';
+import { compiledTooling } from './compile.js';
 import { compareOptions } from './option-coverage/compare.js';
 
 const SELINUX = 'needs a host with an SELinux policy';
@@ -25,14 +25,7 @@ const RULES = {
 
 /** @param {string} artifactsDir */
 async function runIn(artifactsDir) {
-  compile();
-  const built = (/** @type {string} */ name) =>
-    new URL(`../dist/framework/reports/${name}`, import.meta.url).href;
-  /** @type {typeof import('../framework/reports/run-file.ts')} */
-  const { latestRun } = await import(built('run-file.js'));
-  /** @type {typeof import('../framework/reports/merge.ts')} */
-  const { mergeRuns } = await import(built('merge.js'));
-
+  const { latestRun, mergeRuns } = await compiledTooling();
   const { tests, facts, errors } = mergeRuns(latestRun(artifactsDir));
   if (errors.length > 0) throw new Error(`The run in ${artifactsDir} is not whole: ${errors.join(' ')}`);
   if (tests.length === 0) throw new Error(`${artifactsDir} holds no results. Run "npm test" first.`);

@@ -13,7 +13,7 @@ async function setUp() {
   const { compile, root } = await import('./compile.js');
   const { installNpmPackages } = await import('./setup/npm-packages.js');
   installNpmPackages(root);
-  compile();
+  await compile();
   const { prepareMachine } = await import('./setup/machine.js');
   console.log(`Ready, with ${await prepareMachine()}.`);
 }

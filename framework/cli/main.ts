@@ -5,7 +5,6 @@ import { EXIT, statusOf } from './exit-status.ts';
 import { COMMAND_NAMES, splitArguments, type Arguments } from './flags.ts';
 import { helpText } from './help.ts';
 import { flagsKeptByNpm } from './npm-flags.ts';
-import { PACKAGE_ROOT, readPackage } from './project.ts';
 
 async function main(argv: readonly string[]): Promise<number> {
   const kept = flagsKeptByNpm(process.env);
@@ -17,6 +16,7 @@ async function main(argv: readonly string[]): Promise<number> {
     return EXIT.passed;
   }
   if (args.flags.has('version')) {
+    const { PACKAGE_ROOT, readPackage } = await import('./project.ts');
     console.log(readPackage(PACKAGE_ROOT)['version']);
     return EXIT.passed;
   }

@@ -10,6 +10,7 @@ import type { RunHeader } from '../reports/run-file.ts';
 import type { Broker } from '../runner/broker.ts';
 import { messageOf } from '../common/errors.ts';
 import { collectSelected, nothingSelected } from '../vitest/collect.ts';
+import { dismissEarlyWorker } from '../vitest/early-worker.ts';
 import type { RunRequest } from '../vitest/request.ts';
 import { VitestRun } from '../vitest/vitest-run.ts';
 import { debugShell } from './attach.ts';
@@ -97,6 +98,7 @@ export async function runTests(
     endSupervision();
     await run.close();
   }
+  dismissEarlyWorker();
   const ending = round ? broker.endRound() : broker.close();
   await ending.catch((error: unknown) => verdict.fail(messageOf(error), EXIT.infrastructure));
   const { tests } = verdict.results;

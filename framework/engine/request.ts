@@ -47,7 +47,8 @@ export async function hijack(endpoint: Endpoint, request: EngineRequest): Promis
 
 /** Begins an HTTP request on a connection of its own. */
 export async function openRequest(endpoint: Endpoint, options: RequestOptions): Promise<ClientRequest> {
-  const { request } = usesTls(endpoint) ? await import('node:https') : await import('node:http');
+  // An import would also load Node's WebSocket client, which takes as long as a container's creation.
+  const { request } = process.getBuiltinModule(usesTls(endpoint) ? 'node:https' : 'node:http');
   return request({ ...connectionOptions(endpoint), agent: false, ...options });
 }
 

@@ -43,7 +43,7 @@ export interface BrokerListeners {
 export interface Broker {
   /** Where workers reach it. */
   readonly socket: string;
-  /** Says who hears from the workers. Call it before any worker starts. */
+  /** Says who hears from the workers. The first to listen also hears what has happened so far. */
   listen(listeners: BrokerListeners): void;
   /** Starts the engine now, for a run that is sure to need it. */
   warmUp(): void;
@@ -70,7 +70,8 @@ export async function startBroker(settings: RunSettings, editedFiles?: () => Sou
   if (settings.hostsFile !== null)
     (await import('../providers/existing/hosts-file/hosts-file.ts')).readHostsFile(settings.hostsFile);
   const scope = openRunScope();
-  let listeners: BrokerListeners = { onEvent() {} };
+  const unheard: RunEvent[] = [];
+  let listeners: BrokerListeners = { onEvent: (event) => void unheard.push(event) };
   const claimed = new Set<string>();
   const claim = (key: string): boolean => !claimed.has(key) && Boolean(claimed.add(key));
   const onEvent = (event: RunEvent): void => {
@@ -81,6 +82,7 @@ export async function startBroker(settings: RunSettings, editedFiles?: () => Sou
   let debugging: Promise<void> = Promise.resolve();
   const methods: BrokerMethods = {
     image: (distro, request) => supply.image(distro, request),
+    readyImage: (distro) => supply.readyImage(distro),
     symbolise: async (distro, text) => (await supply.builds.get(distro)?.symboliser.symbolise(text)) ?? text,
     event: async (event) => onEvent(event),
     claim: async (key) => claim(key),
@@ -102,6 +104,7 @@ export async function startBroker(settings: RunSettings, editedFiles?: () => Sou
   const socket = join(scope.dir, 'broker.sock');
   await once(server.listen(socket), 'listening');
 
+  let settling: Promise<unknown> | undefined;
   let hurry = (): void => {};
   const hurried = new Promise<void>((resolve) => (hurry = resolve));
   async function endRound(): Promise<void> {
@@ -110,6 +113,7 @@ export async function startBroker(settings: RunSettings, editedFiles?: () => Sou
       hurried,
       sleep(WORKER_GRACE_MS, null, { ref: false }),
     ]);
+    await settling;
     for (const worker of workers.keys()) worker.destroy();
     workers.clear();
     if (settings.gcov) await reportCoverage(supply.builds, settings.artifactsDir, onEvent);
@@ -127,6 +131,7 @@ export async function startBroker(settings: RunSettings, editedFiles?: () => Sou
     socket,
     listen(given) {
       listeners = given;
+      for (const event of unheard.splice(0)) given.onEvent(event);
     },
     builds: supply.builds,
     warmUp,
@@ -141,7 +146,7 @@ export async function startBroker(settings: RunSettings, editedFiles?: () => Sou
     close: () => (closing ??= close()),
     hurry() {
       // On existing hosts a worker must be left to finish its restore.
-      if (settings.hostsFile === null) killWorkers(scope.dir);
+      if (settings.hostsFile === null) settling = killWorkers(scope.dir);
       hurry();
     },
   };

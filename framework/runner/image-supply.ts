@@ -20,6 +20,7 @@ export class ImageSupply {
   readonly #onEvent: (event: RunEvent) => void;
   readonly #editedFiles: (() => SourceFiles) | undefined;
   readonly #images = new Map<string, Promise<PreparedImage>>();
+  readonly #readyImages = new Map<string, Promise<PreparedImage | null>>();
   readonly #enginesByType = new Map<string, Promise<EngineInfo>>();
   readonly #treeBuilders = new Map<string, TreeBuilder>();
   #engine: Promise<EngineInfo> | undefined;
@@ -62,8 +63,14 @@ export class ImageSupply {
   async warmUp(): Promise<void> {
     const { source, distros, root } = this.#settings;
     const [first] = parseDistros(distros, root);
-    const [engine, { builtImage }] = await Promise.all([this.engine(), import('../images/image.ts')]);
-    if (first && (source !== null || (await builtImage(engine, first)))) await this.image(first.label, null);
+    if (first) await (source === null ? this.readyImage(first.label) : this.image(first.label, null));
+  }
+
+  /** A distro's image if it need not be built, or else `null`. */
+  readyImage(label: string): Promise<PreparedImage | null> {
+    const image = this.#readyImages.get(label) ?? this.#prepareIfBuilt(label);
+    this.#readyImages.set(label, image);
+    return image;
   }
 
   /** The image for a role's hosts when the run's distro is the one labelled `distro`. */
@@ -78,12 +85,21 @@ export class ImageSupply {
   /** Makes the next request for each image look at its Containerfile and at the tree again. */
   forget(): void {
     this.#images.clear();
+    this.#readyImages.clear();
     this.builds.clear();
   }
 
   /** Keeps the source builds for later runs. */
   async saveBuilds(): Promise<void> {
     await Promise.all([...this.#treeBuilders.values()].map((builder) => builder.save()));
+  }
+
+  async #prepareIfBuilt(label: string): Promise<PreparedImage | null> {
+    const distro = parseDistros(this.#settings.distros, this.#settings.root).find(
+      (one) => one.label === label,
+    );
+    const [engine, { builtImage }] = await Promise.all([this.engine(), import('../images/image.ts')]);
+    return distro && (await builtImage(engine, distro)) ? this.image(label, null) : null;
   }
 
   async #prepareWithResident(label: string, request: ImageRequest): Promise<PreparedImage> {

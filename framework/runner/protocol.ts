@@ -9,6 +9,8 @@ import type { RunEvent } from '../reports/record.ts';
 export interface BrokerMethods {
   /** Starts the engine and builds an image, each only once in a run. */
   image(distro: string, request: ImageRequest): Promise<PreparedImage>;
+  /** A distro's image if it need not be built, or else `null`. */
+  readyImage(distro: string): Promise<PreparedImage | null>;
   /** Puts the functions, files and lines of a distro's source build into the backtraces of a text. */
   symbolise(distro: string, text: string): Promise<string>;
   /** Passes an event on to the reporters. */

@@ -14,6 +14,19 @@ export interface Assignment {
   readonly execArgv: readonly string[];
 }
 
+/** What a worker needs to start a `client` container before it has a test. */
+export interface HeadStart {
+  /** Where it reaches the main process. */
+  readonly brokerSocket: string;
+  /** The distro's label. */
+  readonly distro: string;
+  /** Whether the run has `--privileged`. */
+  readonly privileged: boolean;
+}
+
+/** What the early worker is sent. Without an assignment it ends. */
+export type EarlyMessage = { readonly headStart: HeadStart } | { readonly assignment: Assignment | null };
+
 let waiting: { child: ChildProcess; execArgv: readonly string[] } | null = null;
 
 /**
@@ -38,17 +51,31 @@ export function startEarlyWorker(): void {
   process.on('exit', () => waiting?.child.kill('SIGKILL'));
 }
 
+/** Has the early worker start a host. */
+export function giveHeadStart(headStart: HeadStart): void {
+  if (waiting) tell(waiting.child, { headStart });
+}
+
+/** Ends the early worker if vitest has not taken it. The broker waits for it to remove its host. */
+export function dismissEarlyWorker(): void {
+  if (waiting) tell(waiting.child, { assignment: null });
+}
+
 /** Makes the early worker vitest's. Gives `null` when there is none that can serve. */
 export async function takeEarlyWorker(assignment: Assignment): Promise<ChildProcess | null> {
   if (waiting === null) return null;
   const { child, execArgv } = waiting;
   waiting = null;
   if (!isDeepStrictEqual(execArgv, assignment.execArgv)) {
-    child.kill('SIGKILL');
+    tell(child, { assignment: null });
     return null;
   }
   return new Promise((resolve) => {
     child.once('message', () => resolve(child)).once('exit', () => resolve(null));
-    child.send(assignment);
+    tell(child, { assignment });
   });
+}
+
+function tell(child: ChildProcess, message: EarlyMessage): void {
+  child.send(message);
 }

@@ -1,23 +1,9 @@
+import { compiledTooling } from '../compile.js';
 import { installPrograms } from './system-packages.js';
 
 // Set-up judges the machine with the harness's own code, so the two cannot disagree.
-const load = (/** @type {string} */ name) =>
-  import(new URL(`../../dist/framework/${name}.js`, import.meta.url).href);
-
-/** @type {typeof import('../../framework/images/base-image.ts')} */
-const { obtainBase } = await load('images/base-image');
-/** @type {typeof import('../../framework/engine/candidates.ts')} */
-const { listCandidates } = await load('engine/candidates');
-/** @type {typeof import('../../framework/engine/engine.ts')} */
-const { findEngine } = await load('engine/engine');
-/** @type {typeof import('../../framework/engine/id-ranges.ts')} */
-const { checkIdRanges } = await load('engine/id-ranges');
-/** @type {typeof import('../../framework/engine/podman-service.ts')} */
-const { hasHybridCgroups } = await load('engine/podman-service');
-/** @type {typeof import('../../framework/engine/processes.ts')} */
-const { findProgram } = await load('engine/processes');
-/** @type {typeof import('../../framework/engine/clean-up/run-scope.ts')} */
-const { openRunScope } = await load('engine/clean-up/run-scope');
+const { checkIdRanges, findEngine, findProgram, hasHybridCgroups, listCandidates, obtainBase, openRunScope } =
+  await compiledTooling();
 
 const DEFAULT_BASE = 'docker.io/library/debian:13';
 

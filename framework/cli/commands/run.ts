@@ -1,6 +1,8 @@
 import { startBroker } from '../../runner/broker.ts';
 import { UsageError } from '../../common/errors.ts';
+import { dismissEarlyWorker } from '../../vitest/early-worker.ts';
 import type { Arguments } from '../flags.ts';
+import { startHostAhead } from '../head-start.ts';
 import { withLastConditions } from '../selection/last-failed.ts';
 import { checkDistros, toSettings } from '../settings.ts';
 import { watchSignals } from '../signals.ts';
@@ -16,6 +18,7 @@ export async function run(given: Arguments): Promise<number> {
   const interruption = watchSignals();
   const broker = await startBroker(settings);
   try {
+    startHostAhead(args, settings, broker);
     const context = { broker, interruption };
     const request = (await import('../request.ts')).toRequest(args, settings);
     if (settings.watch) return await (await import('../watch.ts')).watchTests(args, request, context);
@@ -27,6 +30,7 @@ export async function run(given: Arguments): Promise<number> {
     if (settings.legacy) (await import('../legacy/baseline.ts')).keepBaseline(args, outcome);
     return outcome.status;
   } finally {
+    dismissEarlyWorker();
     await broker.close();
   }
 }

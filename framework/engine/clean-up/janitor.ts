@@ -6,6 +6,6 @@ import { killWorkers } from './workers.ts';
 // The run's workers outlive it by a moment, and the engine may be creating a container for one.
 await sleep(500);
 for (const dir of process.argv.slice(2)) {
-  killWorkers(dir);
+  await killWorkers(dir);
   await cleanUpRun(dir);
 }

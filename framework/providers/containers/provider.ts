@@ -3,6 +3,7 @@ import { createNetwork } from '../../engine/network.ts';
 import type { PreparedImage } from '../provider.ts';
 import { ImageProvider, type StartHost } from '../disposable/image-provider.ts';
 import { startContainerMachine } from './container-machine.ts';
+import { takeStartedAhead } from './started-ahead.ts';
 
 /** Hosts that are containers on Docker or Podman. */
 export class ContainerProvider extends ImageProvider {
@@ -14,9 +15,9 @@ export class ContainerProvider extends ImageProvider {
     const { engine, runId } = images[0] as PreparedImage;
     const network = images.length > 1 ? await createNetwork(engine, runId) : undefined;
     undo.push(() => network?.remove());
-    return ({ name: hostname, needs, capabilities, tmpfs }, { image, overlay }) => {
+    return async ({ name: hostname, needs, capabilities, tmpfs }, { image, overlay }) => {
       const spec = { image, runId, hostname, network, capabilities, tmpfs, privileged, needs };
-      return startContainerMachine(engine, spec, overlay);
+      return (await takeStartedAhead(spec)) ?? startContainerMachine(engine, spec, overlay);
     };
   }
 }

@@ -4,6 +4,10 @@ import type { ProgramWrapper } from '../program-wrapper.ts';
 const USERS = ['passwd', 'shadow'] as const;
 const GROUPS = ['group', 'gshadow'] as const;
 
+/** The programs that every distro has. */
+export const COMMON_PROGRAMS: readonly string[] =
+  'awk useradd usermod userdel groupadd groupmod groupdel'.split(' ');
+
 /** Every shadow program, with the account files that it may change. */
 export const PROGRAMS = {
   useradd: ACCOUNT_FILES,

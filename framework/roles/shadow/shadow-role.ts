@@ -22,7 +22,7 @@ import { installationOf } from './installation.ts';
 import { Interactive } from './interactive.ts';
 import { loginDefsEditor } from './login-defs.ts';
 import { type Attempt, isResult, observations } from './observation.ts';
-import { type Program, PROGRAM_NAMES, type ProgramWrappers } from './programs.ts';
+import { COMMON_PROGRAMS, type Program, PROGRAM_NAMES, type ProgramWrappers } from './programs.ts';
 import { readAccounts, type TreeOptions } from './read-accounts.ts';
 import { SHADOW_REQUIREMENTS } from './requirements.ts';
 import { UnheardComplaints } from './unheard.ts';
@@ -38,8 +38,7 @@ export interface ShadowRole extends ProgramWrappers {}
 /** A host with shadow's programs: the `client` of a test. */
 export class ShadowRole extends Role {
   /** Every distro has these. A test that runs one of shadow's other programs `requires` it. */
-  static override readonly needs: readonly string[] =
-    'awk useradd usermod userdel groupadd groupmod groupdel'.split(' ');
+  static override readonly needs: readonly string[] = COMMON_PROGRAMS;
   /** What a test can ask of this role with `requires`. */
   static override readonly requirements: Readonly<Record<string, Requirement>> = SHADOW_REQUIREMENTS;
   /** The account files are always compared by content. */

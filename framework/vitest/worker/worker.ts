@@ -1,5 +1,6 @@
 import { inject, type RunnerTestCase } from 'vitest';
 
+import { dropStartedAhead } from '../../providers/containers/started-ahead.ts';
 import { BrokerClient } from '../../runner/broker-client.ts';
 import { HostPool } from '../../runner/host-pool.ts';
 import type { TestDeclaration } from '../../runner/life-cycle.ts';
@@ -61,7 +62,7 @@ export function startedPool(): HostPool | null {
 export async function closeWorker(): Promise<void> {
   const closing = pool;
   pool = null;
-  await closing?.close();
+  await Promise.all([closing?.close(), dropStartedAhead()]);
 }
 
 function failureKeyOf({ file, fullTestName }: RunnerTestCase): string | null {
