@@ -59,6 +59,7 @@ export interface Container {
 // Rootless Podman on the vfs driver copies the whole image first.
 const START_TIMEOUT_MS = 120_000;
 const EXEC_TIMEOUT_MS = 30_000;
+const OWN_END_MS = 50;
 
 /** The limits that each engine has refused. Later containers of this process do not ask for them again. */
 const refusals = new Map<string, { ulimits: boolean; cgroupLimits: boolean }>();
@@ -108,7 +109,10 @@ async function launch(
   let attachedStdin: Socket | undefined;
   let removal: Promise<void> | undefined;
   const remove = (): Promise<void> =>
-    (removal ??= removeContainer(endpoint, id).then(() => void attachedStdin?.destroy()));
+    (removal ??= letEnd(attachedStdin).then(async () => {
+      await removeContainer(endpoint, id);
+      attachedStdin?.destroy();
+    }));
   const diagnose = (): Promise<string | null> => diagnoseContainer(clientFor(endpoint), id, since);
 
   try {
@@ -139,6 +143,13 @@ async function launch(
     await remove();
     throw error;
   }
+}
+
+// Podman looks only ten times a second whether what it has killed is gone, so a container first gets to end by itself.
+async function letEnd(stdin: Socket | undefined): Promise<void> {
+  if (!stdin || stdin.destroyed) return;
+  const closed = new Promise((resolve) => stdin.end().once('close', resolve));
+  await within(OWN_END_MS, closed).catch(() => {});
 }
 
 /** Starts a program in a running container. */
