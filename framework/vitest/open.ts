@@ -1,4 +1,4 @@
-import { relative } from 'node:path';
+import { relative, resolve } from 'node:path';
 import {
   BaseSequencer,
   createVitest,
@@ -10,7 +10,7 @@ import { removeWithRun } from '../engine/clean-up/run-scope.ts';
 import { distroProjects } from '../vitest/projects.ts';
 import { messageOf, UsageError } from '../common/errors.ts';
 import { didYouMean } from '../common/nearest.ts';
-import type { RunRequest } from './request.ts';
+import type { RunRequest, TestFiles } from './request.ts';
 
 /** Creates vitest with a project for each distro. With no broker it can only collect. */
 export async function openVitest(
@@ -18,9 +18,13 @@ export async function openVitest(
   brokerSocket: string | null,
   extra: CliOptions,
 ): Promise<Vitest> {
-  const { dir, include } = request.files;
+  const { files } = request;
   const { picked } = request.settings;
-  const projects = distroProjects(request.settings, { root: dir, include, brokerSocket });
+  const projects = distroProjects(request.settings, {
+    root: files.dir,
+    include: patternsOf(files),
+    brokerSocket,
+  });
   // A filter can leave a file or a describe empty. A run with no tests at all is the caller's to refuse.
   const config = {
     test: {
@@ -87,6 +91,12 @@ export async function listFiles(request: RunRequest): Promise<string[]> {
   } finally {
     await vitest.close();
   }
+}
+
+// vitest walks the folders of every pattern several times, which is needless when each file is named.
+function patternsOf({ dir, include, filters }: TestFiles): string[] {
+  const named = filters.map((filter) => include.find((pattern) => resolve(dir, pattern) === filter));
+  return named.length > 0 && named.every((pattern) => pattern !== undefined) ? named : include;
 }
 
 function nameOf({ project, moduleId }: TestSpecification): string {
