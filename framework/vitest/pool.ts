@@ -1,4 +1,4 @@
-import { ForksPoolWorker, type PoolRunnerInitializer } from 'vitest/node';
+import { ForksPoolWorker, type PoolRunnerInitializer, type WorkerRequest } from 'vitest/node';
 
 import { takeEarlyWorker } from './early-worker.ts';
 
@@ -7,6 +7,13 @@ const NAME = 'shadow-test';
 class AdoptingWorker extends ForksPoolWorker {
   // vitest keeps a worker for the next file only if it has its pool's name.
   override readonly name: string = NAME;
+  // Ctrl-C makes vitest send at once, also to a worker that it has not got yet.
+  #unsent: WorkerRequest[] | null = [];
+
+  override send(message: WorkerRequest): void {
+    if (this.#unsent) this.#unsent.push(message);
+    else super.send(message);
+  }
 
   override async start(): Promise<void> {
     const { entrypoint, env, execArgv } = this;
@@ -14,6 +21,8 @@ class AdoptingWorker extends ForksPoolWorker {
     // vitest forks only while this is unset.
     if (early) Object.assign(this, { _fork: early });
     await super.start();
+    for (const message of this.#unsent ?? []) super.send(message);
+    this.#unsent = null;
   }
 }
 
