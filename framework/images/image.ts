@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import { Date } from '../common/clock.ts';
 import { InfrastructureError, UsageError } from '../common/errors.ts';
 import { machineAptSettings } from './apt-settings.ts';
-import { findBase, findImage, obtainBase } from './base-image.ts';
+import { findBase, findImage, obtainBase, pullPolicy } from './base-image.ts';
 import type { LocalImage } from './base-image.ts';
 import { hashContext, packContext, readContext } from './build-context.ts';
 import type { BuildContext } from './build-context.ts';
@@ -49,8 +49,7 @@ export async function ensureImage(engine: EngineInfo, spec: ImageSpec, progress:
   const recipe = await recipeFor(spec, (image) => obtainBase(engine, image, progress));
   const { tag } = recipe;
   closingSignal(engine.runDir).throwIfAborted();
-  for (const image of [tag, ...recipe.bases.map((base) => base.image)])
-    noteForCleanUp(engine.runDir, 'image', image);
+  noteAsUsed(engine, recipe);
   if (await findImage(engine, tag)) return tag;
 
   await withBuildLock(engine, tag, progress, async () => {
@@ -63,12 +62,27 @@ export async function ensureImage(engine: EngineInfo, spec: ImageSpec, progress:
 
 /** The tag that `ensureImage` would return without pulling or building; null if it would have to. */
 export async function builtImage(engine: EngineInfo, spec: ImageSpec): Promise<string | null> {
+  return (await builtRecipe(engine, spec))?.tag ?? null;
+}
+
+/** As `ensureImage`, but null in place of any pull or build. */
+export async function useIfBuilt(engine: EngineInfo, spec: ImageSpec): Promise<string | null> {
+  const recipe = pullPolicy() === 'always' ? null : await builtRecipe(engine, spec);
+  if (recipe) noteAsUsed(engine, recipe);
+  return recipe?.tag ?? null;
+}
+
+async function builtRecipe(engine: EngineInfo, spec: ImageSpec): Promise<Recipe | null> {
   // An absent base gives a tag that no image has.
-  const { tag } = await recipeFor(
+  const recipe = await recipeFor(
     spec,
     async (image) => (await findBase(engine, image)) ?? { image, id: '', isBootstrapped: false },
   );
-  return (await findImage(engine, tag)) && tag;
+  return (await findImage(engine, recipe.tag)) && recipe;
+}
+
+function noteAsUsed({ runDir }: EngineInfo, { tag, bases }: Recipe): void {
+  for (const image of [tag, ...bases.map((base) => base.image)]) noteForCleanUp(runDir, 'image', image);
 }
 
 async function recipeFor(spec: ImageSpec, resolve: (image: string) => Promise<LocalImage>): Promise<Recipe> {

@@ -6,7 +6,12 @@ import { softwareOf } from '../topology/requirements.ts';
 import { performance } from '../common/clock.ts';
 import { allFinished } from '../common/undo-stack.ts';
 import { createProvider } from '../providers/choose.ts';
-import { HostsUnavailableError, type ImageRequest, type Provider } from '../providers/provider.ts';
+import {
+  HostsUnavailableError,
+  type ImageRequest,
+  type PreparedImage,
+  type Provider,
+} from '../providers/provider.ts';
 import { InfrastructureError, messageOf, UsageError } from '../common/errors.ts';
 import { secrets } from '../common/secrets.ts';
 import type { BrokerClient } from './broker-client.ts';
@@ -34,6 +39,7 @@ export class HostPool {
   readonly #sets = new Map<TopologyDefinition, HostSet>();
   readonly #unavailable = new Map<TopologyDefinition, Error>();
   readonly #usedSinceAudit = new Set<HostSet>();
+  readonly #images = new Map<string, Promise<PreparedImage>>();
   #providing: Promise<Provider> | undefined;
   #starting: Promise<unknown> = Promise.resolve();
 
@@ -134,7 +140,7 @@ export class HostPool {
     const { broker, distro } = this;
     return (this.#providing ??= createProvider(this.settings, {
       privileged: this.settings.privileged,
-      image: (request) => broker.call('image', distro, request),
+      image: (request) => this.#image(request),
       engine: (kind) => broker.call('engine', kind),
       symbolise: (text) => broker.call('symbolise', distro, text),
       say: (type, text) => this.tell({ type, distro, text }),
@@ -170,9 +176,17 @@ export class HostPool {
     }
   }
 
+  // The main process may be busy, and its answer never changes.
+  #image(request: ImageRequest): Promise<PreparedImage> {
+    const key = JSON.stringify(request);
+    const image = this.#images.get(key) ?? this.broker.call('image', this.distro, request);
+    this.#images.set(key, image);
+    return image;
+  }
+
   async #awaitImages(requests: readonly ImageRequest[]): Promise<void> {
     const began = performance.now();
-    await allFinished(requests.map((request) => this.broker.call('image', this.distro, request))).finally(
+    await allFinished(requests.map((request) => this.#image(request))).finally(
       () => (this.imageWaitMs += performance.now() - began),
     );
   }

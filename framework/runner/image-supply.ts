@@ -21,6 +21,7 @@ export class ImageSupply {
   readonly #editedFiles: (() => SourceFiles) | undefined;
   readonly #images = new Map<string, Promise<PreparedImage>>();
   readonly #readyImages = new Map<string, Promise<PreparedImage | null>>();
+  readonly #builtTags = new Map<string, string>();
   readonly #enginesByType = new Map<string, Promise<EngineInfo>>();
   readonly #treeBuilders = new Map<string, TreeBuilder>();
   #engine: Promise<EngineInfo> | undefined;
@@ -86,6 +87,7 @@ export class ImageSupply {
   forget(): void {
     this.#images.clear();
     this.#readyImages.clear();
+    this.#builtTags.clear();
     this.builds.clear();
   }
 
@@ -98,8 +100,11 @@ export class ImageSupply {
     const distro = parseDistros(this.#settings.distros, this.#settings.root).find(
       (one) => one.label === label,
     );
-    const [engine, { builtImage }] = await Promise.all([this.engine(), import('../images/image.ts')]);
-    return distro && (await builtImage(engine, distro)) ? this.image(label, null) : null;
+    const [engine, { useIfBuilt }] = await Promise.all([this.engine(), import('../images/image.ts')]);
+    const tag = distro && (await useIfBuilt(engine, distro));
+    if (!tag) return null;
+    this.#builtTags.set(label, tag);
+    return this.image(label, null);
   }
 
   async #prepareWithResident(label: string, request: ImageRequest): Promise<PreparedImage> {
@@ -153,7 +158,7 @@ export class ImageSupply {
       const distro = parseDistros(this.#settings.distros, this.#settings.root).find(
         (one) => one.label === label,
       ) as Distro;
-      const image = await ensureImage(engine, distro, progress);
+      const image = this.#builtTags.get(label) ?? (await ensureImage(engine, distro, progress));
       const { source } = this.#settings;
       if (source === null) return { ...plain, image };
       const { TreeBuilder } = await import('../source/build.ts');
