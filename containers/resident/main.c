@@ -25,6 +25,7 @@ static const struct {
 	{ "trees-beside", list_trees_beside, 0 },
 	{ "paths", list_paths, 0 },
 	{ "listing", hand_over_listing, 0 },
+	{ "overlay-birth", print_overlay_birth, 0 },
 	{ "remove", remove_trees, 0 },
 	{ "copy", copy_tree, 0 },
 	{ "overwrite", overwrite_file, 2 },

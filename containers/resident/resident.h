@@ -45,7 +45,7 @@ int fail(const char *path);
 /* A call gets its arguments, without its name, and returns 0 or the result of fail(). */
 typedef int call(int count, struct text *args);
 
-call list_trees, list_trees_beside, list_paths, hand_over_listing;
+call list_trees, list_trees_beside, list_paths, hand_over_listing, print_overlay_birth;
 call remove_trees, copy_tree, overwrite_file, set_access, set_time, await_tick;
 call send_to_syslog, read_log;
 call confirm_no_faults, take_counters;

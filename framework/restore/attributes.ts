@@ -14,8 +14,8 @@ export function parseAttributes(output: Buffer): Attributes {
   for (const line of output.toString('latin1').split('\n')) {
     const [, path] = /^# file: (.*)$/s.exec(line) ?? [];
     const [, name, value = '0x'] = /^([^#=][^=]*)(?:=(.*))?$/.exec(line) ?? [];
-    if (path !== undefined) byPath.set(unescape(path), (current = new Map()));
-    else if (name !== undefined) current.set(unescape(name), value);
+    if (path !== undefined) byPath.set(fromOctalEscapes(path), (current = new Map()));
+    else if (name !== undefined) current.set(fromOctalEscapes(name), value);
   }
   return byPath;
 }
@@ -37,7 +37,8 @@ export function repairAttributes(
   });
 }
 
-function unescape(text: string): string {
+/** A name as getfattr and /proc/self/mounts write it, given with one character for each byte. */
+export function fromOctalEscapes(text: string): string {
   const bytes = text.replace(/\\([0-7]{3})/g, (_, octal: string) => String.fromCharCode(parseInt(octal, 8)));
   return decode(Buffer.from(bytes, 'latin1'));
 }

@@ -2,6 +2,7 @@ import { Date, sleep } from '../common/clock.ts';
 import { decode } from '../transport/bytes.ts';
 import type { Remote } from '../transport/remote.ts';
 import type { Errand } from '../transport/resident.ts';
+import { fromOctalEscapes } from './attributes.ts';
 import { FileBaseline } from './file-baseline.ts';
 import { KernelBaseline } from './kernel/kernel-baseline.ts';
 import { type KernelReading, parseReading } from './kernel/reading.ts';
@@ -57,8 +58,8 @@ export class Baseline {
       processes: LIST_PROCESSES,
       mounts: LIST_MOUNTS,
     });
-    const mounts = decode(output.mounts);
-    const mountPoints = new Set(mounts.split('\n').map((line) => line.split(' ')[1] ?? ''));
+    const mounts = output.mounts.toString('latin1').split('\n');
+    const mountPoints = new Set(mounts.map((line) => fromOctalEscapes(line.split(' ')[1] ?? '')));
     const [files, kernel] = await Promise.all([
       FileBaseline.take(remote, scope, stateDir, mountPoints),
       KernelBaseline.take(remote, 'own'),
@@ -75,6 +76,7 @@ export class Baseline {
       const strays = running.filter(({ key }) => !this.#processes.has(key));
       if (strays.length === 0) {
         if (brief && this.files.needsFullScan(output)) continue;
+        if (this.files.unseal(output)) continue;
         if (await this.#mayBeStopping(running, settled)) continue;
         const kernel = parseReading(decode(output.kernel));
         const damage = this.#findLostProcess(running, output.processes) ?? this.#kernel.findDamage(kernel);

@@ -1,12 +1,12 @@
-import { abridge, type Entry, isBrief } from './listing.ts';
+import { abridge, type Entry, isBrief, parseRecord } from './listing.ts';
 import { type Change, Snapshot } from './snapshot.ts';
 
 /**
- * The baseline of the files that are scanned only at the end of a test file. They are most of a host's, and
+ * The baseline of the files that the scan after a test leaves out. They are most of a host's, and
  * seldom change, so their listing is parsed only once one does.
  */
 export class DeferredFiles {
-  readonly #records: readonly string[];
+  #records: readonly string[];
   #snapshot: Snapshot | null = null;
 
   /** `all` lists the whole host, and `scanned` the part that is not deferred. */
@@ -23,6 +23,23 @@ export class DeferredFiles {
   /** Expects this entry from now on, if its path is one of them. */
   refresh(entry: Entry): void {
     if (this.snapshot.get(entry.path)) this.snapshot.set(entry);
+  }
+
+  /** Gives up the entries that lie directly in a folder. */
+  takeChildren(folder: string): Entry[] {
+    const prefix = folder === '/' ? '/' : `${folder}/`;
+    const isChild = (record: string): boolean => {
+      // No field before the path has a slash.
+      const start = record.indexOf('/');
+      return record.startsWith(prefix, start) && !record.includes('/', start + prefix.length);
+    };
+    const children = new Set(this.#records.filter(isChild));
+    if (children.size > 0) this.#records = this.#records.filter((record) => !children.has(record));
+    return [...children].map(parseRecord).map((listed) => {
+      const entry = this.#snapshot?.get(listed.path) ?? listed;
+      this.#snapshot?.delete(listed.path);
+      return entry;
+    });
   }
 
   /** Whether a listing of the whole host, which may be brief, shows them all as expected. */

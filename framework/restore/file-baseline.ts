@@ -10,6 +10,7 @@ import { DeferredFiles } from './deferred.ts';
 import { type Entry, indexRecords, isBrief, parseRecord } from './listing.ts';
 import { confirmRepair, planRepair } from './repair.ts';
 import { ancestorsOf, isWithin, parentOf, type Scope, topmost } from './scope.ts';
+import { SealedFolders } from './sealed.ts';
 import { type Change, type FileChanges, isSubstantial, Snapshot, type StoredBaseline } from './snapshot.ts';
 import { ResidentWay } from './ways/resident-way.ts';
 import { ShellWay } from './ways/shell-way.ts';
@@ -25,6 +26,7 @@ export class FileBaseline {
   readonly #scope: Scope;
   #scanned = new Snapshot();
   #deferred = new DeferredFiles();
+  #sealed: SealedFolders | null = null;
   #checksums = new Map<string, string>();
   #attributes = new Map<string, ReadonlyMap<string, string>>();
   #mounts: ReadonlySet<string> = new Set();
@@ -54,11 +56,13 @@ export class FileBaseline {
     baseline.#checksums = parseChecksums(listed.checksums);
 
     const entries = baseline.#scanned.entries();
-    const [all] = await Promise.all([
+    const [all, birth] = await Promise.all([
       baseline.#listAll(false),
+      scope.deferred.length > 0 ? way.overlayBirth() : null,
       baseline.#save(treesWithout(entries, [...scope.unsaved, ...scope.ignored]), entries),
     ]);
-    baseline.#deferred = new DeferredFiles(all, scanned);
+    if (birth === null) baseline.#deferred = new DeferredFiles(all, scanned);
+    else baseline.#seal(all, birth);
     await way.awaitTick();
     return baseline;
   }
@@ -86,7 +90,15 @@ export class FileBaseline {
 
   /** What the next scan must look at. */
   get scanRequest(): ScanRequest {
-    return { scope: this.#scope, announced: this.#announced };
+    const sealed = this.#sealed && { deferred: this.#sealed.patterns, apart: this.#scope.roots };
+    return { scope: { ...this.#scope, ...sealed }, announced: this.#announced };
+  }
+
+  /** Has scans look into the sealed folders that this one shows to be touched. If there are any, scan again. */
+  unseal({ records }: FileScan): boolean {
+    const folders = this.#sealed?.takeTouched(records) ?? [];
+    for (const folder of folders) this.#scanInside(folder);
+    return folders.length > 0;
   }
 
   /** How the host differs, given a full scan. */
@@ -162,6 +174,21 @@ export class FileBaseline {
   async scanDeferred(): Promise<Change[]> {
     if (this.#deferred.isUntouched(await this.#listAll(true), this.#scanned)) return [];
     return this.#deferred.compare(await this.#listAll(false), this.#scanned);
+  }
+
+  #seal(all: readonly string[], overlayBirth: number): void {
+    const roots = all.filter((record) => record.endsWith('|/') && parseRecord(record).path === '/');
+    this.#sealed = new SealedFolders(overlayBirth, this.#mounts);
+    this.#scanned = new Snapshot(roots);
+    this.#deferred = new DeferredFiles(all, roots);
+    this.#scanInside('/');
+  }
+
+  #scanInside(folder: string): void {
+    for (const entry of this.#deferred.takeChildren(folder)) {
+      this.#scanned.set(entry);
+      if (entry.type === 'd' && !this.#sealed?.admit(entry)) this.#scanInside(entry.path);
+    }
   }
 
   async #listAll(brief: boolean): Promise<readonly string[]> {

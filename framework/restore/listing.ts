@@ -129,6 +129,7 @@ function skipping(ignored: readonly string[]): string {
   return ignored.length > 0 ? `${among(ignored.map(escapePattern))} -o ` : '';
 }
 
-function escapePattern(path: string): string {
+/** The `find -path` pattern that matches this path alone. */
+export function escapePattern(path: string): string {
   return path.replace(/[*?[\\]/g, String.raw`\$&`);
 }

@@ -28,6 +28,7 @@ export interface Reply {
 }
 
 const LONGEST_HEADER = 24;
+const ASCII = /^[ -~]*$/;
 
 /** The small program that stays on a host, and works there without starting a process. Requests take turns. */
 export class Resident {
@@ -113,10 +114,13 @@ class Session {
 
 /** A request as the helper reads it. */
 export function encodeRequest(calls: readonly Call[]): Buffer {
-  const count = ({ length }: { length: number }): Buffer => Buffer.from(`${length}:`);
-  const word = (bytes: Buffer): Buffer[] => [count(bytes), bytes];
-  const parts = calls.flatMap((call) => [count(call), ...call.flatMap((each) => word(encode(each)))]);
-  return Buffer.concat([count(calls), ...parts]);
+  // One character for each byte. A buffer for each word would cost more than the helper's work on it.
+  const word = (each: Call[number]): string => {
+    const bytes = typeof each === 'string' && ASCII.test(each) ? each : encode(each).toString('latin1');
+    return `${bytes.length}:${bytes}`;
+  };
+  const parts = calls.map((call) => `${call.length}:${call.map(word).join('')}`);
+  return Buffer.from(`${calls.length}:${parts.join('')}`, 'latin1');
 }
 
 /** Puts the reply to a request of one call or more together, from pieces of any size. */

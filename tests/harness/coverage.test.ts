@@ -29,7 +29,7 @@ const SUITE = {
     });
     test('in a container that is replaced', async ({ client }) => {
       await client.grpconv();
-      await client.run('touch /usr/share/misc/stray');
+      await client.run('touch /usr/bin/true');
     });`,
 };
 
@@ -51,11 +51,8 @@ test('--gcov counts every run of every program, with one worker as with two', as
   async function measure(workers: number) {
     const run = await shadowTest(project, [`--source=${source}`, '--gcov', `--maxWorkers=${workers}`]);
     const failed = run.tests.filter(({ outcome }) => outcome !== 'passed');
-    // The stray file fails its test file, and that has the container replaced.
-    expect(
-      failed.map(({ failures }) => failures[0]?.message),
-      run.output,
-    ).toEqual([expect.stringContaining('/usr/share/misc/stray')]);
+    expect(failed, run.output).toEqual([]);
+    expect(run.output).toContain('/usr/bin/true was changed, and is not in the backup');
     expect(run.leftovers).toEqual([]);
     return { run, lcov: parseLcov(readFileSync(join(run.artifactsDir, 'coverage/lcov.info'), 'utf8')) };
   }

@@ -94,11 +94,9 @@ test.for([...WAYS, ['strict', 'resident']])(
   },
 );
 
-test.for(['resident', 'shell'])(
-  'attributes, isolation, concurrent tests and changes deep in /usr: %s',
-  async (way) => {
-    const project = createProject({
-      'a.test.ts': `${IMPORTS}
+test.for(['resident', 'shell'])('attributes, isolation and concurrent tests: %s', async (way) => {
+  const project = createProject({
+    'a.test.ts': `${IMPORTS}
       const birth = async (client) => (await client.run('cut -d" " -f22 /proc/1/stat')).stdout;
       const attributes = async (client) => (await client.run('getfattr -d -m - /home /etc/shells')).stdout;
       let shared;
@@ -115,25 +113,45 @@ test.for(['resident', 'shell'])(
       test.concurrent.for([1, 2, 3])('concurrent %i', async (_, { client, expect }) => {
         await client.useradd('tuser');
         expect(await birth(client)).toBe(shared);
-      });
-      test('writes deep in /usr', ({ client }) => client.run('echo x >>/usr/share/common-licenses/BSD'));`,
-      'b.test.ts': `${IMPORTS}
-      test('gets a clean host', async ({ client }) => {
-        expect(await client.fs.read('/usr/share/common-licenses/BSD')).not.toMatch(/x\\n$/);
       });`,
-    });
+  });
 
-    // vitest starts with the larger file.
-    const run = await shadowTest(project, ['--maxWorkers=1'], { env: { SHADOW_TEST_RESTORE: way } });
+  const run = await shadowTest(project, [], { env: { SHADOW_TEST_RESTORE: way } });
 
-    expect(Object.values(run.outcomes), run.output).toHaveLength(9);
-    expect(Object.keys(run.outcomes).filter((each) => run.outcomes[each] !== 'passed')).toEqual([
-      '(outside the tests)',
-    ]);
-    expect(run.output).toContain('A test in this file changed client:/usr/share/common-licenses/BSD, where');
-    expect(run).toMatchObject({ status: 1, leftovers: [] });
-  },
-);
+  expect(Object.values(run.outcomes), run.output).toEqual(Array(6).fill('passed'));
+  expect(run).toMatchObject({ status: 0, leftovers: [] });
+});
+
+test("by the shell's way, a change deep in /usr fails its file and has the host replaced", async () => {
+  const project = createProject({
+    'a.test.ts': `${IMPORTS}
+      // vitest starts with the larger file, and this line makes sure that it is this one.
+      test('writes deep in /usr', ({ client }) => client.run('echo x >>/usr/share/common-licenses/BSD'));`,
+    'b.test.ts': `${IMPORTS}
+      test('is clean', async ({ client }) =>
+        expect(await client.fs.read('/usr/share/common-licenses/BSD')).not.toMatch(/x\\n$/));`,
+  });
+
+  const run = await shadowTest(project, ['--maxWorkers=1'], { env: { SHADOW_TEST_RESTORE: 'shell' } });
+
+  expect(Object.entries(run.outcomes), run.output).toEqual([
+    ['writes deep in /usr', 'passed'],
+    ['(outside the tests)', 'failed'],
+    ['is clean', 'passed'],
+  ]);
+  expect(run.output).toContain('A test in this file changed client:/usr/share/common-licenses/BSD, where');
+  expect(run).toMatchObject({ status: 1, leftovers: [] });
+});
+
+test('on an overlay, no test sees what the one before has changed deep in /usr', async ({ skip }) => {
+  const run = await shadowTest(createProject('overlay'));
+
+  const outcomes = new Set(Object.values(run.outcomes));
+  if (outcomes.size === 1 && outcomes.has('skipped')) skip("The engine does not use the kernel's overlay.");
+  expect([...outcomes], run.output).toEqual(['passed']);
+  expect(run.output).toContain('/usr/share/common-licenses/BSD was changed, and is not in the backup');
+  expect(run).toMatchObject({ status: 0, leftovers: [] });
+});
 
 test.for(WAYS)(
   'what a test leaves in the kernel is gone for the next on %s, by way of the %s',

@@ -34,6 +34,11 @@ export class ResidentWay implements Way {
     return this.#all.update((await this.#remote.call("list the host's files", calls)).at(-1));
   }
 
+  async overlayBirth(): Promise<number | null> {
+    const [time = NOTHING] = await this.#remote.call('look at the root folder', [['overlay-birth']]);
+    return time.length > 0 ? Number(decode(time)) : null;
+  }
+
   async scanFiles(request: ScanRequest): Promise<FileScan> {
     return this.#read(await this.#remote.call('scan the host', this.#scanCalls(request)));
   }
@@ -118,9 +123,10 @@ class MirroredListing {
 function treesCalls({ roots, apart = [], ignored, deferred }: Scope): [Call, Call] {
   const rules = [...ignored.map((path) => `!${path}`), ...deferred.map((pattern) => `~${pattern}`)];
   const beside = apart.filter((path) => !ignored.some((tree) => isWithin(path, tree)));
+  const rest = roots.filter((path) => !beside.includes(path));
   return [
     ['trees-beside', ...beside, ...rules],
-    ['trees', ...roots, ...beside.map((path) => `!${path}`), ...rules],
+    rest.length === 0 ? ['trees'] : ['trees', ...rest, ...beside.map((path) => `!${path}`), ...rules],
   ];
 }
 

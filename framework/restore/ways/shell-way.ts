@@ -48,6 +48,10 @@ export class ShellWay implements Way {
     return this.lister.records(await this.#remote.demand('list a path', this.lister.trees(trees)));
   }
 
+  async overlayBirth(): Promise<null> {
+    return null;
+  }
+
   async listAll({ roots, ignored }: Scope, brief: boolean): Promise<string[]> {
     const lister = this.#listerFor(brief);
     const { rest, half } = await runSideBySide(this.#remote, "list the host's files", this.#folder, {

@@ -58,6 +58,8 @@ export interface Way {
   listTrees(trees: readonly string[]): Promise<readonly string[]>;
   /** Lists a scope with its deferred parts. With `brief`, paths that are older than the last repair may get brief records. */
   listAll(scope: Scope, brief: boolean): Promise<readonly string[]>;
+  /** When the overlay at `/` got its upper layer, in seconds since the epoch. `null` if there is none that it can see. */
+  overlayBirth(): Promise<number | null>;
   /** Scans the files. */
   scanFiles(request: ScanRequest): Promise<FileScan>;
   /** Scans the processes, the files and the kernel. `brief` is as for `listAll`. */

@@ -8,7 +8,8 @@ import { DeferredFiles } from '../../../framework/restore/deferred.ts';
 import { abridge, parseRecord } from '../../../framework/restore/listing.ts';
 import { parseProcesses } from '../../../framework/restore/processes.ts';
 import { confirmRepair, planRepair } from '../../../framework/restore/repair.ts';
-import { isWithin, topmost } from '../../../framework/restore/scope.ts';
+import { isWithin, parentOf, topmost } from '../../../framework/restore/scope.ts';
+import { SealedFolders } from '../../../framework/restore/sealed.ts';
 import { Snapshot } from '../../../framework/restore/snapshot.ts';
 
 const record = (path: string, { type = '-', ctime = 1, mode = 644 } = {}) =>
@@ -60,6 +61,42 @@ test('brief records show the deferred files untouched only when they are', () =>
     expect(untouched).toBe(found.join() === expected.join());
   });
   fc.assert(property, { seed: 835 });
+});
+
+test('the deferred files give up exactly the children of a folder', () => {
+  const folder = fc.oneof(fc.constant('/'), path);
+  const property = fc.property(fc.uniqueArray(path), folder, fc.boolean(), (paths, parent, parsed) => {
+    const deferred = new DeferredFiles(paths.map((each) => record(each)));
+    if (parsed) deferred.refresh(parseRecord(record('/other')));
+    const taken = deferred.takeChildren(parent).map((entry) => entry.path);
+    expect(taken).toEqual(paths.filter((each) => parentOf(each) === parent));
+    const left = deferred.snapshot.entries().map((entry) => entry.path);
+    expect(left).toEqual(paths.filter((each) => parentOf(each) !== parent));
+  });
+  fc.assert(property, { seed: 835 });
+});
+
+test('a folder is sealed if it is older than the upper layer, and apart from every mount', () => {
+  const sealed = new SealedFolders(5, new Set(['/', '/mnt/data']));
+  const folders = {
+    '/a*': 4,
+    '/as-old': 5,
+    '/newer': 6,
+    '/mnt': 4,
+    '/mnt/data': 4,
+    '/mnt/data/x': 4,
+    '/mnt/d': 4,
+  };
+  for (const [name, ctime] of Object.entries(folders)) sealed.admit(parseRecord(record(name, { ctime })));
+  expect(sealed.patterns).toEqual(['/a\\*', '/mnt/d']);
+});
+
+test('a sealed folder that has changed or gone is given up once', () => {
+  const sealed = new SealedFolders(5, new Set());
+  for (const name of ['/same', '/changed', '/gone']) sealed.admit(parseRecord(record(name)));
+  const scan = [record('/same'), record('/changed', { ctime: 6 })];
+  expect([sealed.takeTouched(scan), sealed.takeTouched(scan)]).toEqual([['/changed', '/gone'], []]);
+  expect(sealed.patterns).toEqual(['/same']);
 });
 
 test('an entry that is replaced is no longer known by its brief record', () => {
