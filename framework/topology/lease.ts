@@ -97,6 +97,7 @@ export class Lease {
 
   /** Kills the commands that are still running. */
   async killCommands(): Promise<void> {
+    if (this.#commands.size === 0) return;
     const reason = new TestEndedError('The command was killed because its test had ended.');
     await Promise.allSettled([...this.#commands].map(async (starting) => (await starting).stop(reason)));
   }

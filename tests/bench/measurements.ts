@@ -28,7 +28,7 @@ async function floor({ bareContainer }: Bench): Promise<number> {
 }
 
 async function perTest(bench: Bench): Promise<Figures> {
-  const times = await alternate(3, {
+  const times = await alternate(7, {
     floorMs: () => floor(bench),
     referenceMs: async () =>
       period((await reference(bench, WARM_UP_TESTS + ROUND_TESTS)).tests.slice(WARM_UP_TESTS)),
