@@ -5,6 +5,7 @@ import { InfrastructureError } from '../../common/errors.ts';
 import { type FaultVerdict, type TestName, titleOf } from '../../reports/mutants/verdicts.ts';
 import { isBuildFailure } from '../../source/build-log.ts';
 import type { Fault } from '../../source/mutants/fault.ts';
+import { whyHarmless } from '../../source/mutants/harmless.ts';
 import { withFaults } from '../../source/mutants/probes.ts';
 import type { SourceFiles } from '../../source/tree.ts';
 import type { RunRequest } from '../../vitest/request.ts';
@@ -102,8 +103,10 @@ export class Judge {
     return cases.flatMap((each) => {
       each.compilation = 'done';
       const result = ruledOut.get(each.fault.id);
-      if (result === 'same') return [this.#close(each, { status: 'Ignored', reason: SAME_CODE })];
-      return result === 'refused' ? [this.#close(each, { status: 'CompileError' })] : [];
+      if (result === 'refused') return [this.#close(each, { status: 'CompileError' })];
+      const source = this.#originals.get(each.fault.path)?.toString('latin1') ?? '';
+      const reason = result === 'same' ? SAME_CODE : whyHarmless(source, each.fault);
+      return reason === null ? [] : [this.#close(each, { status: 'Ignored', reason })];
     });
   }
 
