@@ -1,3 +1,5 @@
+import type { ShadowRole } from 'shadow-test-framework';
+import { finding } from '../support/known-bugs.ts';
 import { describeSessions, SHELL } from '../support/session-reports.ts';
 
 const USAGE_LINE = /^Usage: sg (\[-\] )?group \[\[-c\] command\]$/;
@@ -43,16 +45,32 @@ describeSessions('sg', 'run by a member', { options: { user: 'alice', env: { SHE
     stderr: ['sg: provided group is not a valid group name'],
     audit: ['CHGRP_ID changing id=5001 failure'],
   },
+]);
+
+/** The harness needs /bin/sh too, so it is damaged only while alice runs sg. */
+const between = (damage: string, repair: string) => ({
+  given: (client: ShadowRole) => client.host.willChange('/bin/sh'),
+  through: `${damage}; setpriv --reuid 5001 --regid 5001 --init-groups "$@"; set -- $?; ${repair}; exit $1`,
+});
+const NO_SHELL = {
+  requires: ['program:setpriv', 'no-musl'],
+  args: ['team', 'id'],
+  audit: ['CHGRP_ID changing new_gid=6001 id=5001 failure'],
+};
+
+describeSessions('sg', 'says', NO_SHELL, [
   {
-    name: 'says when it may not run /bin/sh',
-    requires: ['program:setpriv', 'no-musl'],
-    args: ['team', 'id'],
-    options: {},
-    through:
-      'chmod o-x /bin/sh; setpriv --reuid 5001 --regid 5001 --init-groups "$@"; set -- $?; chmod o+x /bin/sh; exit $1',
+    name: 'that it may not run /bin/sh',
+    ...between('chmod o-x /bin/sh', 'chmod o+x /bin/sh'),
     status: 126,
-    stdout: [],
     stderr: ['/bin/sh'],
-    audit: ['CHGRP_ID changing new_gid=6001 id=5001 failure'],
+  },
+  {
+    name: 'that there is no /bin/sh',
+    ...between('mv /bin/sh /bin/away', 'mv /bin/away /bin/sh'),
+    requires: 'libaudit',
+    status: 127,
+    stderr: ['/bin/sh: No such file or directory'],
+    knownBug: finding('sg-loses-exec-error', '*', { symptom: { exitCode: 126 } }),
   },
 ]);
