@@ -280,10 +280,15 @@ static sigset_t *without_faults(sigset_t *set)
 	return set;
 }
 
+/* calls.c knows which calls a test wants to fail. */
+extern const long *shadow_test_failure(const char *name, long first, long second, long third, long fourth);
+
 int __wrap_sigprocmask(int how, const sigset_t *set, sigset_t *old)
 {
 	sigset_t copy;
 
+	if (shadow_test_failure("sigprocmask", 0, 0, 0, 0))
+		return -1;
 	if (!set || how == SIG_UNBLOCK)
 		return __real_sigprocmask(how, set, old);
 	copy = *set;
@@ -291,7 +296,7 @@ int __wrap_sigprocmask(int how, const sigset_t *set, sigset_t *old)
 }
 
 /* A program's own handler takes the place of on_fault. SIG_DFL and SIG_IGN bring it back. */
-int __wrap_sigaction(int number, const struct sigaction *action, struct sigaction *old)
+static int set_action(int number, const struct sigaction *action, struct sigaction *old)
 {
 	struct sigaction wanted, given, previous;
 	int stands_in = action && is_fault(number) && (action->sa_handler == SIG_DFL || action->sa_handler == SIG_IGN);
@@ -313,13 +318,18 @@ int __wrap_sigaction(int number, const struct sigaction *action, struct sigactio
 	return 0;
 }
 
+int __wrap_sigaction(int number, const struct sigaction *action, struct sigaction *old)
+{
+	return shadow_test_failure("sigaction", 0, 0, 0, 0) ? -1 : set_action(number, action, old);
+}
+
 sighandler_t __wrap_signal(int number, sighandler_t handler)
 {
 	struct sigaction action = { .sa_handler = handler, .sa_flags = SA_RESTART }, old;
 
 	if (!is_fault(number))
 		return __real_signal(number, handler);
-	return __wrap_sigaction(number, &action, &old) == -1 ? SIG_ERR : old.sa_handler;
+	return set_action(number, &action, &old) == -1 ? SIG_ERR : old.sa_handler;
 }
 
 static void catch_faults(void)
@@ -333,7 +343,7 @@ static void catch_faults(void)
 	sigaltstack(&stack, NULL);
 	for (i = 0; i < COUNT(fault_signals); i++)
 		if (__real_sigaction(fault_signals[i], NULL, &inherited) == 0)
-			__wrap_sigaction(fault_signals[i], &inherited, NULL);
+			set_action(fault_signals[i], &inherited, NULL);
 }
 
 /* The sanitizers call this with all that they print. */

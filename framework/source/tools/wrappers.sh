@@ -12,7 +12,7 @@ set -- "$@" -w -O2 -g0 -fno-lto -fno-sanitize=all -fno-profile-arcs -fno-test-co
 "$@" -S -o pattern "$tools/wrapper.c"
 # The compiler's own libraries come last in a link, and may call any of libc's functions.
 awk 'NR == FNR { pattern = pattern $0 "\n"; next }
-  /^[a-z]/ {
+  /^[a-z]/ && $1 != "faults" {
     for (i = 3; i <= NF; i++) {
       name = $i
       sub(/:.*/, "", name)

@@ -34,6 +34,11 @@ describeSessions('logoutd', 'in its first round', COMMON, [
     utmp: () => [{ ...GONE, user: 'bob' }, { ...GONE, type: DEAD_PROCESS }, { ...GONE, user: '' }, GONE],
     log: LOGGED_OFF,
   },
+  {
+    name: 'takes a name of one letter',
+    utmp: () => [{ ...GONE, user: 'a' }],
+    log: ["logged off user 'a' on '/dev/gone'"],
+  },
   { name: 'deals with each session once', utmp: () => [GONE, GONE], log: [...LOGGED_OFF, ...LOGGED_OFF] },
   {
     name: 'goes by the terminal',

@@ -222,6 +222,7 @@ export function formFailures(program: 'chfn' | 'chsh', ...change: string[]): Cas
       'a failed authentication',
       pamAnswers(program, 'deny', 'permit'),
       pamSays('Authentication failure'),
+      { endsPam: true },
     ),
     caseOf('a denied account', pamAnswers(program, 'permit', 'deny'), pamSays('Authentication failure')),
     caseOf('that it cannot become root', CANNOT_BECOME_ROOT),
@@ -242,6 +243,7 @@ export function withoutPassword(program: Program): Part {
   return {
     requires: `pam:${program}`,
     options: { user: 'alice' },
+    endsPam: true,
     given: async (client) => {
       await replaceEntry(client, 'shadow', 'alice::19000::::::');
       await writePamStack(

@@ -43,6 +43,8 @@ export interface Case extends Report {
   run?: (client: ShadowRole) => Promise<CommandResult>;
   /** The C functions that fail meanwhile. */
   failing?: string | FailingFunction | readonly (string | FailingFunction)[];
+  /** Whether the program must end its PAM transaction, which lets the modules wipe and release what they hold. */
+  endsPam?: boolean;
   /** The tree whose account files `changes` is about. */
   root?: string;
   /** Checks the other effects. */
@@ -84,6 +86,8 @@ async function check(client: ShadowRole, program: Program, given: Omit<Case, 'na
   for (const [condition, report] of Object.entries(where))
     if (await meets(client, condition)) Object.assign(expected, report);
   const rules = [failing].flat().map((rule) => (typeof rule === 'string' ? { function: rule } : rule));
+  // A call that is to fail must be made.
+  if (given.endsPam) rules.push({ function: 'pam_end', returns: 0 });
 
   const [logBefore, locksBefore] = await Promise.all([client.syslog.lines(), locksLeft(client)]);
   const { value, audit } = await client.functions.during(rules, () =>
@@ -141,6 +145,11 @@ async function withUsage(client: ShadowRole, program: Program, lines: readonly L
   return lines.flatMap((line) => (line === USAGE ? usage : line));
 }
 
+// A bad descriptor is never the cause. It shows that the program went on after a failure.
+function addsReason(actual: string, line: string): boolean {
+  return line !== '' && actual.startsWith(`${line}: `) && !actual.includes('Bad file descriptor');
+}
+
 // An expectation that holds is replaced by its line, so that the diff shows only what is wrong.
 function inTermsOf(found: readonly string[], lines: readonly (string | RegExp)[]): (string | RegExp)[] {
   return lines.map((line, at) => {
@@ -148,7 +157,7 @@ function inTermsOf(found: readonly string[], lines: readonly (string | RegExp)[]
     if (actual === undefined) return line;
     const holds =
       typeof line === 'string'
-        ? actual.trimEnd() === line.trimEnd() || (line !== '' && actual.startsWith(`${line}: `))
+        ? actual.trimEnd() === line.trimEnd() || addsReason(actual, line)
         : line.test(actual);
     return holds ? actual : line;
   });

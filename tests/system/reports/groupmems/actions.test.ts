@@ -126,6 +126,7 @@ describeReports('groupmems', 'with PAM', { ...common, args: onTeam('-p'), requir
   {
     name: 'reports a failed authentication',
     given: stack('pam_deny.so', 'pam_permit.so'),
+    endsPam: true,
     ...stopped('Authentication failure'),
   },
   {
@@ -145,6 +146,7 @@ describeReports('groupmems', 'with PAM', { ...common, args: onTeam('-p'), requir
       await stack('pam_unix.so nullok nodelay', 'pam_permit.so')(client);
       await replaceEntry(client, 'shadow', 'root::19000::::::');
     },
+    endsPam: true,
     changes: members({ team: [] }),
   },
   {

@@ -24,7 +24,7 @@ const pamError = (reason: string, ...screen: string[]) => ({
   audit: [],
 });
 
-describeSessions('login', 'with PAM asks', COMMON, [
+describeSessions('login', 'with PAM asks', { ...COMMON, endsPam: true }, [
   ...[[], ['']].map((args) => ({
     name: `for the name and the password, given ${JSON.stringify(args)}`,
     args,
@@ -177,6 +177,7 @@ describeSessions('login', 'with PAM', { ...PREAUTHENTICATED, requires: 'pam:logi
     name: 'closes the session when it cannot fork',
     pam: [TRACED_SESSION],
     failing: 'fork',
+    endsPam: true,
     // Once the session is open, the status is 0 whatever becomes of the shell.
     stdout: ['open_session=success', /^login: failure forking: .+close_session=success$/],
     where: {

@@ -64,6 +64,20 @@ describeSessions('login', 'on its terminal', PREAUTHENTICATED, [
     log: [...CANNOT_HAND_OVER.log, `'alice' logged in ${ON_TTY}`],
   },
   {
+    name: 'goes on without a record in utmp',
+    failing: 'update_utmp',
+    log: ['Unable to update utmp entry for alice'],
+  },
+  {
+    name: 'as a child of init, starts a session and says that the terminal is taken',
+    requires: '<4.18.0',
+    // Below a shell, login leads no session.
+    through: '"$@"; exit',
+    failing: 'getppid',
+    shell: `[ "$(cut -d ' ' -f 6 /proc/$$/stat)" = $$ ] && echo ', leader'`,
+    stdout: [/^TIOCSCTTY failed on \/dev\/pts\/\d+, leader$/],
+  },
+  {
     name: 'ends two seconds after LOGIN_TIMEOUT',
     args: [],
     defs: { LOGIN_TIMEOUT: 1 },

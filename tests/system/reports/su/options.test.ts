@@ -47,6 +47,28 @@ describeSessions('su', 'reports', { defs: { SYSLOG_SU_ENAB: 'yes' } }, [
   },
 ]);
 
+const ONE_LETTER = {
+  ...ALICE_TO_BOB,
+  prepare: "sed -i 's/^alice:/a:/; s/^bob:/b:/' /etc/passwd /etc/shadow",
+  options: { user: 'a' },
+  args: ['b'],
+};
+
+describeSessions('su', 'between names of one letter', ONE_LETTER, [
+  { name: 'reports a success', ...became('a', 'b', ['Password: ']) },
+  {
+    name: 'reports a failure',
+    requires: 'pam:su',
+    answers: ['wrong'],
+    ...refused(
+      'a',
+      'b',
+      ['Password: ', 'su: Authentication failure'],
+      'pam_authenticate: Authentication failure',
+    ),
+  },
+]);
+
 const SHOW_ARGUMENTS = 'echo "$#: $*"';
 const WITHOUT_SHEBANG = { files: { [SHELL]: `${SHOW_ARGUMENTS}\n` } };
 const cannotExecute = (status: number, path: string, reason: string) => [

@@ -83,17 +83,20 @@ describeSessions('su', 'with PAM', { ...ROOT_TO_ALICE, requires: 'pam:su' }, [
   ...['terminal', 'caller'].map((item, index) => ({
     name: `ends when PAM does not take the ${item}`,
     failing: { function: 'pam_set_item', nth: index + 1 },
+    endsPam: true,
     ...beforeAnything('System error', 'pam_set_item: System error'),
   })),
   {
     name: 'ends when PAM sets no credentials',
     failing: 'pam_setcred',
+    endsPam: true,
     ...brokeOff(['su: System error'], 'pam_setcred: System error'),
   },
   {
     name: 'gives the credentials back when PAM opens no session',
     pam: [TRACED_AUTH],
     failing: 'pam_open_session',
+    endsPam: true,
     ...brokeOff(
       ['auth=success', 'cred=success', 'su: System error', 'cred=success'],
       'pam_open_session: System error',
@@ -106,6 +109,11 @@ describeSessions('su', 'with PAM', { ...ROOT_TO_ALICE, requires: 'pam:su' }, [
     status: 7,
     stdout: ['su: System error'],
     log: [...ROOT_TO_ALICE.log, 'pam_close_session: System error'],
+  },
+  {
+    name: 'starts no shell that it could not wait for',
+    failing: 'sigaction',
+    ...brokeOff(['su: signal masking malfunction'], `Will not execute ${SHELL}`),
   },
   {
     name: 'ends when it cannot fork',
@@ -155,7 +163,7 @@ const refusals = (user: string, level: string, authenticationLevel: string) =>
 describeSessions(
   'su',
   'with PAM, run by a user,',
-  { ...ALICE_TO_BOB, answers: [], pam: [PERMIT], requires: 'pam:su' },
+  { ...ALICE_TO_BOB, answers: [], pam: [PERMIT], requires: 'pam:su', endsPam: true },
   [
     ...refusals('bob', 'info', 'notice'),
     ...refusals('root', 'notice', 'warn'),
@@ -210,6 +218,30 @@ describeSessions('su', 'with PAM, while it waits,', { ...COMMAND, requires: 'pam
     shell: `trap '' TERM; ${signalSu('TERM')}; sleep 4; echo survived`,
     stdout: ['status 255'],
     stderr: ['', `${TERMINATING} ...killed.`],
+  },
+  ...(
+    [
+      ['block signals', 'sigprocmask', 1, 'signal'],
+      ['unblock signals', 'sigprocmask', 2, 'signal masking'],
+      ...['TERM', 'INT', 'QUIT', 'TSTP'].map(
+        (signal, at) => [`catch SIG${signal}`, 'sigaction', at + 2, 'signal masking'] as const,
+      ),
+    ] as const
+  ).map(([what, name, nth, malfunction]) => ({
+    name: `ends the session when it cannot ${what}`,
+    // Its signal may come before the command's process group exists or after, so it is held back.
+    failing: [{ function: name, nth }, 'kill'],
+    shell: 'exit 9',
+    status: 9,
+    stderr: [`su: ${malfunction} malfunction`, '', `${TERMINATING} ...terminated.`],
+  })),
+  {
+    name: 'kills a command at once when it cannot block signals for the wait',
+    through: '{ "$@"; echo "status $?"; } | cat',
+    failing: { function: 'sigprocmask', nth: 3 },
+    shell: `trap '' TERM; ${signalSu('TERM')}; sleep 1; echo survived`,
+    stdout: ['status 255'],
+    stderr: ['', `${TERMINATING}su: signal masking malfunction`, ' ...killed.'],
   },
   {
     name: 'stops a command at SIGTSTP, and continues it',

@@ -16,6 +16,7 @@ for (const [id, add, remove, status, other] of [
       args: [add, '0900000-0900009', add, '910000-910000', 'alice'],
       changes: { [file]: { added: [range(900_000, 10), range(910_000, 1)] } },
     },
+    { name: `leaves a range whole when ${add} names a part of it`, args: [add, '800003-800005', 'alice'] },
     {
       name: `removes each range of ${remove}, without ${other}`,
       given: (client) => client.fs.rm(`/etc/${other}`),

@@ -29,6 +29,7 @@ const after = (commands: string, VISUAL: string) => (client: ShadowRole) =>
 
 describeReports('vipw', 'edits', COMMON, [
   { name: 'passwd', ...EDITED },
+  { name: 'passwd under -p, with the same reminder', args: ['-p'], ...EDITED },
   {
     name: 'passwd without a shadow file',
     given: (client) => dropFile(client, 'shadow'),
