@@ -1,6 +1,8 @@
 /* Tells an overlay's own files from those of its image. framework/restore/sealed.ts says what that is good for. */
 #include "resident.h"
 
+#include <time.h>
+
 /* Whether / is the top of one of the kernel's overlays, and no folder inside one. */
 static int root_is_overlay(void)
 {
@@ -24,8 +26,13 @@ static int root_is_overlay(void)
 int print_overlay_birth(int, struct text *)
 {
 	struct statx status;
+	struct timespec now;
 
-	if (root_is_overlay() && statx(AT_FDCWD, "/", 0, STATX_BTIME, &status) == 0 && status.stx_mask & STATX_BTIME)
+	if (!root_is_overlay() || statx(AT_FDCWD, "/", 0, STATX_BTIME, &status) != 0 || !(status.stx_mask & STATX_BTIME))
+		return 0;
+	/* After the clock has been set back, a folder of the upper layer may look older than the layer. */
+	clock_gettime(CLOCK_REALTIME, &now);
+	if (now.tv_sec + now.tv_nsec / 1e9 > status.stx_btime.tv_sec + status.stx_btime.tv_nsec / 1e9)
 		append_format(&answer, "%lld.%09u", (long long)status.stx_btime.tv_sec, status.stx_btime.tv_nsec);
 	return 0;
 }

@@ -172,6 +172,7 @@ export class FileBaseline {
 
   /** The changes in the parts that a scan leaves out. */
   async scanDeferred(): Promise<Change[]> {
+    if (this.#sealed) return [];
     if (this.#deferred.isUntouched(await this.#listAll(true), this.#scanned)) return [];
     return this.#deferred.compare(await this.#listAll(false), this.#scanned);
   }

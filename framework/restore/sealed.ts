@@ -9,6 +9,7 @@ export class SealedFolders {
   readonly #overlayBirth: number;
   readonly #mounts: readonly string[];
   readonly #byRecord = new Map<string, string>();
+  #patterns: string[] | null = null;
 
   /** `overlayBirth` is when the upper layer was made, and `mounts` are the host's mount points. */
   constructor(overlayBirth: number, mounts: ReadonlySet<string>) {
@@ -17,8 +18,8 @@ export class SealedFolders {
   }
 
   /** Their paths, as patterns for a scope's `deferred`. */
-  get patterns(): string[] {
-    return [...this.#byRecord.values()].map(escapePattern);
+  get patterns(): readonly string[] {
+    return (this.#patterns ??= [...this.#byRecord.values()].map(escapePattern));
   }
 
   /** Adds a folder of the baseline if it is sealed, and says whether it is. */
@@ -28,6 +29,7 @@ export class SealedFolders {
     if (!isOfImage || this.#mounts.some((mount) => isWithin(mount, path) || isWithin(path, mount)))
       return false;
     this.#byRecord.set(record, path);
+    this.#patterns = null;
     return true;
   }
 
@@ -36,6 +38,7 @@ export class SealedFolders {
     const found = new Set(records);
     const touched = [...this.#byRecord].filter(([record]) => !found.has(record));
     for (const [record] of touched) this.#byRecord.delete(record);
+    if (touched.length > 0) this.#patterns = null;
     return touched.map(([, path]) => path);
   }
 }

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { execa } from 'execa';
 
 import { root } from '../../scripts/compile.js';
-import { type Bench, type Figures, npmTest } from './timing.ts';
+import { alternate, type Bench, type Figures, npmTest } from './timing.ts';
 
 const FIRST_RELEASE = 'cda21eaff6ce693f259b9712d1afbaa81afb05df';
 
@@ -40,13 +40,14 @@ export async function againstFirstRelease({ scratch }: Bench): Promise<Figures> 
   const shadowTest = { trackers: { finding: 'docs/findings/*.md#{id}' } };
   writeFileSync(join(suite, 'package.json'), JSON.stringify({ type: 'module', shadowTest }));
 
-  const time = async (framework: string, cwd: string) => {
-    const run = (...args: string[]) =>
-      execa('node', [join(framework, 'bin/shadow-test.js'), ...args], { cwd });
-    await run('--tier=0');
-    return (await run('-t', COMPARABLE_TESTS)).durationMs;
-  };
-  const [releaseMs, nowMs] = [await time(release, release), await time(root, suite)];
+  const run = (framework: string, cwd: string, ...args: string[]) =>
+    execa('node', [join(framework, 'bin/shadow-test.js'), ...args], { cwd });
+  await run(release, release, '--tier=0');
+  await run(root, suite, '--tier=0');
+  const { releaseMs, nowMs } = await alternate(3, {
+    releaseMs: async () => (await run(release, release, '-t', COMPARABLE_TESTS)).durationMs,
+    nowMs: async () => (await run(root, suite, '-t', COMPARABLE_TESTS)).durationMs,
+  });
   return { overFirstRelease: nowMs / releaseMs, releaseMs, nowMs };
 }
 
