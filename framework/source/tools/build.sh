@@ -61,6 +61,8 @@ if ! grep -q __clang__ ../predefined; then
   compile="$compile --coverage -fprofile-update=atomic -fdata-sections"
   link="$link --coverage -Wl,-T,$tools/counters.ld,--wrap=__gcov_exit,--wrap=__gcov_dump,--wrap=__gcov_reset"
 fi
+# This lets a test make a function fail. It starts after the counters, whose own calls must not.
+link_in calls
 if [ -n "$sanitizers" ]; then
   case $sanitizers in
     *leak*) link_in sanitizers -DCHECK_LEAKS ;;
@@ -78,8 +80,7 @@ if [ -n "$sanitizers" ]; then
   fi
 fi
 
-# These let a test make a function fail. static-libtool.sh links the wrappers.
-link_in calls
+# static-libtool.sh links the wrappers that calls.c steers.
 link="$link -Wl,--start-group"
 # shellcheck disable=SC2046,SC2086 # make would split CC and CFLAGS too.
 [ -e ../wrappers.a ] || sh $tools/wrappers.sh $cc $(make_variable CFLAGS)
