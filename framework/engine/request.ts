@@ -49,7 +49,9 @@ export async function hijack(endpoint: Endpoint, request: EngineRequest): Promis
 export async function openRequest(endpoint: Endpoint, options: RequestOptions): Promise<ClientRequest> {
   // An import would also load Node's WebSocket client, which takes as long as a container's creation.
   const { request } = process.getBuiltinModule(usesTls(endpoint) ? 'node:https' : 'node:http');
-  return request({ ...connectionOptions(endpoint), agent: false, ...options });
+  // Node would test the host's name against its pattern for IPv6, which is slow to compile. Only TLS needs the name.
+  const unnamed = usesTls(endpoint) ? {} : { servername: '' };
+  return request({ ...connectionOptions(endpoint), ...unnamed, agent: false, ...options });
 }
 
 async function send(

@@ -7,6 +7,7 @@ import { parseAttributes, repairAttributes } from './attributes.ts';
 import { Backup, treesWithout } from './backup.ts';
 import { parseChecksums, withChecksums } from './checksums.ts';
 import { DeferredFiles } from './deferred.ts';
+import { KeptListing } from './kept-listing.ts';
 import { type Entry, indexRecords, isBrief, parseRecord } from './listing.ts';
 import { confirmRepair, planRepair } from './repair.ts';
 import { ancestorsOf, isWithin, parentOf, type Scope, topmost } from './scope.ts';
@@ -50,19 +51,19 @@ export class FileBaseline {
     const way = remote.hasResident ? new ResidentWay(remote) : await ShellWay.probe(remote, stateDir);
     const baseline = new FileBaseline(remote, way, scope, stateDir);
     baseline.#mounts = mounts;
-    const listed = await way.scanFiles(baseline.scanRequest);
+    const [listed, birth] = await Promise.all([
+      way.scanFiles(baseline.scanRequest),
+      scope.deferred.length > 0 ? way.overlayBirth() : null,
+    ]);
     const scanned = baseline.#recordsOf(listed);
     baseline.#scanned = new Snapshot(scanned);
     baseline.#checksums = parseChecksums(listed.checksums);
 
     const entries = baseline.#scanned.entries();
-    const [all, birth] = await Promise.all([
-      baseline.#listAll(false),
-      scope.deferred.length > 0 ? way.overlayBirth() : null,
+    await Promise.all([
       baseline.#save(treesWithout(entries, [...scope.unsaved, ...scope.ignored]), entries),
+      birth === null ? baseline.#defer(scanned) : baseline.#sealOverlay(scanned, birth),
     ]);
-    if (birth === null) baseline.#deferred = new DeferredFiles(all, scanned);
-    else baseline.#seal(all, birth);
     await way.awaitTick();
     return baseline;
   }
@@ -177,12 +178,29 @@ export class FileBaseline {
     return this.#deferred.compare(await this.#listAll(false), this.#scanned);
   }
 
-  #seal(all: readonly string[], overlayBirth: number): void {
+  async #defer(scanned: readonly string[]): Promise<void> {
+    this.#deferred = new DeferredFiles(await this.#listAll(false), scanned);
+  }
+
+  async #sealOverlay(scanned: readonly string[], overlayBirth: number): Promise<void> {
+    const sealed = this.#seal(scanned, overlayBirth);
+    const listing = new KeptListing(sealed.records, this.#scope.ignored);
+    const kept = listing.load();
+    const inside = kept ?? sealed.contentsAmong(await this.#listAll(false));
+    // Unlike the first scan, this one goes into the deferred folders that set-up has touched.
+    const { records: outside } = await this.way.scanFiles(this.scanRequest);
+    // A daemon may have written into one while it was listed.
+    if (kept === null && sealed.takeTouched(outside).length === 0) listing.save(inside);
+    this.#seal([...outside, ...inside], overlayBirth);
+  }
+
+  #seal(all: readonly string[], overlayBirth: number): SealedFolders {
     const roots = all.filter((record) => record.endsWith('|/') && parseRecord(record).path === '/');
     this.#sealed = new SealedFolders(overlayBirth, this.#mounts);
     this.#scanned = new Snapshot(roots);
     this.#deferred = new DeferredFiles(all, roots);
     this.#scanInside('/');
+    return this.#sealed;
   }
 
   #scanInside(folder: string): void {

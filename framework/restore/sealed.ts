@@ -1,5 +1,5 @@
-import { type Entry, escapePattern } from './listing.ts';
-import { isWithin } from './scope.ts';
+import { type Entry, escapePattern, parseRecord } from './listing.ts';
+import { ancestorsOf, isWithin } from './scope.ts';
 
 /**
  * The folders of an overlay that lie wholly in the image. The kernel copies such a folder to the upper layer, with a
@@ -17,6 +17,11 @@ export class SealedFolders {
     this.#mounts = [...mounts].filter((path) => path.length > 1);
   }
 
+  /** Their own records. */
+  get records(): string[] {
+    return [...this.#byRecord.keys()];
+  }
+
   /** Their paths, as patterns for a scope's `deferred`. */
   get patterns(): readonly string[] {
     return (this.#patterns ??= [...this.#byRecord.values()].map(escapePattern));
@@ -31,6 +36,12 @@ export class SealedFolders {
     this.#byRecord.set(record, path);
     this.#patterns = null;
     return true;
+  }
+
+  /** Those of a listing's records that lie inside them. */
+  contentsAmong(records: readonly string[]): string[] {
+    const folders = new Set(this.#byRecord.values());
+    return records.filter((record) => ancestorsOf(parseRecord(record).path).some((path) => folders.has(path)));
   }
 
   /** Gives up those that a scan does not show as they were. A folder never returns to the image. */

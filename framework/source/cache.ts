@@ -16,54 +16,65 @@ export interface Snapshot {
   programs: Buffer | null;
 }
 
+/** What a folder of the cache holds. `listings` are those of images' files, and `test-maps` say what tests executed. */
+export type CacheKind = 'source-builds' | 'test-maps' | 'root-archives' | 'resident' | 'vm-disks' | 'listings';
+
 const KEPT_BUILDS = 12;
 
-/** The folder of kept builds, maps of what tests executed, exported images, resident helpers or disks. */
-export function buildCacheFolder(
-  kind: 'source-builds' | 'test-maps' | 'root-archives' | 'resident' | 'vm-disks' = 'source-builds',
-): string {
+/** A folder of the cache. */
+export function buildCacheFolder(kind: CacheKind = 'source-builds'): string {
   const chosen = process.env['XDG_CACHE_HOME'] ?? '';
   return join(isAbsolute(chosen) ? chosen : join(homedir(), '.cache'), 'shadow-test', kind);
 }
 
-/** The build kept under a key. Null when there is none, or it cannot be read. */
-export function loadSnapshot(key: string): Snapshot | null {
-  const path = join(buildCacheFolder(), key);
+/** What `read` makes of the file under a key. Null when there is none, or it cannot be read. */
+export function loadKept<Value>(kind: CacheKind, key: string, read: (bytes: Buffer) => Value): Value | null {
+  const path = join(buildCacheFolder(kind), key);
   try {
-    const snapshot = deserialize(readFileSync(path)) as Snapshot;
+    const value = read(readFileSync(path));
     utimesSync(path, new Date(), new Date());
-    return snapshot;
+    return value;
   } catch {
     return null;
   }
 }
 
-/** Keeps a build in place of the key's last, in one step, and drops those that were used least recently. */
-export function saveSnapshot(key: string, snapshot: Snapshot): void {
-  const folder = buildCacheFolder();
+/** Replaces the file under a key in one step, and keeps only the `most` files that were used last. */
+export function saveKept(kind: CacheKind, key: string, bytes: Buffer, most: number): void {
+  const folder = buildCacheFolder(kind);
   const draft = join(folder, `${key}.${process.pid}`);
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   try {
-    writeFileSync(draft, serialize(snapshot));
+    writeFileSync(draft, bytes);
     renameSync(draft, join(folder, key));
   } finally {
     rmSync(draft, { force: true });
   }
-  for (const path of keptBuilds().slice(KEPT_BUILDS)) rmSync(path, { force: true });
+  for (const path of keptFiles(kind).slice(most)) rmSync(path, { force: true });
 }
 
-/** Removes the kept builds, maps and helpers, and counts the builds. A run that is under way has its own copy. */
+/** The build kept under a key, or null. */
+export function loadSnapshot(key: string): Snapshot | null {
+  return loadKept('source-builds', key, (bytes) => deserialize(bytes) as Snapshot);
+}
+
+/** Keeps a build in place of the key's last. */
+export function saveSnapshot(key: string, snapshot: Snapshot): void {
+  saveKept('source-builds', key, serialize(snapshot), KEPT_BUILDS);
+}
+
+/** Removes the kept builds, maps, helpers and listings, and counts the builds. A run that is under way has its own copy. */
 export function clearBuildCache(): number {
-  const paths = keptBuilds();
+  const paths = keptFiles('source-builds');
   for (const path of paths) rmSync(path, { force: true });
-  for (const kind of ['test-maps', 'resident'] as const)
+  for (const kind of ['test-maps', 'resident', 'listings'] as const)
     rmSync(buildCacheFolder(kind), { recursive: true, force: true });
   return paths.length;
 }
 
 /** The most recently used comes first. */
-function keptBuilds(): string[] {
-  const folder = buildCacheFolder();
+function keptFiles(kind: CacheKind): string[] {
+  const folder = buildCacheFolder(kind);
   if (!existsSync(folder)) return [];
   return readdirSync(folder)
     .map((name) => join(folder, name))

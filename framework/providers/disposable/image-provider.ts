@@ -70,8 +70,6 @@ export abstract class ImageProvider implements Provider {
     if (file === null) return;
     try {
       await remote.useResident(await readFile(file), `${stateDir}/resident`);
-      // A first look at a file is three times as slow as the next, and the baseline needs all. Set-up goes on meanwhile.
-      remote.call('look at /usr', [['trees', '/usr']]).catch(() => {});
     } catch (error) {
       if (remote.connection.loss || !(await this.context.claim('the resident helper does not run'))) return;
       this.context.say('notice', `Restore goes through the shell, which is slower. ${messageOf(error)}`);
