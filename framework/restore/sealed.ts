@@ -41,7 +41,9 @@ export class SealedFolders {
   /** Those of a listing's records that lie inside them. */
   contentsAmong(records: readonly string[]): string[] {
     const folders = new Set(this.#byRecord.values());
-    return records.filter((record) => ancestorsOf(parseRecord(record).path).some((path) => folders.has(path)));
+    return records.filter((record) =>
+      ancestorsOf(parseRecord(record).path).some((path) => folders.has(path)),
+    );
   }
 
   /** Gives up those that a scan does not show as they were. A folder never returns to the image. */

@@ -17,7 +17,13 @@ export interface Snapshot {
 }
 
 /** What a folder of the cache holds. `listings` are those of images' files, and `test-maps` say what tests executed. */
-export type CacheKind = 'source-builds' | 'test-maps' | 'root-archives' | 'resident' | 'vm-disks' | 'listings';
+export type CacheKind =
+  | 'source-builds'
+  | 'test-maps'
+  | 'root-archives'
+  | 'resident'
+  | 'vm-disks'
+  | 'listings';
 
 const KEPT_BUILDS = 12;
 

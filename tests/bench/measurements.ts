@@ -44,7 +44,7 @@ async function start(bench: Bench): Promise<Figures> {
   symlinkSync(join(root, 'node_modules'), join(empty, 'node_modules'));
   writeFileSync(join(empty, 'package.json'), '{ "type": "module", "scripts": { "test": "vitest run" } }');
   writeFileSync(join(empty, 'empty.test.ts'), "import { test } from 'vitest';\ntest('empty', () => {});\n");
-  const times = await alternate(7, {
+  const times = await alternate(21, {
     oneTestMs: async () => (await reference(bench, 1)).ms,
     emptyVitestMs: async () => (await execa('npm', ['test'], { cwd: empty })).durationMs,
     async bareContainerMs() {

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 import { extract } from 'tar-stream';
@@ -144,13 +144,25 @@ test("by the shell's way, a change deep in /usr fails its file and has the host 
 });
 
 test('on an overlay, no test sees what the one before has changed deep in /usr', async ({ skip }) => {
-  const run = await shadowTest(createProject('overlay'));
+  const project = createProject('overlay');
+  const listings = join(project, 'cache/shadow-test/listings');
+  // Gives the one listing that the run's containers have shared.
+  const runSuite = async () => {
+    const run = await shadowTest(project, [], { env: { XDG_CACHE_HOME: join(project, 'cache') } });
+    const outcomes = new Set(Object.values(run.outcomes));
+    if (outcomes.size === 1 && outcomes.has('skipped')) skip("The engine does not use the kernel's overlay.");
+    expect([...outcomes], run.output).toEqual(['passed']);
+    expect(run.output).toContain('/usr/share/common-licenses/BSD was changed, and is not in the backup');
+    expect(run).toMatchObject({ status: 0, leftovers: [] });
+    expect(readdirSync(listings)).toHaveLength(1);
+    const file = join(listings, readdirSync(listings)[0]!);
+    return { file, ino: statSync(file).ino, bytes: readFileSync(file) };
+  };
 
-  const outcomes = new Set(Object.values(run.outcomes));
-  if (outcomes.size === 1 && outcomes.has('skipped')) skip("The engine does not use the kernel's overlay.");
-  expect([...outcomes], run.output).toEqual(['passed']);
-  expect(run.output).toContain('/usr/share/common-licenses/BSD was changed, and is not in the backup');
-  expect(run).toMatchObject({ status: 0, leftovers: [] });
+  const first = await runSuite();
+  expect((await runSuite()).ino, 'a kept listing is not made again').toBe(first.ino);
+  truncateSync(first.file, first.bytes.length >> 1);
+  expect((await runSuite()).bytes.equals(first.bytes), 'a damaged listing is made again').toBe(true);
 });
 
 test.for(WAYS)(
