@@ -6,6 +6,7 @@ import { type FSWatcher, watch } from 'chokidar';
 import { sleep } from '../common/clock.ts';
 import { InfrastructureError, messageOf } from '../common/errors.ts';
 import type { RunRequest } from '../vitest/request.ts';
+import { isCache } from '../source/cache.ts';
 import { mayBeBuildInput } from '../source/tree.ts';
 
 // An editor saves a file in several steps, and git changes many files in a row.
@@ -22,7 +23,8 @@ export class FileChanges {
   /** Resolves once every folder is watched. */
   static async watch({ settings: { source, artifactsDir }, files }: RunRequest): Promise<FileChanges> {
     const changes = new FileChanges();
-    const isOwn = (path: string): boolean => path === artifactsDir || path === source;
+    // A run writes to its artifacts and to the cache, and that must not start the next.
+    const isOwn = (path: string): boolean => path === artifactsDir || path === source || isCache(path);
     changes.#add(
       files.dir,
       (path) => path !== files.dir && (isOwn(path) || NO_PART_OF_TESTS.test(relative(files.dir, path))),

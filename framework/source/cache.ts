@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from 'node:fs';
-import { rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { realpathSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { isAbsolute, join } from 'node:path';
+import { basename, dirname, isAbsolute, join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
 
 import { Date } from '../common/clock.ts';
@@ -31,6 +31,16 @@ const KEPT_BUILDS = 12;
 export function buildCacheFolder(kind: CacheKind = 'source-builds'): string {
   const chosen = process.env['XDG_CACHE_HOME'] ?? '';
   return join(isAbsolute(chosen) ? chosen : join(homedir(), '.cache'), 'shadow-test', kind);
+}
+
+/** Whether a path is the cache's top folder, by whichever links it is reached. */
+export function isCache(path: string): boolean {
+  const cache = dirname(buildCacheFolder());
+  try {
+    return basename(path) === basename(cache) && realpathSync(path) === realpathSync(cache);
+  } catch {
+    return false;
+  }
 }
 
 /** What `read` makes of the file under a key. Null when there is none, or it cannot be read. */
