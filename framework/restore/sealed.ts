@@ -9,7 +9,6 @@ export class SealedFolders {
   readonly #overlayBirth: number;
   readonly #mounts: readonly string[];
   readonly #byRecord = new Map<string, string>();
-  #patterns: string[] | null = null;
 
   /** `overlayBirth` is when the upper layer was made, and `mounts` are the host's mount points. */
   constructor(overlayBirth: number, mounts: ReadonlySet<string>) {
@@ -24,7 +23,7 @@ export class SealedFolders {
 
   /** Their paths, as patterns for a scope's `deferred`. */
   get patterns(): readonly string[] {
-    return (this.#patterns ??= [...this.#byRecord.values()].map(escapePattern));
+    return [...this.#byRecord.values()].map(escapePattern);
   }
 
   /** Adds a folder of the baseline if it is sealed, and says whether it is. */
@@ -34,7 +33,6 @@ export class SealedFolders {
     if (!isOfImage || this.#mounts.some((mount) => isWithin(mount, path) || isWithin(path, mount)))
       return false;
     this.#byRecord.set(record, path);
-    this.#patterns = null;
     return true;
   }
 
@@ -51,7 +49,6 @@ export class SealedFolders {
     const found = new Set(records);
     const touched = [...this.#byRecord].filter(([record]) => !found.has(record));
     for (const [record] of touched) this.#byRecord.delete(record);
-    if (touched.length > 0) this.#patterns = null;
     return touched.map(([, path]) => path);
   }
 }
