@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 
 import { InfrastructureError, messageOf } from '../common/errors.ts';
-import { replaceFile } from '../reports/replace-file.ts';
+import { replaceFile } from '../common/replace-file.ts';
 import { type Arguments, lastValue } from './flags.ts';
 
 /** Writes a value where `--json` says: into its file, or else to standard output. */

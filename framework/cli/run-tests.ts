@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import { setTimeout } from '../common/clock.ts';
 import { renderJunit } from '../reports/junit.ts';
 import { Progress } from '../reports/progress.ts';
-import { replaceFile } from '../reports/replace-file.ts';
+import { replaceFile } from '../common/replace-file.ts';
 import type { RunResults, TestResult } from '../reports/result.ts';
 import type { RunHeader } from '../reports/run-file.ts';
 import type { Broker } from '../runner/broker.ts';

@@ -3,7 +3,7 @@ import { InfrastructureError, messageOf } from '../common/errors.ts';
 import { cannotLoadAllure, cannotWrite } from './artifacts.ts';
 import { renderJunit } from './junit.ts';
 import { junitName, pruneEarlierRuns } from './prune.ts';
-import { replaceFile } from './replace-file.ts';
+import { replaceFile } from '../common/replace-file.ts';
 import { emptyResults, type RunResults, sourceOf, type TestResult } from './result.ts';
 import {
   appendLine,

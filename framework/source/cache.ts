@@ -1,10 +1,11 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from 'node:fs';
-import { realpathSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { realpathSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
 
 import { Date } from '../common/clock.ts';
+import { replaceFile } from '../common/replace-file.ts';
 
 /** A build as it is kept between runs. */
 export interface Snapshot {
@@ -58,14 +59,8 @@ export function loadKept<Value>(kind: CacheKind, key: string, read: (bytes: Buff
 /** Replaces the file under a key in one step, and keeps only the `most` files that were used last. */
 export function saveKept(kind: CacheKind, key: string, bytes: Buffer, most: number): void {
   const folder = buildCacheFolder(kind);
-  const draft = join(folder, `${key}.${process.pid}`);
   mkdirSync(folder, { recursive: true, mode: 0o700 });
-  try {
-    writeFileSync(draft, bytes);
-    renameSync(draft, join(folder, key));
-  } finally {
-    rmSync(draft, { force: true });
-  }
+  replaceFile(join(folder, key), bytes);
   for (const path of keptFiles(kind).slice(most)) rmSync(path, { force: true });
 }
 

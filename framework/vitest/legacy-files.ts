@@ -2,7 +2,7 @@ import { realpathSync } from 'node:fs';
 import { join } from 'node:path';
 
 import { cannotWrite } from '../reports/artifacts.ts';
-import { replaceFile } from '../reports/replace-file.ts';
+import { replaceFile } from '../common/replace-file.ts';
 import { groupBy } from '../reports/result.ts';
 import { groupOf } from '../source/legacy/suite.ts';
 import type { RunRequest } from './request.ts';

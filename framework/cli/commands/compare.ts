@@ -10,7 +10,7 @@ import {
 } from '../../reports/comparison/render.ts';
 import { type UnreachedLine, unreachedAmong } from '../../reports/comparison/unreached.ts';
 import { annotationsFor } from '../../reports/github.ts';
-import { replaceFile } from '../../reports/replace-file.ts';
+import { replaceFile } from '../../common/replace-file.ts';
 import { fullName } from '../../reports/result.ts';
 import { renderFailure } from '../../reports/summary.ts';
 import { changedLines } from '../../source/changed-lines.ts';

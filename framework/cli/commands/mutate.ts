@@ -6,7 +6,7 @@ import { renderMutationReport } from '../../reports/mutants/json.ts';
 import { renderScore, renderSurvivors } from '../../reports/mutants/render.ts';
 import { isReplaced, isSurvivor, type JudgedFault } from '../../reports/mutants/verdicts.ts';
 import { Progress } from '../../reports/progress.ts';
-import { replaceFile } from '../../reports/replace-file.ts';
+import { replaceFile } from '../../common/replace-file.ts';
 import { plural } from '../../reports/text.ts';
 import { shuffled } from '../../source/mutants/fault.ts';
 import { EXIT } from '../exit-status.ts';

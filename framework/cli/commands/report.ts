@@ -4,7 +4,7 @@ import { renderHtml } from '../../reports/html.ts';
 import { renderJunit } from '../../reports/junit.ts';
 import { renderMarkdown } from '../../reports/markdown.ts';
 import { mergeRuns } from '../../reports/merge.ts';
-import { replaceFile } from '../../reports/replace-file.ts';
+import { replaceFile } from '../../common/replace-file.ts';
 import { latestRun, namesIn, type StoredRun } from '../../reports/run-file.ts';
 import { renderSummary } from '../../reports/summary.ts';
 import { UsageError } from '../../common/errors.ts';

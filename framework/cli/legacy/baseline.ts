@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 
 import { InfrastructureError, messageOf, UsageError } from '../../common/errors.ts';
-import { replaceFile } from '../../reports/replace-file.ts';
+import { replaceFile } from '../../common/replace-file.ts';
 import { fullName, OUTSIDE_TESTS, type TestResult } from '../../reports/result.ts';
 import { plural } from '../../reports/text.ts';
 import type { KnownBug } from '../../runner/known-bug.ts';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { digest } from '../../common/digest.ts';
 import { cannotWrite } from '../../reports/artifacts.ts';
 import { type FaultVerdict, isReplaced, titleOf } from '../../reports/mutants/verdicts.ts';
-import { replaceFile } from '../../reports/replace-file.ts';
+import { replaceFile } from '../../common/replace-file.ts';
 import type { Survey } from './survey.ts';
 
 /** Hashes of all that a verdict depends on. */

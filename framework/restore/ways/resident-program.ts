@@ -1,7 +1,8 @@
-import { existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 
 import { UsageError } from '../../common/errors.ts';
+import { replaceFile } from '../../common/replace-file.ts';
 import { startContainer } from '../../engine/container.ts';
 import type { EngineInfo } from '../../engine/engine-info.ts';
 import { hashContext, readContext } from '../../images/build-context.ts';
@@ -29,13 +30,7 @@ export async function ensureResident(engine: EngineInfo, runId: string, progress
   const program = await runStep(container, 'Reading it', ['cat', '/resident']).finally(() =>
     container.remove(),
   );
-  const draft = `${file}.${process.pid}`;
   mkdirSync(buildCacheFolder('resident'), { recursive: true, mode: 0o700 });
-  try {
-    writeFileSync(draft, program);
-    renameSync(draft, file);
-  } finally {
-    rmSync(draft, { force: true });
-  }
+  replaceFile(file, program);
   return file;
 }
