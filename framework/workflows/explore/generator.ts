@@ -3,11 +3,21 @@ import type { Dice } from './dice.ts';
 import { append, disorder, firstAccounts, MAKE_TREE, makesTree, TREE } from './starts.ts';
 import type { Steering } from './steering.ts';
 import type { Part, Step } from './step.ts';
-import { PASSWORD, type Values } from './values.ts';
+import { PASSWORD, TELL_SESSION, type Values } from './values.ts';
 import type { Option, Setting } from './vocabulary.ts';
 
-/** The programs that are explored, each with the kind of its operand and of the fields on a line of its input. */
-export const SHAPES: Readonly<Record<string, { operand?: string; input?: readonly string[] }>> = {
+/** What a program takes besides its options. */
+interface Shape {
+  /** The kind of its operand. */
+  readonly operand?: string;
+  /** The kinds of the fields on a line of its input. */
+  readonly input?: readonly string[];
+  /** Whether it starts a shell, which a lone dash makes a login shell. */
+  readonly startsShell?: boolean;
+}
+
+/** The programs that are explored. */
+export const SHAPES: Readonly<Record<string, Shape>> = {
   useradd: { operand: 'NEW_LOGIN' },
   usermod: { operand: 'LOGIN' },
   userdel: { operand: 'LOGIN' },
@@ -30,6 +40,9 @@ export const SHAPES: Readonly<Record<string, { operand?: string; input?: readonl
   chfn: { operand: 'LOGIN' },
   chsh: { operand: 'LOGIN' },
   getsubids: { operand: 'LOGIN' },
+  su: { operand: 'LOGIN', startsShell: true },
+  newgrp: { operand: 'GROUP', startsShell: true },
+  sg: { operand: 'GROUP', startsShell: true },
 };
 
 /** What sequences are made of. */
@@ -60,6 +73,7 @@ const ANSWERS: readonly (readonly [programs: RegExp, answers: readonly string[]]
   [/^g?passwd$/, [NEW, NEW]],
   [/ck$/, Array<string>(8).fill('y')],
   [/^chage$/, ['1', '60', '2020-01-01', '', '-1', '']],
+  [/^(su|newgrp|sg)$/, [TELL_SESSION]],
 ];
 
 const isRoot = ({ spellings }: Option): boolean =>
@@ -101,7 +115,7 @@ export class Generator {
       return append(file, start + this.#values.draw(value));
     };
     return [
-      ...firstAccounts(hasGshadow),
+      ...firstAccounts(hasGshadow, dice.chance(30)),
       ...dice.several(0, 4, setting),
       ...(dice.chance(50) ? dice.several(1, 3, () => disorder(dice)) : []),
       ...(hasTree ? [MAKE_TREE] : []),
@@ -118,9 +132,9 @@ export class Generator {
       [...options],
       ([name, { length }]) => (2 + length) * this.#steering.weightOf(name),
     );
-    const { operand } = SHAPES[program] ?? {};
+    const { operand, startsShell } = SHAPES[program] ?? {};
     const roots = hasTree && dice.chance(80) ? own.filter(isRoot) : [];
-    const isAlice = hasSetpriv && dice.chance(6);
+    const isAlice = hasSetpriv && dice.chance(/^(newgrp|sg)$/.test(program) ? 60 : 6);
     const optional = (text: string): Part => ({ text, isOptional: true });
     const parts = [
       ...this.#input(program, isAlice),
@@ -129,6 +143,7 @@ export class Generator {
       { text: program },
       ...(roots.length > 0 ? [this.#option(dice.pick(roots))] : []),
       ...this.#options(program, dice.pick([0, 1, 1, 1, 1, 2, 2, 2, 3, 4])),
+      ...(startsShell && dice.chance(40) ? [{ ...optional('-'), spellings: ['-'] }] : []),
       ...(operand && dice.chance(95) ? [this.#drawn(() => quote(this.#values.draw(operand, 12)))] : []),
     ];
     return { program, parts };

@@ -7,6 +7,7 @@ import type { Change } from '../../restore/snapshot.ts';
 import { type RecordedCrash, takeCrashes } from '../../source/crashes/crash-log.ts';
 import { ExecutedFunctions, type FunctionRun } from '../../source/impact/executed.ts';
 import { decode } from '../../transport/bytes.ts';
+import { quote } from '../../transport/quote.ts';
 import { NO_ERRAND } from '../../transport/resident.ts';
 import { filesQuery } from '../../utilities/files/read-files.ts';
 
@@ -24,6 +25,12 @@ const LIMIT_MS = 20_000;
 // Each wrong password would cost two seconds.
 const NO_DELAY = String.raw`sed -i 's/pam_unix\.so/& nodelay/' /etc/pam.d/*`;
 const MARK = '\x1e';
+
+/** The command that prints a link's target, or a file's size and a checksum. lastlog can seem to hold a terabyte. */
+export function summarising(path: string): string {
+  const word = quote(path);
+  return `readlink ${word} || echo $(stat -c %s ${word}) $(head -c 4000000 ${word} | cksum)`;
+}
 
 /** A host with one build, which runs commands and is put back afterwards. */
 export class ExploredHost {
@@ -72,6 +79,13 @@ export class ExploredHost {
     const { remote, stateDir } = this.#up.machine;
     const { script, args, shortcut, parse } = filesQuery(stateDir, paths);
     return parse(decode(await remote.demand('read the changed files', script, args, shortcut)));
+  }
+
+  /** What `summarising` prints for each of these paths. */
+  async summarise(paths: readonly string[]): Promise<string[]> {
+    if (paths.length === 0) return [];
+    const script = paths.map((path) => `${summarising(path)}; printf '${MARK}'`).join('\n');
+    return decode(await this.#up.machine.remote.demand('sum up the changed files', script)).split(MARK);
   }
 
   /** The crashes and sanitizer reports since the last call. */

@@ -2,6 +2,7 @@ import { constants } from 'node:fs';
 
 import { allFinished } from '../../common/undo-stack.ts';
 import type { Entry } from '../../restore/listing.ts';
+import type { Change } from '../../restore/snapshot.ts';
 import type { FileState } from '../../roles/shadow/interference/report.ts';
 import type { RecordedCrash } from '../../source/crashes/crash-log.ts';
 import type { Ending, ExploredHost } from './host.ts';
@@ -22,8 +23,7 @@ const TYPES: Readonly<Record<string, number>> = {
   d: constants.S_IFDIR,
   l: constants.S_IFLNK,
 };
-// lastlog can seem to hold a terabyte.
-const LARGEST_BYTES = 128 * 1024;
+const LARGEST_TEXT_BYTES = 128 * 1024;
 
 /** Runs steps on each host at once, from where the hosts stand. */
 export async function observe(
@@ -45,27 +45,37 @@ export async function observe(
     runs.map(async ({ host, endings, crashes, changes }) => {
       // What one host has not touched is as the other had it at the start.
       const entries = all.map((change) => changes.get(change.path) ?? { ...change, after: change.before });
-      const paths = entries.flatMap(({ path, after }) =>
-        after?.type === '-' && after.size <= LARGEST_BYTES ? path : [],
-      );
-      const texts = await host.read(paths);
+      const contents = await contentsOf(host, entries);
       const files = entries.map(
         ({ path, before, after }) =>
-          [path, { before: stateOf(before), now: stateOf(after, texts[paths.indexOf(path)]) }] as const,
+          [path, { before: stateOf(before), now: stateOf(after, contents.get(path)) }] as const,
       );
       return { endings, crashes, files: new Map(files) };
     }),
   );
 }
 
-/** Whether a file's content stands for its size alone, as for a link and for a large or binary file. */
-export function isSize(content: string): boolean {
+/** Whether a file's content is only summed up, as for a link and for a large or binary file. */
+export function isSummary(content: string): boolean {
   return content.startsWith('\0');
 }
 
-function stateOf(entry: Entry | null, text?: string | null): FileState {
-  if (!entry) return { mode: 0, owner: '', content: '' };
+async function contentsOf(host: ExploredHost, changes: readonly Change[]): Promise<Map<string, string>> {
+  const entries = changes.flatMap(({ after }) => (after?.type === '-' || after?.type === 'l' ? after : []));
+  const small = entries.flatMap(({ path, type, size }) =>
+    type === '-' && size <= LARGEST_TEXT_BYTES ? path : [],
+  );
+  const contents = new Map<string, string>();
+  for (const [at, text] of (await host.read(small)).entries())
+    if (text !== null && !text.includes('\0')) contents.set(small[at] as string, text);
+  const others = entries.flatMap(({ path }) => (contents.has(path) ? [] : path));
+  const summaries = await host.summarise(others);
+  for (const [at, path] of others.entries()) contents.set(path, `\0${summaries[at]}`);
+  return contents;
+}
+
+function stateOf(entry: Entry | null, content: string = ''): FileState {
+  if (!entry) return { mode: 0, owner: '', content };
   const mode = (TYPES[entry.type] ?? constants.S_IFIFO) | Number.parseInt(entry.mode, 8);
-  const isText = typeof text === 'string' && !text.includes('\0');
-  return { mode, owner: entry.owner, content: isText ? text : entry.type === 'd' ? '' : `\0${entry.size}` };
+  return { mode, owner: entry.owner, content };
 }

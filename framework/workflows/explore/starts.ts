@@ -2,7 +2,7 @@ import { ACCOUNT_FILES } from '../../accounts/entries.ts';
 import { quote } from '../../transport/quote.ts';
 import type { Dice } from './dice.ts';
 import { lineOf, type Step } from './step.ts';
-import { HASH } from './values.ts';
+import { HASH, ODD_NAMES } from './values.ts';
 
 /** The folder for `--prefix` and `--root`. */
 export const TREE = '/srv/tree';
@@ -25,8 +25,8 @@ export function append(file: string, line: string): string {
   return `printf '%s\\n' ${quote(line)} >>${file}`;
 }
 
-/** The commands that make the accounts which every sequence starts with. They need none of shadow's programs. */
-export function firstAccounts(hasGshadow: boolean): string[] {
+/** The commands that make the accounts which a sequence starts with. They need none of shadow's programs. */
+export function firstAccounts(hasGshadow: boolean, hasOddOnes: boolean): string[] {
   const group = (name: string, gid: number, admins: string = '', members: string = ''): string[] => [
     append('/etc/group', `${name}:x:${gid}:${members}`),
     ...(hasGshadow ? [append('/etc/gshadow', `${name}:!:${admins}:${members}`)] : []),
@@ -36,13 +36,21 @@ export function firstAccounts(hasGshadow: boolean): string[] {
     append('/etc/shadow', `${name}:${rest}`),
     ...group(name, id),
   ];
+  const subids = (owner: string | number, first: number): string[] =>
+    ['subuid', 'subgid'].map((file) => append(`/etc/${file}`, `${owner}:${first}:1000`));
+  const oddOnes = [
+    ...ODD_NAMES.map((name, at) => user(name, 2003 + at, '', `${HASH}:19000::::::`)),
+    subids(2002, 600000),
+    subids(2003, 601000),
+  ];
   return [
     user('alice', 2001, 'Alice A,1,2,3', `${HASH}:19000:0:99999:7:::`),
     user('bob', 2002, 'Bob', `!${HASH}:19000:2:90:7:30:30000:`),
     group('team', 2100, 'alice', 'alice,bob'),
     group('crew', 2101),
-    ['subuid', 'subgid'].map((file) => append(`/etc/${file}`, 'alice:500000:1000')),
+    subids('alice', 500000),
     ['mkdir /home/alice', 'echo text >/home/alice/file', 'chown -R 2001:2001 /home/alice'],
+    ...(hasOddOnes ? oddOnes : []),
   ].map((commands) => commands.join('; '));
 }
 
@@ -79,5 +87,7 @@ export function disorder(dice: Dice): string {
     `${dice.pick(['ln -s file', 'ln -s /home/alice/file', 'ln /home/alice/file', 'mkfifo', 'mkdir -m 2750'])} ${dice.pick(['/home/alice', '/etc/skel'])}/more`,
     `mkdir /home/${dice.pick(['bob', 'carol', 'new'])}`,
     ': >/var/log/lastlog; : >/var/log/faillog',
+    // These hold a record for each of the ordinary IDs.
+    'yes | head -c 900000 | tee /var/log/lastlog >/var/log/faillog',
   ]);
 }

@@ -8,9 +8,10 @@ import type { RecordedCrash } from '../../source/crashes/crash-log.ts';
 import { quote } from '../../transport/quote.ts';
 import { PARSED } from '../../wording/hearing.ts';
 import { withoutValues } from '../../wording/rewording.ts';
-import type { Ending } from './host.ts';
-import { isSize, type Observation } from './observe.ts';
+import { type Ending, summarising } from './host.ts';
+import { isSummary, type Observation } from './observe.ts';
 import { lineOf, type Step } from './step.ts';
+import { SESSION } from './values.ts';
 
 /** Something wrong with a step. */
 export interface Symptom {
@@ -34,12 +35,15 @@ export const NO_DAY: number = 7e12;
 const QUIET = '>/dev/null 2>&1';
 // Whether a file was written again unchanged, and the name of a draft, are a program's own business.
 const UNJUDGED = /\/\.pwd\.lock$|\/etc\/(\w+\.(\d+|cio\w{6})|default\/useradd(-|\w{6}))$/;
+// The part of a hash that tells its cost, for grep -E too.
+const COST = String.raw`\$([56]\$rounds=[0-9]+|g?y\$[./0-9A-Za-z]+|2[aby]\$[0-9]+)\$`;
 const ABSENT: FileState = { mode: 0, owner: '', content: '' };
 
 const speaks = (line: string): string => `${line} 2>&1 | grep -q .`;
 const thenRun = (probe: string) => (line: string) => `${line} ${QUIET}; ${probe}`;
-const statOf = (path: string, more: string = ''): string =>
-  `stat -c '%A %u:%g${more}' ${quote(path)} 2>/dev/null`;
+const statOf = (path: string): string => `stat -c '%A %u:%g' ${quote(path)} 2>/dev/null`;
+const isAlikeIn = (pattern: string, one: string, other: string): boolean =>
+  String(one.match(new RegExp(pattern, 'g'))) === String(other.match(new RegExp(pattern, 'g')));
 const isMute = ({ status, stdout, stderr }: Ending): boolean => status !== 0 && stdout + stderr === '';
 
 /** How the tree differs from the base after the same steps. `typed` holds all commands since the start. */
@@ -140,7 +144,16 @@ function ofEndings(line: string, was: Ending, is: Ending): Symptom | null {
   }
   if (isMute(is) && !isMute(was))
     return { kind: 'output', title: 'no longer says why it fails', show: speaks };
-  if (is.status !== 0 || was.stdout === is.stdout || !PARSED.test(line)) return null;
+  if (!isAlikeIn(`${SESSION}.*`, was.stdout, is.stdout))
+    return {
+      kind: 'output',
+      title: 'starts another session',
+      show: (own) => `${own} 2>/dev/null | grep ${SESSION}`,
+    };
+  if (is.status !== 0) return null;
+  if (was.stdout + was.stderr === '' && is.stderr !== '')
+    return { kind: 'output', title: 'complains, and was silent', show: (own) => `${own} 2>&1` };
+  if (was.stdout === is.stdout || !PARSED.test(line)) return null;
   return { kind: 'output', title: 'prints other data', show: (own) => `${own} 2>/dev/null` };
 }
 
@@ -157,15 +170,18 @@ function ofFile(
   if (was.mode !== is.mode || was.owner !== is.owner)
     return file(`gives ${name} another mode or owner`, statOf(path));
   if (was.content === is.content || isBackup(path) || path.endsWith('.lock')) return null;
-  if (isSize(was.content) || isSize(is.content))
-    return file(`gives ${name} another size`, statOf(path, ' %s'));
+  if (isSummary(was.content) || isSummary(is.content))
+    return file(`gives ${name} other content`, summarising(path));
 
   const [old, now] = [printedLines(was.content, 0), printedLines(is.content, 0)];
   const at = (old.length > now.length ? old : now).findIndex(
     (_, each) =>
       old[each] !== now[each] && (!old[each] || !now[each] || spell(old[each]) !== spell(now[each])),
   );
-  if (at < 0) return null;
+  if (at < 0) {
+    if (isAlikeIn(COST, was.content, is.content)) return null;
+    return file(`writes a hash of another cost in ${name}`, `grep -Eo ${quote(COST)} ${quote(path)} || true`);
+  }
   const [one = [], other = []] = [old[at], now[at]].map((line = '') => spell(line).split(':'));
   const field = one.findIndex((text, each) => text !== other[each]);
   const what = old.length === now.length && field > 0 ? `another field ${field + 1}` : 'other lines';

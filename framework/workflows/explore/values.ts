@@ -7,6 +7,15 @@ export const PASSWORD = 'secret';
 export const HASH =
   '$6$explore$ai4R0M8Im/ZI9rj5gw4z1gfbqsR6vNvqqD3.FOq36r4mI8jBVEYFWtcS0c8vYUit.M9AiMFEJygLKjrLu6Gb70';
 
+/** The start of the line in which a shell tells of itself. */
+export const SESSION = 'session:';
+
+/** Prints that line. */
+export const TELL_SESSION: string = `echo ${SESSION} $(id) $PWD $(umask) $0 $HOME $SHELL $USER $LOGNAME $PATH $MAIL $TZ`;
+
+/** The names of accounts that some starts have, though useradd would not make them all. The first is its own ID. */
+export const ODD_NAMES: readonly string[] = ['2003', 'Upper', 'host$', 'a@b', 'é'];
+
 /** What a host came with. */
 export interface HostValues {
   /** The names of users whose home may be moved or removed. */
@@ -28,11 +37,13 @@ const NUMBERS = words(
     '9223372036854775807 9223372036854775808 18446744073709551616',
 );
 const NAMES = [
-  ...words('2001 123 0x1f Upper a.b_c-d host$ -dash a@b a,b a:b a/b . é'),
+  ...ODD_NAMES,
+  ...words('2001 123 0x1f a.b_c-d -dash a,b a:b a/b .'),
   'a b',
   long(32),
   long(33),
-  long(300),
+  long(255),
+  long(256),
 ];
 const TEXTS = [
   'a:b',
@@ -43,6 +54,11 @@ const TEXTS = [
   ',,,,',
   ' a ',
   'Zoë',
+  // In UTF-8 these have bytes that are control characters elsewhere, and the third is one.
+  '5 €',
+  'Āda',
+  'a\u009bb',
+  'a\u001bb',
   '%s%n',
   '\\',
   long(80),
@@ -83,7 +99,10 @@ export class Values {
     // The first that fits is taken.
     this.#kinds = [
       [/switch|CREATE_|LOG_INIT|BTRFS/, ['yes', 'no'], ['YES', '1']],
-      [/ROUNDS|COST/i, ['4', '5'], ['0', '1', 'x']],
+      // No limit is above another that is allowed, since the cost would be drawn at random between them.
+      [/_ROUNDS/, ['4'], ['0', '1', 'x']],
+      [/rounds|COST/i, ['4', '5', '6'], ['0', '1', 'x']],
+      [/COMMAND/, [TELL_SESSION, 'exit 3'], ['absent', `${TELL_SESSION}; exit 255`]],
       [/METHOD/, words('SHA512 SHA256 YESCRYPT NONE'), words('MD5 DES BCRYPT sha512 unknown')],
       [/RESTRICT/, words('frwh rwh yes no'), ['x']],
       [/MASK|MODE/, words('022 077 0750'), words('0 0777 07777 8 -1')],
@@ -105,8 +124,12 @@ export class Values {
       [/USERS|,\.\.\./, words('alice bob alice,bob bob,carol'), [...lists('alice', 'bob'), ...NAMES]],
       [/[UG]ID$/, words('2001 2002 2100 2500 3000 500'), NUMBERS],
       [/NEW_/, words('carol carol dave fresh alice team'), NAMES],
-      [/GROUP/i, words('team team crew crew alice bob fresh 2100'), [...groups.slice(0, 8), ...NAMES]],
-      [/USER|LOGIN/i, words('alice alice alice bob bob carol'), [...users, ...NAMES]],
+      [
+        /GROUP/i,
+        words('team team crew crew alice bob fresh 2100'),
+        [...groups.slice(0, 8), ...ODD_NAMES, ...NAMES],
+      ],
+      [/USER|LOGIN/i, words('alice alice alice bob bob carol'), [...users, ...ODD_NAMES, ...NAMES]],
       [/^/, words('alice team 1 2001 files /home/new'), [...NAMES, ...TEXTS]],
     ];
   }
@@ -117,8 +140,8 @@ export class Values {
     const [, ordinary, edges] = this.#kinds.find(([kind]) => kind.test(description)) as Kind;
     if (!dice.chance(edgePercent)) return dice.pick(ordinary);
     if (dice.chance(20)) return '';
-    // A large cost or range of IDs takes hours, or gigabytes.
-    const mayBeAny = this.#literals.length > 0 && !/ROUNDS|COST|ID_/i.test(description);
+    // A large cost or range of IDs takes hours, or gigabytes, and a command may do anything.
+    const mayBeAny = this.#literals.length > 0 && !/ROUNDS|COST|ID_|COMMAND/i.test(description);
     return dice.pick(mayBeAny && dice.chance(25) ? this.#literals : edges);
   }
 }
