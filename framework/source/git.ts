@@ -1,5 +1,4 @@
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
+import type { ExecaError } from 'execa';
 
 import { UsageError } from '../common/errors.ts';
 
@@ -16,7 +15,7 @@ export async function readGitBytes(folder: string, args: readonly string[]): Pro
   // Inside a git hook, these variables would lead to another repository.
   const ofHook = { GIT_DIR: undefined, GIT_WORK_TREE: undefined, GIT_INDEX_FILE: undefined };
   // git's complaints are read, so they must be in English.
-  const env = { ...process.env, ...ofHook, LC_ALL: 'C' };
+  const env = { ...ofHook, LC_ALL: 'C' };
   // Without these, a command such as `git status` refreshes the index, which is a write into the tree.
   const readOnly = ['--no-optional-locks', '-c', 'core.fsmonitor=false', '-c', 'log.showSignature=false'];
   const options = {
@@ -25,11 +24,14 @@ export async function readGitBytes(folder: string, args: readonly string[]): Pro
     timeout: TIMEOUT_MS,
     maxBuffer: MAX_OUTPUT_BYTES,
     encoding: 'buffer',
+    stripFinalNewline: false,
+    stdin: 'ignore',
   } as const;
+  const { execa } = await import('execa');
   try {
-    return (await promisify(execFile)('git', [...readOnly, ...args], options)).stdout;
+    return Buffer.from((await execa('git', [...readOnly, ...args], options)).stdout);
   } catch (error) {
-    throw new UsageError(explain(folder, error as { code?: unknown; stderr?: Buffer }), { cause: error });
+    throw new UsageError(explain(folder, error as ExecaError), { cause: error });
   }
 }
 
@@ -38,12 +40,12 @@ export async function isShallow(folder: string): Promise<boolean> {
   return (await readGit(folder, ['rev-parse', '--is-shallow-repository'])).trim() === 'true';
 }
 
-function explain(folder: string, { code, stderr }: { code?: unknown; stderr?: Buffer }): string {
+function explain(folder: string, { code, stderr, shortMessage }: ExecaError): string {
   if (code === 'ENOENT') return `Reading the history of ${folder} needs git. Install it.`;
-  const text = String(stderr ?? '');
+  const text = new TextDecoder().decode(stderr as Uint8Array | undefined);
   const remedy = /git config .*safe\.directory.*/.exec(text)?.[0];
   if (remedy) return `git refuses ${folder}, which belongs to another user. If you trust it, run: ${remedy}`;
   if (text.includes('not a git repository'))
     return `${folder} is no git checkout, so it has no revisions. Name one.`;
-  return `git cannot read ${folder}: ${/^(?:fatal|error): (.*)/m.exec(text)?.[1] ?? `it ended with ${String(code)}`}`;
+  return `git cannot read ${folder}: ${/^(?:fatal|error): (.*)/m.exec(text)?.[1] ?? shortMessage}`;
 }
