@@ -53,7 +53,11 @@ export async function findImage(engine: EngineInfo, image: string): Promise<Loca
 /** A base image, or the bootstrapped one that replaces it, if the engine holds either. */
 export async function findBase(engine: EngineInfo, image: string): Promise<LocalImage | null> {
   const bootstrap = bootstrapFor(image);
-  return (await findImage(engine, image)) ?? (bootstrap && findImage(engine, bootstrap.image));
+  const [real, replacement] = await Promise.all([
+    findImage(engine, image),
+    bootstrap && findImage(engine, bootstrap.image),
+  ]);
+  return real ?? replacement;
 }
 
 /** The processor that the engine builds for on this base. The image is asked first, since Podman is slow to name its own. */

@@ -22,7 +22,6 @@ export class ImageSupply {
   readonly #editedFiles: (() => SourceFiles) | undefined;
   readonly #images = new Map<string, Promise<PreparedImage>>();
   readonly #readyImages = new Map<string, Promise<PreparedImage | null>>();
-  readonly #builtTags = new Map<string, string>();
   readonly #enginesByType = new Map<string, Promise<EngineInfo>>();
   readonly #treeBuilders = new Map<string, TreeBuilder>();
   #engine: Promise<EngineInfo> | undefined;
@@ -65,12 +64,13 @@ export class ImageSupply {
   async warmUp(): Promise<void> {
     const { source, distros, root } = this.#settings;
     const [first] = parseDistros(distros, root);
-    if (first) await (source === null ? this.readyImage(first.label) : this.image(first.label, null));
+    if (first && (source !== null || (await this.readyImage(first.label))))
+      await this.image(first.label, null);
   }
 
-  /** A distro's image if it need not be built, or else `null`. */
+  /** A distro's plain container image if it need not be built, or else `null`. */
   readyImage(label: string): Promise<PreparedImage | null> {
-    const image = this.#readyImages.get(label) ?? this.#prepareIfBuilt(label);
+    const image = this.#readyImages.get(label) ?? this.#findBuilt(label);
     this.#readyImages.set(label, image);
     return image;
   }
@@ -88,7 +88,6 @@ export class ImageSupply {
   forget(): void {
     this.#images.clear();
     this.#readyImages.clear();
-    this.#builtTags.clear();
     this.builds.clear();
   }
 
@@ -97,14 +96,12 @@ export class ImageSupply {
     await Promise.all([...this.#treeBuilders.values()].map((builder) => builder.save()));
   }
 
-  async #prepareIfBuilt(label: string): Promise<PreparedImage | null> {
+  async #findBuilt(label: string): Promise<PreparedImage | null> {
     if (this.#settings.debuggers || this.#settings.packages.length > 0) return null;
     const distro = this.#distroOf(label);
     const [engine, { useIfBuilt }] = await Promise.all([this.engine(), import('../images/image.ts')]);
-    const tag = distro && (await useIfBuilt(engine, distro));
-    if (!tag) return null;
-    this.#builtTags.set(label, tag);
-    return this.image(label, null);
+    const image = distro && (await useIfBuilt(engine, distro));
+    return image ? { engine, runId: this.#scope.id, image, source: null, overlay: null } : null;
   }
 
   async #prepareWithResident(label: string, request: ImageRequest): Promise<PreparedImage> {
@@ -168,7 +165,8 @@ export class ImageSupply {
 
     if (request === null) {
       const distro = this.#distroOf(label) as Distro;
-      const image = this.#builtTags.get(label) ?? (await ensureImage(engine, distro, progress));
+      const image =
+        (await this.#readyImages.get(label))?.image ?? (await ensureImage(engine, distro, progress));
       const { source, packages: files } = this.#settings;
       if (source === null) {
         const base = await this.#withDebuggers(label, image);

@@ -26,6 +26,7 @@ interface Source {
 /** The files that tests are made of, each read once. */
 export class TestSources {
   readonly #files = new Map<string, Source>();
+  readonly #digests = new Map<string, string>();
 
   /** A test file and each file that it names by a relative path or builds an image from, directly or not. Paths are absolute. */
   partsOf(file: string): Set<string> {
@@ -36,7 +37,9 @@ export class TestSources {
 
   /** A hash of those files. */
   digestOf(file: string): string {
-    return digest([...this.partsOf(file)].map((part) => this.#read(part).digest).join());
+    if (!this.#digests.has(file))
+      this.#digests.set(file, digest([...this.partsOf(file)].map((part) => this.#read(part).digest).join()));
+    return this.#digests.get(file) as string;
   }
 
   /** Whether those files alone decide which tests it declares, as far as their text shows. In doubt they do not. */

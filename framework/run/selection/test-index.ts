@@ -92,7 +92,12 @@ export function filterOf(settings: RunSettings, pattern: string | RegExp = ''): 
     (test.topology === 'none' ? !settings.exactHosts : isPicked(settings.picked, test.file, test.name));
 }
 
+// A run opens the index more than once, and the whole suite's is a megabyte.
+let parsed: { bytes: Buffer; entries: [string, Entry][] } | undefined;
+
 function parse(bytes: Buffer): [string, Entry][] {
+  if (parsed?.bytes.equals(bytes)) return parsed.entries;
   const [hash, text = ''] = bytes.toString().split('\n');
-  return digest(text) === hash ? (JSON.parse(text) as [string, Entry][]) : [];
+  parsed = { bytes, entries: digest(text) === hash ? (JSON.parse(text) as [string, Entry][]) : [] };
+  return parsed.entries;
 }
