@@ -1,6 +1,8 @@
 import type { History } from '../source/history.ts';
 import type { Software } from '../roles/role.ts';
-import { plainVersion } from '../topology/requirements.ts';
+import type { TestRecord } from '../reports/record.ts';
+import type { RoleInstances } from '../topology/role-instances.ts';
+import { findUnmet, plainVersion, softwareOf } from '../topology/requirements.ts';
 import { isInRange, isOutsideRange } from '../common/versions.ts';
 
 /** How a known bug makes its test fail. Every part that is given must hold. */
@@ -51,4 +53,36 @@ export async function hasBug(
   const hasBegun = introduced ?? !isOutsideRange(release, bug.versions, '<');
   const hasEnded = fixed ?? isOutsideRange(release, bug.versions, '>');
   return hasBegun && !hasEnded;
+}
+
+/** Those of a test's known bugs that its hosts have. */
+export async function bugsOn(
+  members: RoleInstances['members'],
+  bugs: readonly KnownBug[],
+  history: Pick<History, 'has'> | null,
+): Promise<KnownBug[]> {
+  const [first] = members;
+  const present: KnownBug[] = [];
+  for (const bug of bugs) {
+    const software = first && (await softwareOf(first.role));
+    if (!software || !(await hasBug(bug, software, first.host.runsOnDistro ? history : null))) continue;
+    if ((await findUnmet([bug.requires ?? []].flat(), members)) === null) present.push(bug);
+  }
+  return present;
+}
+
+/** Notes in a test's record that a bug which its hosts have was not seen, and gives the error that this is when `isStrict`. */
+export function remarkOn(
+  { ticket }: KnownBug,
+  record: TestRecord,
+  state: 'pass' | 'fail',
+  isStrict: boolean,
+): Error[] {
+  if (state === 'fail') {
+    record.notes = [...(record.notes ?? []), `The known bug ${ticket} does not account for this failure.`];
+    return [];
+  }
+  record.knownBug = { ticket, outcome: 'fixed' };
+  const advice = 'Narrow its "versions", give the commit as "fixedBy", or name the package in "unless".';
+  return isStrict ? [new Error(`The known bug ${ticket} did not show. ${advice}`)] : [];
 }

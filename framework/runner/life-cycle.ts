@@ -2,11 +2,10 @@ import { dirname, join } from 'node:path';
 
 import type { Artifact, TestRecord } from '../reports/record.ts';
 import { CommandLog } from '../topology/command-log.ts';
-import type { CrashError, SanitizerError } from '../topology/crashes.ts';
 import type { TopologyDefinition } from '../topology/definition.ts';
 import { Evidence } from '../topology/evidence.ts';
 import type { HostSet } from '../topology/host-set.ts';
-import { findUnmet, softwareOf } from '../topology/requirements.ts';
+import { findUnmet } from '../topology/requirements.ts';
 import { TestSession } from '../topology/test-session.ts';
 import { askJudge } from '../topology/verdict.ts';
 import { ConnectionLostError, InfrastructureError, messageOf } from '../common/errors.ts';
@@ -15,9 +14,9 @@ import { serveShell } from './debug-shell.ts';
 import { HostsUnavailableError } from '../providers/provider.ts';
 import { type HostPool, UnmetRequirementError } from './host-pool.ts';
 import { keepArtifacts } from './keep-artifacts.ts';
-import { hasBug, type KnownBug } from './known-bug.ts';
+import { bugsOn, type KnownBug, remarkOn } from './known-bug.ts';
 import type { ResolvedMarkers } from './markers.ts';
-import { bugBehindCrash, bugBehindError, failureText, type RecordedError } from './symptoms.ts';
+import { bugBehindAll, failureText, type RecordedError } from './symptoms.ts';
 import { Waivers } from './waivers.ts';
 
 const RESULT_FIELDS = [
@@ -168,21 +167,9 @@ export class TestLifeCycle {
     // The answers are remembered, so most skipped tests leave nothing to restore.
     if (unmet !== null && !session.lease.isUsed && !this.#needsNewHosts) this.#session = null;
     if (unmet !== null) this.#test.skip(unmet);
-    this.#bugs = await this.#bugsOnHosts(session);
+    this.#bugs = await bugsOn(session.roles.members, markers.knownBugs, this.#pool.history);
     await session.begin();
     return session;
-  }
-
-  async #bugsOnHosts({ roles: { members } }: TestSession): Promise<KnownBug[]> {
-    const [first] = members;
-    const present: KnownBug[] = [];
-    for (const bug of this.#test.markers.knownBugs) {
-      const software = first && (await softwareOf(first.role));
-      if (!software || !(await hasBug(bug, software, first.host.runsOnDistro ? this.#pool.history : null)))
-        continue;
-      if ((await findUnmet([bug.requires ?? []].flat(), members)) === null) present.push(bug);
-    }
-    return present;
   }
 
   async #examine(set: HostSet): Promise<void> {
@@ -198,13 +185,18 @@ export class TestLifeCycle {
       ? await this.#endSession(session, standing)
       : { errors: [], evidence: this.#setupEvidence };
     const crashes = session?.lease.crashWatch.crashes ?? [];
-    const bug = errors.length === 0 ? this.#bugBehindAll(standing, crashes) : null;
+    const bug =
+      errors.length === 0 ? bugBehindAll(this.#bugs, standing.errors, crashes, this.#log.commands) : null;
     if (bug) {
       const failure = [...standing.errors, ...crashes].map(failureText).join('\n\n');
       this.#test.record.knownBug = { ticket: bug.ticket, outcome: 'seen', failure };
     } else {
       errors.unshift(...crashes);
-      if (errors.length === 0) errors.push(...this.#remarkOnBugs(standing));
+      const [expected] = this.#bugs;
+      if (errors.length === 0 && expected && standing.state !== 'skip')
+        errors.push(
+          ...remarkOn(expected, this.#test.record, standing.state, this.#pool.settings.strictKnownBugs),
+        );
     }
 
     this.#test.record.commands = this.#log.commands;
@@ -226,7 +218,9 @@ export class TestLifeCycle {
     if (standing.state === 'fail' || crashes.length > 0 || settings.debugOnFailure)
       await session.set.collectRecords(lease).catch(() => {});
     const hasFailed = standing.state === 'fail' || crashes.length > 0;
-    const failed = errors.length > 0 || (hasFailed && !this.#bugBehindAll(standing, crashes));
+    const failed =
+      errors.length > 0 ||
+      (hasFailed && !bugBehindAll(this.#bugs, standing.errors, crashes, this.#log.commands));
     if (failed && settings.debugOnFailure) {
       const why = [...standing.errors, ...crashes, ...(errors as Error[])].map(({ message }) => message);
       await this.#debug(session, why.join('\n')).catch((error: unknown) => errors.push(error));
@@ -278,29 +272,6 @@ export class TestLifeCycle {
     const functions = [...new Set([...(set.lease.executed ?? []), ...lease.executed])];
     const { file, name: test } = this.#test;
     this.#pool.tell({ type: 'executed', distro: this.#pool.distro, file, test, functions });
-  }
-
-  /** The bug behind the first failure, provided that a known bug accounts for each one. */
-  #bugBehindAll({ errors }: Standing, crashes: readonly (CrashError | SanitizerError)[]): KnownBug | null {
-    const causes = [
-      ...crashes.map((crash) => bugBehindCrash(this.#bugs, crash)),
-      ...errors.map((error) => bugBehindError(this.#bugs, error, this.#log.commands, crashes)),
-    ];
-    return causes.includes(undefined) ? null : (causes[0] ?? null);
-  }
-
-  #remarkOnBugs({ state }: Standing): Error[] {
-    const ticket = this.#bugs[0]?.ticket;
-    if (ticket === undefined || state === 'skip') return [];
-    const { record } = this.#test;
-    if (state === 'fail') {
-      record.notes = [...(record.notes ?? []), `The known bug ${ticket} does not account for this failure.`];
-      return [];
-    }
-    record.knownBug = { ticket, outcome: 'fixed' };
-    const advice = 'Narrow its "versions", give the commit as "fixedBy", or name the package in "unless".';
-    const isStrict = this.#pool.settings.strictKnownBugs;
-    return isStrict ? [new Error(`The known bug ${ticket} did not show. ${advice}`)] : [];
   }
 
   async #debug({ lease, set }: TestSession, failure: string): Promise<void> {

@@ -27,8 +27,21 @@ export function failureText({ message, diff }: Pick<RecordedError, 'message' | '
   return stripVTControlCharacters([message, diff].filter(Boolean).join('\n\n'));
 }
 
-/** The bug that accounts for a failure of a test with these commands and crashes, if any does. */
-export function bugBehindError(
+/** The bug behind a test's first failure, provided that one of `bugs` accounts for each. */
+export function bugBehindAll(
+  bugs: readonly KnownBug[],
+  errors: readonly RecordedError[],
+  crashes: readonly (CrashError | SanitizerError)[],
+  log: readonly LoggedCommand[],
+): KnownBug | null {
+  const causes = [
+    ...crashes.map((crash) => bugBehindCrash(bugs, crash)),
+    ...errors.map((error) => bugBehindError(bugs, error, log, crashes)),
+  ];
+  return causes.includes(undefined) ? null : (causes[0] ?? null);
+}
+
+function bugBehindError(
   bugs: readonly KnownBug[],
   error: RecordedError,
   log: readonly LoggedCommand[],
@@ -59,11 +72,8 @@ export function bugBehindError(
   });
 }
 
-/** The bug that accounts for a crash. It must name the signal, or quote a sanitizer's report. */
-export function bugBehindCrash(
-  bugs: readonly KnownBug[],
-  crash: CrashError | SanitizerError,
-): KnownBug | undefined {
+/** The bug must name the signal, or quote a sanitizer's report. */
+function bugBehindCrash(bugs: readonly KnownBug[], crash: CrashError | SanitizerError): KnownBug | undefined {
   const shows = ({ signal, message }: Symptom): boolean =>
     crash instanceof SanitizerError
       ? message !== undefined && holds(crash.report, message)
