@@ -86,3 +86,10 @@ function freeLabel(wanted: string, taken: readonly Distro[]): string {
   for (let count = 2; taken.some((distro) => distro.label === label); count++) label = `${wanted}-${count}`;
   return label;
 }
+
+/** The label of a run's distro, for work that cannot take several. `subject` begins the refusal. */
+export function onlyDistro(run: { distros: readonly string[]; root: string }, subject: string): string {
+  const [distro, ...others] = parseDistros(run.distros, run.root);
+  if (!distro || others.length > 0) throw new UsageError(`${subject} on one distro. Give --distro only one.`);
+  return distro.label;
+}

@@ -1,10 +1,9 @@
 import { createProvider } from '../providers/choose.ts';
 import type { Machine } from '../providers/machine.ts';
 import type { WantedHost } from '../providers/provider.ts';
-import { parseDistros } from '../images/distro.ts';
+import { onlyDistro } from '../images/distro.ts';
 import { openRunScope } from '../engine/clean-up/run-scope.ts';
 import type { RunEvent } from '../reports/record.ts';
-import { UsageError } from '../common/errors.ts';
 import { UndoStack } from '../common/undo-stack.ts';
 import type { TerminalSize } from '../transport/connection.ts';
 import { startSyslog } from '../utilities/syslog-daemon.ts';
@@ -27,14 +26,12 @@ export async function withThrowawayHost(
   onEvent: (event: RunEvent) => void,
   use: (open: (size?: TerminalSize) => Promise<Shell>, machine: Machine) => Promise<void>,
 ): Promise<void> {
-  const [distro, ...others] = parseDistros(settings.distros, settings.root);
-  if (!distro || others.length > 0)
-    throw new UsageError('A shell opens on one distro. Give --distro only one.');
+  const distro = onlyDistro(settings, 'A shell opens');
   const scope = openRunScope();
   const undo = new UndoStack();
   try {
     const supply = new ImageSupply(settings, scope, onEvent);
-    const machine = await startClient(settings, distro.label, supply, onEvent, undo);
+    const machine = await startClient(settings, distro, supply, onEvent, undo);
     const { remote, stateDir } = machine;
     await startSyslog(remote, stateDir);
     await use((size) => openInteractiveShell(remote.connection, size), machine);

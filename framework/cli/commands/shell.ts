@@ -3,7 +3,6 @@ import { constants } from 'node:os';
 import { UsageError } from '../../common/errors.ts';
 import type { Machine } from '../../providers/machine.ts';
 import { Progress } from '../../reports/progress.ts';
-import type { RunEvent } from '../../reports/record.ts';
 import { printable } from '../../reports/text.ts';
 import { OPEN_CRASH } from '../../runner/debug-shell.ts';
 import { withThrowawayHost } from '../../runner/shell.ts';
@@ -31,18 +30,18 @@ export async function shell(args: Arguments): Promise<number> {
   let status: number = EXIT.passed;
   // Until the shell is open there is nothing to keep, and the janitor cleans up.
   onAbort(interruption, () => isOpen || process.exit(EXIT.interrupted));
-  // A host that cannot start is also thrown, and printed then.
-  const onEvent = (event: RunEvent): void => {
-    if (event.type !== 'unavailable') progress.event(event);
-  };
-  await withThrowawayHost(settings, onEvent, async (open, machine) => {
-    isOpen = true;
-    progress.clearStatus();
-    if (args.tail) return void (status = await runCommand(args, machine, interruption));
-    if (process.stdin.isTTY) progress.print('This host is thrown away when you exit.');
-    // A pty would drop the end of a script's input while its shell is still starting.
-    await attach(process.stdin.isTTY ? open : () => open(), interruption);
-  });
+  await withThrowawayHost(
+    settings,
+    (event) => progress.event(event),
+    async (open, machine) => {
+      isOpen = true;
+      progress.clearStatus();
+      if (args.tail) return void (status = await runCommand(args, machine, interruption));
+      if (process.stdin.isTTY) progress.print('This host is thrown away when you exit.');
+      // A pty would drop the end of a script's input while its shell is still starting.
+      await attach(process.stdin.isTTY ? open : () => open(), interruption);
+    },
+  );
   return interruption.aborted ? EXIT.interrupted : status;
 }
 

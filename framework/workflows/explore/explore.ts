@@ -7,7 +7,6 @@ import { replaceFile } from '../../common/replace-file.ts';
 import { UndoStack } from '../../common/undo-stack.ts';
 import { openRunScope } from '../../engine/clean-up/run-scope.ts';
 import { Progress } from '../../reports/progress.ts';
-import type { RunEvent } from '../../reports/record.ts';
 import { indent, plural } from '../../reports/text.ts';
 import { EXIT } from '../../run/exit-status.ts';
 import { type Arguments, lastValue, wholeNumber } from '../../run/flags.ts';
@@ -47,15 +46,11 @@ export async function explore(args: Arguments): Promise<number> {
   const causes = new Causes(folder, base === null ? [] : await newlyAccepted(source, base));
 
   const progress = new Progress(process.stderr, settings);
-  // A host that cannot start is also thrown, and printed then.
-  const onEvent = (event: RunEvent): void => {
-    if (event.type !== 'unavailable') progress.event(event);
-  };
   const interruption = watchSignals();
   const stopExitingAtOnce = onAbort(interruption, () => process.exit(EXIT.interrupted));
   const [scope, undo] = [openRunScope(), new UndoStack()];
   try {
-    const prepared = await prepare({ sides, programs, seed }, scope, onEvent, undo);
+    const prepared = await prepare({ sides, programs, seed }, scope, (event) => progress.event(event), undo);
     const { generator, changed, build } = prepared;
     stopExitingAtOnce();
     const search = new Search({ ...prepared, interruption });

@@ -1,8 +1,8 @@
 import { parseLines } from '../../accounts/parse.ts';
 import { UsageError } from '../../common/errors.ts';
 import { allFinished, type UndoStack } from '../../common/undo-stack.ts';
-import { parseDistros } from '../../images/distro.ts';
 import type { RunScope } from '../../engine/clean-up/run-scope.ts';
+import { onlyDistro } from '../../images/distro.ts';
 import type { RunEvent } from '../../reports/record.ts';
 import { ImageSupply } from '../../runner/image-supply.ts';
 import type { RunSettings } from '../../runner/settings.ts';
@@ -44,18 +44,16 @@ export async function prepare(
   onEvent: (event: RunEvent) => void,
   undo: UndoStack,
 ): Promise<Prepared> {
-  const [distro, ...others] = parseDistros(sides[0].distros, sides[0].root);
-  if (!distro || others.length > 0)
-    throw new UsageError('"explore" runs on one distro. Give --distro only one.');
+  const distro = onlyDistro(sides[0], '"explore" runs');
   const hosts: ExploredHost[] = [];
   const builds: SourceBuild[] = [];
   for (const side of sides) {
     const supply = new ImageSupply(side, scope, onEvent);
-    const host = new ExploredHost((own) => startClient(side, distro.label, supply, onEvent, own));
+    const host = new ExploredHost((own) => startClient(side, distro, supply, onEvent, own));
     undo.push(() => host.close());
     await host.open();
     hosts.push(host);
-    builds.push(supply.builds.get(distro.label) as SourceBuild);
+    builds.push(supply.builds.get(distro) as SourceBuild);
   }
   const [[tree, ...rest], [build, baseBuild]] = [
     hosts as [ExploredHost],

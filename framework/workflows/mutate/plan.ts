@@ -2,7 +2,7 @@ import { relative } from 'node:path';
 
 import { digest } from '../../common/digest.ts';
 import { UsageError } from '../../common/errors.ts';
-import { parseDistros } from '../../images/distro.ts';
+import { onlyDistro } from '../../images/distro.ts';
 import type { Fault } from './faults/fault.ts';
 import { probeTree } from './faults/probes.ts';
 import { readSourceTree, type SourceFiles } from '../../source/tree.ts';
@@ -41,8 +41,7 @@ export async function makePlan(args: Arguments): Promise<Plan> {
   requiredValue('mutate', args, 'source');
   const settings = { ...toSettings(args), artifacts: 'never' as const };
   const source = settings.source as string;
-  const distros = parseDistros(settings.distros, settings.root);
-  if (distros.length > 1) throw new UsageError('"mutate" runs on one distro. Give --distro one value.');
+  const distro = onlyDistro(settings, '"mutate" runs');
   const given = toRequest(args, settings);
   if (given.options.bail || given.options.retry)
     throw new UsageError(
@@ -79,7 +78,7 @@ export async function makePlan(args: Arguments): Promise<Plan> {
         request.settings.picked,
         request.shard,
       ),
-      circumstances: hashOf(distros.map(({ label }) => circumstancesOf(settings, label))),
+      circumstances: hashOf([circumstancesOf(settings, distro)]),
     },
   };
 }

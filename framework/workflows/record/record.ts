@@ -4,7 +4,6 @@ import { dirname, resolve } from 'node:path';
 import { Date } from '../../common/clock.ts';
 import { messageOf, UsageError } from '../../common/errors.ts';
 import { Progress } from '../../reports/progress.ts';
-import type { RunEvent } from '../../reports/record.ts';
 import { plural } from '../../reports/text.ts';
 import { EXIT } from '../../run/exit-status.ts';
 import type { Arguments } from '../../run/flags.ts';
@@ -26,25 +25,27 @@ export async function record(args: Arguments): Promise<number> {
   const parts: (Played | string)[] = [];
   let isOpen = false;
   onAbort(interruption, () => isOpen || process.exit(EXIT.interrupted));
-  // A host that cannot start is also thrown, and printed then.
-  const onEvent = (event: RunEvent): void => {
-    if (event.type !== 'unavailable') progress.event(event);
-  };
-  await withThrowawayHost(settings, onEvent, async (_, { remote }) => {
-    isOpen = true;
-    if (process.stdin.isTTY)
-      progress.print(`Recording ${file} until you exit. Commands have no terminal, so pipe their input in.`);
-    try {
-      for await (const part of converse(remote, interruption)) parts.push(part);
-    } finally {
-      // Also a lost host leaves what was typed until then.
-      const commands = parts.flatMap((part) => (typeof part === 'string' ? [] : part.command));
-      if (commands.length > 0) {
-        writeFileSync(file, encode(writeTranscript(parts, steadySpeller(commands, Date.now()))));
-        progress.print(`Saved ${plural(commands.length, 'command')} in ${file}.`);
+  await withThrowawayHost(
+    settings,
+    (event) => progress.event(event),
+    async (_, { remote }) => {
+      isOpen = true;
+      if (process.stdin.isTTY)
+        progress.print(
+          `Recording ${file} until you exit. Commands have no terminal, so pipe their input in.`,
+        );
+      try {
+        for await (const part of converse(remote, interruption)) parts.push(part);
+      } finally {
+        // Also a lost host leaves what was typed until then.
+        const commands = parts.flatMap((part) => (typeof part === 'string' ? [] : part.command));
+        if (commands.length > 0) {
+          writeFileSync(file, encode(writeTranscript(parts, steadySpeller(commands, Date.now()))));
+          progress.print(`Saved ${plural(commands.length, 'command')} in ${file}.`);
+        }
       }
-    }
-  });
+    },
+  );
   if (interruption.aborted) return EXIT.interrupted;
   if (!existsSync(file)) throw new UsageError(`No command was typed, so ${file} was not written.`);
 
