@@ -127,3 +127,32 @@ test("the action's step fails for that crash, and shows it on the job's page", a
   expect(status, output).toBe(1);
   expect(readFileSync(page, 'utf8')).toContain('    CRASH: groupdel dies of SIGSEGV');
 });
+
+test("a session, a hash's cost, a link's target and a new complaint are compared too", async () => {
+  git('checkout', '--quiet', '.');
+  plant(tree, 'src/su.c', 'addenv ("LOGNAME", pw->pw_name);', 'addenv ("USER", "root");');
+  plant(tree, 'src/chgpasswd.c', 'salt = crypt_make_salt (', 'int cheap = 1; arg = &cheap;');
+  plant(tree, 'src/groupdel.c', 'if (gr_remove (', 'fputs ("groupdel: failed\\n", stderr);');
+  plant(
+    tree,
+    'src/groupadd.c',
+    'if (gr_update (',
+    'unlink ("/etc/os-release"); symlink ("../usr/lib/os-releasX", "/etc/os-release");',
+  );
+  const running = explore('su', 'chgpasswd', 'groupdel', 'groupadd');
+
+  await running.waitFor('Exploring');
+  for (const title of [
+    /CHANGED: su .*starts another session/,
+    /CHANGED: chgpasswd .*writes a hash of another cost in gshadow/,
+    /CHANGED: groupdel .*complains, and was silent/,
+    /CHANGED: groupadd .*gives os-release other content/,
+  ])
+    await expect.poll(running.output, { timeout: 50_000 }).toMatch(title);
+  running.signalGroup('SIGINT');
+
+  const { stdout } = await running.finished;
+  expect(stdout).toMatch(/^ {2}\+ session: uid=\d+\((?!root)\S+\) .* root /m);
+  expect(stdout).toContain('+ groupdel: failed\n');
+  expect(stdout).toContain('- ../usr/lib/os-release\n  + ../usr/lib/os-releasX\n');
+});

@@ -133,7 +133,8 @@ function ofCrash(crash: RecordedCrash): Symptom {
 
 function ofEndings(line: string, was: Ending, is: Ending): Symptom | null {
   if (was.status !== is.status) {
-    const [complaint = ''] = (is.status === 0 ? was : is).stderr.split('\n');
+    // A remark on login.defs may come first, and has no program's name.
+    const [complaint = ''] = /^\w+: .*/m.exec((is.status === 0 ? was : is).stderr) ?? [];
     const detail = withoutValues(complaint, new Set(line.match(/[\w-]+/g))).slice(0, 40);
     return {
       kind: 'status',
@@ -163,13 +164,14 @@ function ofFile(
   is: FileState,
   spell: (line: string) => string,
 ): Symptom | null {
-  if (UNJUDGED.test(path) || (isBackup(path) && !(was.mode && is.mode))) return null;
+  if (UNJUDGED.test(path) || (isBackup(path) && !(was.mode && is.mode && was.content === is.content)))
+    return null;
   const name = /\/(etc|log)\/(?!skel)/.test(path) ? basename(path) : 'a home or a mailbox';
   const file = (title: string, probe: string): Symptom => ({ kind: 'file', title, show: thenRun(probe) });
   if (!was.mode !== !is.mode) return file(`leaves ${name} ${is.mode ? 'present' : 'absent'}`, statOf(path));
   if (was.mode !== is.mode || was.owner !== is.owner)
     return file(`gives ${name} another mode or owner`, statOf(path));
-  if (was.content === is.content || isBackup(path) || path.endsWith('.lock')) return null;
+  if (was.content === is.content || path.endsWith('.lock')) return null;
   if (isSummary(was.content) || isSummary(is.content))
     return file(`gives ${name} other content`, summarising(path));
 
