@@ -1,3 +1,5 @@
+import type { ExecaError } from 'execa';
+
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
@@ -61,7 +63,7 @@ async function lookUp(folder: string, name: string, ...flags: string[]): Promise
     ).trim();
   } catch (error) {
     // Any other status means that git cannot read the repository at all.
-    if (((error as Error).cause as { code?: unknown }).code === 1) return null;
+    if (((error as Error).cause as ExecaError).exitCode === 1) return null;
     throw error;
   }
 }
