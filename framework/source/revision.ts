@@ -1,8 +1,8 @@
-import type { ExecaError } from 'execa';
-
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+
+import type { ExecaError } from 'execa';
 
 import { UsageError } from '../common/errors.ts';
 import { isShallow, readGit, readGitBytes } from './git.ts';

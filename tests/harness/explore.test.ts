@@ -154,5 +154,6 @@ test("a session, a hash's cost, a link's target and a new complaint are compared
   const { stdout } = await running.finished;
   expect(stdout).toMatch(/^ {2}\+ session: uid=\d+\((?!root)\S+\) .* root /m);
   expect(stdout).toContain('+ groupdel: failed\n');
+  expect(stdout).toMatch(/^ {2}\d+ other commands? showed the like, such as:\n {4}\$ \S/m);
   expect(stdout).toContain('- ../usr/lib/os-release\n  + ../usr/lib/os-releasX\n');
 });

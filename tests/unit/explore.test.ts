@@ -94,9 +94,18 @@ test("findings are grouped by program and options, with crashes first, in place 
   ] as const;
 
   for (const [kind, last] of found)
-    causes.add({ kind, steps: [last], title: kind, key: kind, show: String, transcript: '', lines: [] });
+    causes.add({
+      kind,
+      steps: [last],
+      title: kind,
+      key: kind,
+      show: String,
+      transcript: '',
+      lines: [],
+      likes: new Set(),
+    });
 
-  expect(causes.all.map(({ title, count }) => `${title} ${count}`)).toEqual([
+  expect(causes.all.map(({ title, others }) => `${title} ${others.length + 1}`)).toEqual([
     'chage -m crash 1',
     'chage -m status 2',
     'passwd -m status 1',

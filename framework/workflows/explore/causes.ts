@@ -16,8 +16,8 @@ export interface Cause {
   readonly finding: Finding;
   /** Its transcript's path, or `null` for a difference that the tree accepts. */
   readonly file: string | null;
-  /** How many there are. */
-  count: number;
+  /** The others. */
+  readonly others: Finding[];
 }
 
 const GRAVEST_FIRST: readonly Finding['kind'][] = ['crash', 'hang', 'rule', 'file', 'status', 'output'];
@@ -63,7 +63,7 @@ export class Causes {
       return first.steps.at(-1)?.program === step.program && hasOptions;
     });
     if (known) {
-      known.count++;
+      known.others.push(finding);
       return null;
     }
     const title = `${command} ${finding.title}`;
@@ -71,7 +71,7 @@ export class Causes {
       ? null
       : join(this.#folder, `${this.#causes.length + 1}-${safeName(command.replace(/ -+/g, '-'))}.t`);
     if (file) replaceFile(file, `${title}\n\n${finding.transcript}`);
-    const cause = { title, finding, file, count: 1 };
+    const cause = { title, finding, file, others: [] };
     this.#causes.push(cause);
     return cause;
   }

@@ -2,10 +2,11 @@ import { firstAndLastLines, indent, plural, printable } from '../../reports/text
 import type { FileCounts } from '../../source/coverage/gcov.ts';
 import type { Cause } from './causes.ts';
 import type { Prepared } from './prepare.ts';
-import type { Search } from './search.ts';
-import { lineOf } from './step.ts';
+import type { Finding, Search } from './search.ts';
+import { lineOf, type Step } from './step.ts';
 
 const SHOWN_LINES = 16;
+const SHOWN_LIKES = 6;
 const LONGEST_LINE = 240;
 const LABELS = {
   crash: 'CRASH',
@@ -34,6 +35,14 @@ export function reachOf(changed: Prepared['changed'], counts: readonly FileCount
   return reach;
 }
 
+/** The other commands of a cause, with the shortest first. One that was meant may have led to one that was not. */
+function likesOf({ finding, others }: Cause): string[] {
+  const lastLine = ({ steps }: Finding): string => lineOf(steps.at(-1) as Step);
+  const lines = new Set([...finding.likes, ...others.flatMap((other) => [lastLine(other), ...other.likes])]);
+  lines.delete(lastLine(finding));
+  return [...lines].toSorted((one, other) => one.length - other.length);
+}
+
 /** What a run has found. With `isWhole`, no list is cut short. */
 export function renderReport(
   causes: readonly Cause[],
@@ -55,7 +64,7 @@ export function renderReport(
     [
       ...found.flatMap((cause) => {
         const { steps, lines, trace } = cause.finding;
-        const more = cause.count > 1 ? `, and ${plural(cause.count - 1, 'symptom')} like it` : '';
+        const likes = likesOf(cause);
         const shown = [
           ...steps.map((step) => `$ ${lineOf(step)}`),
           ...lines,
@@ -64,7 +73,12 @@ export function renderReport(
             .filter((line) => !line.includes('(libc.so'))
             .slice(0, 8) ?? []),
         ];
-        return block(headline(cause) + more, [...shown, `Saved as ${cause.file}`]);
+        const title = `  ${plural(likes.length, 'other command')} showed the like${isWhole ? '' : ', such as'}:`;
+        const listed = likes.slice(0, isWhole ? Infinity : SHOWN_LIKES).map((line) => `  $ ${line}`);
+        return [
+          ...block(headline(cause), [...shown, `Saved as ${cause.file}`]),
+          ...block(title, listed),
+        ].join('\n');
       }),
       ...block(
         'Accepted by the tree:',

@@ -10,6 +10,8 @@ import { lineOf, type Step } from './step.ts';
 import { breaches, differences, type Symptom } from './symptoms.ts';
 import { type Proof, prove } from './proof.ts';
 
+const MOST_LIKES = 200;
+
 /** A symptom, with what it has in common with all others of its cause. */
 export interface Diagnosis extends Symptom {
   /** Equal for two symptoms that need no separate look. */
@@ -22,6 +24,8 @@ export interface Diagnosis extends Symptom {
 export interface Finding extends Diagnosis, Proof {
   /** The shortest sequence. Its last step shows the symptom. */
   readonly steps: readonly Step[];
+  /** The later commands with the same symptom, which are not shrunk. The search goes on adding to them. */
+  readonly likes: ReadonlySet<string>;
 }
 
 /** What a search works with. */
@@ -43,7 +47,7 @@ export class Search {
   /** For each diagnostic that has other words on the tree, one example as the base and the tree print it. */
   readonly rewordings: Map<string, readonly [string, string]> = new Map();
   readonly #means: Means;
-  readonly #seen = new Set<string>();
+  readonly #likes = new Map<string, Set<string>>();
 
   constructor(means: Means) {
     this.#means = means;
@@ -64,10 +68,12 @@ export class Search {
 
     const findings: Finding[] = [];
     for (const { diagnosis, steps: leading } of found) {
-      if (this.#seen.has(diagnosis.key) || !leading.at(-1)?.program) continue;
-      const finding = await this.#followUp(diagnosis, leading);
-      if (finding) this.#seen.add(diagnosis.key);
-      if (finding) findings.push(finding);
+      const [last, known] = [leading.at(-1) as Step, this.#likes.get(diagnosis.key)];
+      if (known && known.size < MOST_LIKES) known.add(lineOf(last));
+      if (known || !last.program) continue;
+      const [finding, likes] = [await this.#followUp(diagnosis, leading), new Set<string>()];
+      if (finding) this.#likes.set(diagnosis.key, likes);
+      if (finding) findings.push({ ...finding, likes });
       else this.counts.unconfirmed++;
       // What the shrinking has executed is no merit of the next sequence.
       await hosts[0].executed();
@@ -75,7 +81,7 @@ export class Search {
     return findings;
   }
 
-  async #followUp(first: Diagnosis, leading: readonly Step[]): Promise<Finding | null> {
+  async #followUp(first: Diagnosis, leading: readonly Step[]): Promise<Omit<Finding, 'likes'> | null> {
     const { hosts, interruption } = this.#means;
     const again = async (steps: readonly Step[]): Promise<Diagnosis | undefined> =>
       (await this.#examine([steps.slice(0, -1), steps.slice(-1)])).find(
