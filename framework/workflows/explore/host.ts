@@ -54,12 +54,12 @@ export class ExploredHost {
   }
 
   /** Runs lines of `sh` in one request, as a transcript would. Those after one that hangs have no ending. */
-  async run(lines: readonly string[]): Promise<Ending[]> {
+  async run(lines: readonly string[], limitMs: number = LIMIT_MS): Promise<Ending[]> {
     const { remote } = this.#up.machine;
     const marked = lines.map((line) => `{ ${line}\n}; printf '${MARK}%s${MARK}' $?; printf '${MARK}' >&2`);
     this.#leftovers = null;
     const outcome = await remote.query(['export LANG=C LC_ALL=C TZ=GMT; cd /tmp', ...marked].join('\n'), [], {
-      timeout: LIMIT_MS * remote.slowness,
+      timeout: limitMs * remote.slowness,
     });
     const [out, err] = [decode(outcome.stdout).split(MARK), decode(outcome.stderr).split(MARK)];
     return lines.slice(0, (out.length + 1) / 2).map((_, at) => ({

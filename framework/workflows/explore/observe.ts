@@ -29,11 +29,12 @@ const LARGEST_TEXT_BYTES = 128 * 1024;
 export async function observe(
   hosts: readonly ExploredHost[],
   steps: readonly Step[],
+  limitMs?: number,
 ): Promise<Observation[]> {
   const lines = steps.map(lineOf);
   const runs = await allFinished(
     hosts.map(async (host) => {
-      const endings = await host.run(lines);
+      const endings = await host.run(lines, limitMs);
       const [changes, crashes] = await Promise.all([host.changes(), host.crashes()]);
       return { host, endings, crashes, changes: new Map(changes.map((change) => [change.path, change])) };
     }),

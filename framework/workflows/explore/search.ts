@@ -11,6 +11,8 @@ import { breaches, differences, type Symptom } from './symptoms.ts';
 import { type Proof, prove } from './proof.ts';
 
 const MOST_LIKES = 200;
+/** Each try of a hang would take the whole limit, so only the last one, which confirms it, gets that. */
+const SHRINKING_LIMIT_MS = 1500;
 
 /** A symptom, with what it has in common with all others of its cause. */
 export interface Diagnosis extends Symptom {
@@ -83,18 +85,15 @@ export class Search {
 
   async #followUp(first: Diagnosis, leading: readonly Step[]): Promise<Omit<Finding, 'likes'> | null> {
     const { hosts, interruption } = this.#means;
-    const again = async (steps: readonly Step[]): Promise<Diagnosis | undefined> =>
-      (await this.#examine([steps.slice(0, -1), steps.slice(-1)])).find(
+    const again = async (steps: readonly Step[], limitMs?: number): Promise<Diagnosis | undefined> =>
+      (await this.#examine([steps.slice(0, -1), steps.slice(-1)], limitMs)).find(
         (each) => each.diagnosis.key === first.key && each.steps.length === steps.length,
       )?.diagnosis;
-    // Each try of a hang would take the whole limit.
-    const steps =
-      first.kind === 'hang'
-        ? leading
-        : await shrink(
-            leading,
-            async (fewer) => !interruption.aborted && !lacksTree(fewer) && Boolean(await again(fewer)),
-          );
+    const limitMs = first.kind === 'hang' ? SHRINKING_LIMIT_MS : undefined;
+    const steps = await shrink(
+      leading,
+      async (fewer) => !interruption.aborted && !lacksTree(fewer) && Boolean(await again(fewer, limitMs)),
+    );
     const diagnosis = await again(steps);
     const proof = diagnosis && (await prove(hosts, steps, diagnosis));
     return diagnosis && proof ? { ...diagnosis, ...proof, steps } : null;
@@ -103,13 +102,18 @@ export class Search {
   /** Runs the stretches in turn from the start, with a look after each. A difference ends that, since all else follows from it. */
   async #examine(
     stretches: readonly (readonly Step[])[],
+    lastLimitMs?: number,
   ): Promise<{ diagnosis: Diagnosis; steps: Step[] }[]> {
     const { hosts } = this.#means;
     const found = [];
     const done: Step[] = [];
     let earlier: Observation | undefined;
     for (const stretch of stretches.filter(({ length }) => length > 0)) {
-      const [tree, base] = (await observe(hosts, stretch)) as [Observation, Observation?];
+      const [tree, base] = (await observe(
+        hosts,
+        stretch,
+        stretch === stretches.at(-1) ? lastLimitMs : undefined,
+      )) as [Observation, Observation?];
       done.push(...stretch);
       const last = stretch.at(-1) as Step;
       const symptoms = base

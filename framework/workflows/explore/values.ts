@@ -102,7 +102,7 @@ export class Values {
       // No limit is above another that is allowed, since the cost would be drawn at random between them.
       [/_ROUNDS/, ['4'], ['0', '1', 'x']],
       [/rounds|COST/i, ['4', '5', '6'], ['0', '1', 'x']],
-      [/COMMAND/, [TELL_SESSION, 'exit 3'], ['absent', `${TELL_SESSION}; exit 255`]],
+      [/COMMAND/, [TELL_SESSION, `${TELL_SESSION}; exit 3`], ['absent', `${TELL_SESSION}; exit 255`]],
       [/METHOD/, words('SHA512 SHA256 YESCRYPT NONE'), words('MD5 DES BCRYPT sha512 unknown')],
       [/RESTRICT/, words('frwh rwh yes no'), ['x']],
       [/MASK|MODE/, words('022 077 0750'), words('0 0777 07777 8 -1')],
