@@ -1,6 +1,7 @@
 import type { KnownBug, ShadowRole } from 'shadow-test-framework';
 import { test } from 'shadow-test-framework/topologies/client';
 import { describe, expect } from 'vitest';
+import { finding } from '../support/known-bugs.ts';
 import { added } from '../support/users.ts';
 
 const QUOTES_DROPPED: KnownBug = {
@@ -49,3 +50,16 @@ describe('a number in login.defs', { tier: 2, requires: 'no-libeconf' }, () => {
     });
   }
 });
+
+test(
+  'pwck reports a number in /etc/shadow that is too large for any type',
+  {
+    tier: 2,
+    knownBug: finding('huge-number-hangs-glibc', '*', { requires: 'no-musl', symptom: { exitCode: 124 } }),
+  },
+  async ({ client }) => {
+    await client.fs.append('/etc/shadow', 'tuser:!:99999999999999999999::::::\n');
+
+    expect(await client.exec(['timeout', '1', 'pwck', '-r'], { reject: false })).toExitWith(2);
+  },
+);

@@ -1,5 +1,6 @@
 import { describe, expect } from 'vitest';
 import { test } from 'shadow-test-framework/topologies/client';
+import { finding } from '../support/known-bugs.ts';
 import { groupHash, NEW_PASSWORD } from '../support/passwords.ts';
 import { addLines, seed } from '../support/seeded-accounts.ts';
 
@@ -42,6 +43,21 @@ describe('in login.defs', { tier: 2 }, () => {
     expect((await client.groupadd('band')).stderr).toBe('');
     expect((await client.syslog.lines()).filter(({ message }) => message.includes('ALWAYS_SET'))).toEqual([]);
   });
+
+  test.for(['useradd', 'groupadd'] as const)(
+    "%s -K takes a key of another program's, or says why not",
+    { knownBug: finding('foreign-key-silent-refusal', '*', { symptom: { exitCode: 3 } }) },
+    async (program, { client }) => {
+      const { exitCode, stderr } = await client[program]('-K', 'ALWAYS_SET_PATH=yes', 'band', {
+        reject: false,
+      });
+
+      expect({ exitCode, stderr }).toBeOneOf([
+        { exitCode: 0, stderr: '' },
+        { exitCode: 3, stderr: expect.stringContaining('ALWAYS_SET_PATH') },
+      ]);
+    },
+  );
 
   test(
     'the highest SUB_UID_MAX lets useradd overlap no range',

@@ -1,6 +1,7 @@
 import { describe, expect } from 'vitest';
 import type { ShadowRole } from 'shadow-test-framework';
 import { test } from 'shadow-test-framework/topologies/client';
+import { finding } from '../support/known-bugs.ts';
 import { HASH, PASSWORD } from '../support/passwords.ts';
 import { addProbedUser, PROBE, sessionOf } from '../support/sessions.ts';
 
@@ -33,6 +34,26 @@ describe('sg', { tier: 1, requires: 'sg' }, () => {
     expect(result.stdout).toContain('Password:');
     expect(sessionOf(result)).toMatchObject({ user: 'tuser', group: 'team', groups: ['team', 'tuser'] });
   });
+
+  test(
+    'says why it fails when it has no terminal to ask for the password',
+    {
+      tier: 2,
+      knownBug: finding('group-password-silent-without-terminal', '>=4.14.0', {
+        introducedBy: '554f86ba',
+        symptom: { exitCode: 1, message: "expected '' not to be ''" },
+      }),
+    },
+    async ({ client }) => {
+      await prepare(client);
+
+      const result = await client.sg('team', '-c', PROBE, asUser);
+
+      expect(result).toExitWith(1);
+      expect(sessionOf(result)).toBeNull();
+      expect(result.stderr).not.toBe('');
+    },
+  );
 
   test('lets nobody else into a restricted group', { importance: 'critical' }, async ({ client }) => {
     await prepare(client);
