@@ -123,7 +123,8 @@ export class Search {
           : breaches(last, earlier, tree);
       for (const symptom of symptoms)
         found.push({ diagnosis: await this.#diagnose(symptom, last), steps: [...done] });
-      if (base && symptoms.length > 0) break;
+      // What made one command hang would most likely make the next ones wait as long.
+      if ((base && symptoms.length > 0) || tree.endings.some(({ status }) => status === null)) break;
       if (base) this.#noteWording(tree, base);
       earlier = tree;
     }
