@@ -11,8 +11,8 @@ export default defineConfig({
           include: ['tests/harness/**/*.test.ts'],
           exclude: ['tests/harness/suites/**'],
           globalSetup: ['tests/harness/support/global-setup.ts'],
-          // These tests mostly wait, so no core is kept free as vitest would.
-          maxWorkers: '100%',
+          // Some of these tests wait for a timeout, and another can have the core meanwhile.
+          maxWorkers: '150%',
           sequence: { groupOrder: 1 },
           testTimeout: 600_000,
           hookTimeout: 600_000,

@@ -157,3 +157,16 @@ test("a session, a hash's cost, a link's target and a new complaint are compared
   expect(stdout).toMatch(/^ {2}\d+ other commands? showed the like, such as:\n {4}\$ \S/m);
   expect(stdout).toContain('- ../usr/lib/os-release\n  + ../usr/lib/os-releasX\n');
 });
+
+test('a hang ends its sequence, and is shrunk', async () => {
+  git('checkout', '--quiet', '.');
+  plant(tree, 'src/groupdel.c', 'if (gr_remove (', 'pause ();');
+
+  const args = ['explore', `--source=${tree}`, '--time=1', 'groupdel'];
+  const { status, stdout, output } = await shadowTest(project, args, options());
+
+  expect(stdout, output).toMatch(
+    /^HANG: groupdel .*does not end\n( {2}\$ printf .*\n)? {2}\$ groupdel .*\n {2}Saved as .*\n\n1 finding /,
+  );
+  expect(status).toBe(1);
+});
