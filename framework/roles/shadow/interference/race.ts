@@ -55,7 +55,7 @@ export async function race(
       const breach = breachIn(run, outcomes);
       return breach ? [{ ...breach, point: points[index] as Point, endings: run.endings }] : [];
     });
-    // Whichever is held, a broken rule is one fault of the pair.
+    // Whichever is held, a broken rule is one bug of the pair.
     const unseen = violations.filter(({ rule }) => !errors.some(({ message }) => message.startsWith(rule)));
     errors.push(...(await held.interferer.errorsFor(unseen, options)));
   }
@@ -80,7 +80,7 @@ async function sideOf(
 }
 
 /**
- * Where faults of locking show, whatever the seed: after a release that a rename follows; at the first rename; at the
+ * Where bugs of locking show, whatever the seed: after a release that a rename follows; at the first rename; at the
  * first change, before which all that was read can go stale; and between the first two locks.
  */
 function turningPoints(points: readonly Point[]): Point[] {

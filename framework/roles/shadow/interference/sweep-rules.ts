@@ -10,7 +10,7 @@ import {
 import { type Breach, breakdownOf } from './interferer.ts';
 import { type Call, type Files, filesOf, type Run, succeeded } from './report.ts';
 
-/** The rules that hold after any fault. The undisturbed run says what the whole change is. */
+/** The rules that hold after any failing call. The undisturbed run says what the whole change is. */
 export class SweepRules {
   readonly #recorded: Run;
   readonly #whole: Map<string, string>;
