@@ -1,3 +1,5 @@
+import { availableParallelism } from 'node:os';
+
 import { defineConfig } from 'vitest/config';
 
 // The project's own tests. The shadow suite in tests/system runs through `npm test`.
@@ -12,7 +14,7 @@ export default defineConfig({
           exclude: ['tests/harness/suites/**'],
           globalSetup: ['tests/harness/support/global-setup.ts'],
           // Some of these tests wait for a timeout, and another can have the core meanwhile.
-          maxWorkers: '150%',
+          maxWorkers: availableParallelism() + 1,
           sequence: { groupOrder: 1 },
           testTimeout: 600_000,
           hookTimeout: 600_000,

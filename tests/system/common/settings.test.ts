@@ -59,6 +59,27 @@ describe('in login.defs', { tier: 2 }, () => {
     },
   );
 
+  test.for([
+    ['useradd', 'UID_MAX', 'user'],
+    ['groupadd', 'GID_MAX', 'group'],
+  ] as const)(
+    '%s finds an ID under the highest %s',
+    {
+      importance: 'high',
+      knownBug: finding('highest-id-max-overflows', '*', {
+        symptom: [{ signal: 'SIGSEGV' }, { message: /AddressSanitizer[^]*find_new_[ug]id/ }],
+      }),
+    },
+    async ([program, key, kind], { client }) => {
+      await addLines(client, { passwd: 'far:x:2000000000:0::/:/bin/sh', group: 'far:x:2000000000:' });
+      await client.loginDefs.set({ [key]: 4_294_967_295, SUB_UID_COUNT: 0, SUB_GID_COUNT: 0 });
+
+      await client[program]('band');
+
+      expect((await client.accounts())[kind]('band')).not.toBeNull();
+    },
+  );
+
   test(
     'the highest SUB_UID_MAX lets useradd overlap no range',
     { requires: 'subids' },
