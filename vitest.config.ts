@@ -1,5 +1,3 @@
-import { availableParallelism } from 'node:os';
-
 import { defineConfig } from 'vitest/config';
 
 // The project's own tests. The shadow suite in tests/system runs through `npm test`.
@@ -13,8 +11,8 @@ export default defineConfig({
           include: ['tests/harness/**/*.test.ts'],
           exclude: ['tests/harness/suites/**'],
           globalSetup: ['tests/harness/support/global-setup.ts'],
-          // Some of these tests wait for a timeout, and another can have the core meanwhile.
-          maxWorkers: availableParallelism() + 1,
+          // These tests mostly wait, so no core is kept free as vitest would.
+          maxWorkers: '100%',
           sequence: { groupOrder: 1 },
           testTimeout: 600_000,
           hookTimeout: 600_000,
