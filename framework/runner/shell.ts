@@ -3,6 +3,7 @@ import type { Machine } from '../providers/machine.ts';
 import type { WantedHost } from '../providers/provider.ts';
 import { onlyDistro } from '../images/distro.ts';
 import { openRunScope } from '../engine/clean-up/run-scope.ts';
+import type { Progress } from '../reports/progress.ts';
 import type { RunEvent } from '../reports/record.ts';
 import { UndoStack } from '../common/undo-stack.ts';
 import type { TerminalSize } from '../transport/connection.ts';
@@ -23,10 +24,11 @@ const CLIENT: WantedHost = {
 /** Starts a host of the run's distro and provider, as tests would get it, for as long as `use` takes. */
 export async function withThrowawayHost(
   settings: RunSettings,
-  onEvent: (event: RunEvent) => void,
+  progress: Progress,
   use: (open: (size?: TerminalSize) => Promise<Shell>, machine: Machine) => Promise<void>,
 ): Promise<void> {
   const distro = onlyDistro(settings, 'A shell opens');
+  const onEvent = (event: RunEvent): void => progress.event(event);
   const scope = openRunScope();
   const undo = new UndoStack();
   try {

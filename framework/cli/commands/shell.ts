@@ -30,18 +30,14 @@ export async function shell(args: Arguments): Promise<number> {
   let status: number = EXIT.passed;
   // Until the shell is open there is nothing to keep, and the janitor cleans up.
   onAbort(interruption, () => isOpen || process.exit(EXIT.interrupted));
-  await withThrowawayHost(
-    settings,
-    (event) => progress.event(event),
-    async (open, machine) => {
-      isOpen = true;
-      progress.clearStatus();
-      if (args.tail) return void (status = await runCommand(args, machine, interruption));
-      if (process.stdin.isTTY) progress.print('This host is thrown away when you exit.');
-      // A pty would drop the end of a script's input while its shell is still starting.
-      await attach(process.stdin.isTTY ? open : () => open(), interruption);
-    },
-  );
+  await withThrowawayHost(settings, progress, async (open, machine) => {
+    isOpen = true;
+    progress.clearStatus();
+    if (args.tail) return void (status = await runCommand(args, machine, interruption));
+    if (process.stdin.isTTY) progress.print('This host is thrown away when you exit.');
+    // A pty would drop the end of a script's input while its shell is still starting.
+    await attach(process.stdin.isTTY ? open : () => open(), interruption);
+  });
   return interruption.aborted ? EXIT.interrupted : status;
 }
 

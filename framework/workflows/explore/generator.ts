@@ -73,7 +73,6 @@ const ANSWERS: readonly (readonly [programs: RegExp, answers: readonly string[]]
   [/^g?passwd$/, [NEW, NEW]],
   [/ck$/, Array<string>(8).fill('y')],
   [/^chage$/, ['1', '60', '2020-01-01', '', '-1', '']],
-  [/^(su|newgrp|sg)$/, [TELL_SESSION]],
 ];
 
 const isRoot = ({ spellings }: Option): boolean =>
@@ -180,11 +179,12 @@ export class Generator {
   }
 
   #input(program: string, isAlice: boolean): Part[] {
-    const fields = SHAPES[program]?.input;
+    const { input: fields, startsShell } = SHAPES[program] ?? {};
     const line = (): string => quote((fields ?? []).map((kind) => this.#values.draw(kind, 15)).join(':'));
     const answers = [
       ...(isAlice && /^(passwd|chfn|chsh)$/.test(program) ? [PASSWORD] : []),
       ...(ANSWERS.find(([programs]) => programs.test(program))?.[1] ?? []),
+      ...(startsShell ? [TELL_SESSION] : []),
     ];
     if (!fields)
       return answers.length > 0

@@ -73,10 +73,12 @@ export class Search {
       const [last, known] = [leading.at(-1) as Step, this.#likes.get(diagnosis.key)];
       if (known && known.size < MOST_LIKES) known.add(lineOf(last));
       if (known || !last.program) continue;
-      const [finding, likes] = [await this.#followUp(diagnosis, leading), new Set<string>()];
-      if (finding) this.#likes.set(diagnosis.key, likes);
-      if (finding) findings.push({ ...finding, likes });
-      else this.counts.unconfirmed++;
+      const finding = await this.#followUp(diagnosis, leading);
+      if (finding) {
+        const likes = new Set<string>();
+        this.#likes.set(diagnosis.key, likes);
+        findings.push({ ...finding, likes });
+      } else this.counts.unconfirmed++;
       // What the shrinking has executed is no merit of the next sequence.
       await hosts[0].executed();
     }

@@ -99,7 +99,7 @@ export class Values {
     // The first that fits is taken.
     this.#kinds = [
       [/switch|CREATE_|LOG_INIT|BTRFS/, ['yes', 'no'], ['YES', '1']],
-      // No limit is above another that is allowed, since the cost would be drawn at random between them.
+      // These all come to the least cost. Between two limits that differ, each build would draw its own.
       [/_ROUNDS/, ['4'], ['0', '1', 'x']],
       [/rounds|COST/i, ['4', '5', '6'], ['0', '1', 'x']],
       [/COMMAND/, [TELL_SESSION, `${TELL_SESSION}; exit 3`], ['absent', `${TELL_SESSION}; exit 255`]],
@@ -124,6 +124,7 @@ export class Values {
       [/USERS|,\.\.\./, words('alice bob alice,bob bob,carol'), [...lists('alice', 'bob'), ...NAMES]],
       [/[UG]ID$/, words('2001 2002 2100 2500 3000 500'), NUMBERS],
       [/NEW_/, words('carol carol dave fresh alice team'), NAMES],
+      // The odd names come twice, since only they may have an account.
       [
         /GROUP/i,
         words('team team crew crew alice bob fresh 2100'),

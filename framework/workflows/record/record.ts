@@ -25,27 +25,21 @@ export async function record(args: Arguments): Promise<number> {
   const parts: (Played | string)[] = [];
   let isOpen = false;
   onAbort(interruption, () => isOpen || process.exit(EXIT.interrupted));
-  await withThrowawayHost(
-    settings,
-    (event) => progress.event(event),
-    async (_, { remote }) => {
-      isOpen = true;
-      if (process.stdin.isTTY)
-        progress.print(
-          `Recording ${file} until you exit. Commands have no terminal, so pipe their input in.`,
-        );
-      try {
-        for await (const part of converse(remote, interruption)) parts.push(part);
-      } finally {
-        // Also a lost host leaves what was typed until then.
-        const commands = parts.flatMap((part) => (typeof part === 'string' ? [] : part.command));
-        if (commands.length > 0) {
-          writeFileSync(file, encode(writeTranscript(parts, steadySpeller(commands, Date.now()))));
-          progress.print(`Saved ${plural(commands.length, 'command')} in ${file}.`);
-        }
+  await withThrowawayHost(settings, progress, async (_, { remote }) => {
+    isOpen = true;
+    if (process.stdin.isTTY)
+      progress.print(`Recording ${file} until you exit. Commands have no terminal, so pipe their input in.`);
+    try {
+      for await (const part of converse(remote, interruption)) parts.push(part);
+    } finally {
+      // Also a lost host leaves what was typed until then.
+      const commands = parts.flatMap((part) => (typeof part === 'string' ? [] : part.command));
+      if (commands.length > 0) {
+        writeFileSync(file, encode(writeTranscript(parts, steadySpeller(commands, Date.now()))));
+        progress.print(`Saved ${plural(commands.length, 'command')} in ${file}.`);
       }
-    },
-  );
+    }
+  });
   if (interruption.aborted) return EXIT.interrupted;
   if (!existsSync(file)) throw new UsageError(`No command was typed, so ${file} was not written.`);
 
